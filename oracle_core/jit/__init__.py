@@ -1,0 +1,40 @@
+"""The decorators that every compiled function uses in place of `numba.njit`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from oracle_core.jit.cache import attach_cache
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Division by zero is never relied on, and its check keeps loops from being vectorised.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
+    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+    attach_cache(dispatcher)
+    return cast(_Function, dispatcher)
+
+
+def kernel(function: _Function) -> _Function:
+    """An entry point that Python calls. It releases the GIL, and is cached on disk."""
+    return _compiled(function, _nrt=True)
+
+
+def hot_kernel(function: _Function) -> _Function:
+    """A kernel without reference counting. It and its helpers cannot allocate or return arrays."""
+    return _compiled(function, _nrt=False)
+
+
+def helper(function: _Function) -> _Function:
+    """Compiled into the kernels that call it; plain Python when Python does."""
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: _Function) -> _Function:
+    """A helper that is always inlined."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
