@@ -1,0 +1,202 @@
+"""The user's graph, with every arc as it was given."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from oracle_core.arrays import Array, Floats, Int32s
+from oracle_core.errors import InputError, OptionError
+from oracle_core.graph.columns import id_column, index_column, number_column, two_columns
+from oracle_core.graph.numbering import number_vertices, require_distinct
+from oracle_core.graph.roads import Shapes, Streets
+
+_MOST_ARCS = 1 << 30  # two darts per arc, numbered in 32 bits
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A directed graph. Vertex v is called `ids[v]`; arc a leads from `tail[a]` to `head[a]`."""
+
+    ids: Array  # int64, uint64, or objects that are all `str`
+    tail: Int32s
+    head: Int32s
+    weight: Array  # int64 or float64
+    secondary: Array | None
+    coordinates: Floats | None
+    geographic: bool
+    unit: str
+    secondary_unit: str | None
+    resolution: float | None
+    secondary_resolution: float | None
+    shapes: Shapes | None
+    streets: Streets | None
+    forbidden_turns: Int32s  # (count, 2)
+    notes: dict[str, int]
+
+    @classmethod
+    def from_arcs(
+        cls,
+        source: Any,
+        target: Any,
+        weight: Any,
+        ids: Any = None,
+        coordinates: Any = None,
+        *,
+        by_index: bool = False,
+        secondary: Any = None,
+        unit: str = "weight",
+        secondary_unit: str | None = None,
+        resolution: float | None = None,
+        secondary_resolution: float | None = None,
+        geographic: bool | None = None,
+        shapes: Shapes | None = None,
+        streets: Streets | None = None,
+        forbidden_turns: Any = None,
+        notes: Mapping[str, int] | None = None,
+    ) -> Self:
+        """Arc a leads from `source[a]` to `target[a]`. Columns may be lists or arrays of any kind.
+
+        ids: every vertex, isolated ones too, in the order of the rows of `coordinates`.
+        by_index: `source` and `target` hold row numbers of `ids`.
+        secondary: a second, non-negative metric, which breaks ties and comes with each distance.
+        resolution: a power of ten to round to. By default decimals are kept exact if they can be.
+        geographic: coordinates are lon, lat. By default, if they could be and are not all whole.
+        forbidden_turns: rows of (incoming arc, outgoing arc) that no path may take in a row.
+        notes: counts of what a reader dropped or did not understand, for the build report.
+        """
+        points = None if coordinates is None else two_columns(coordinates, "coordinates")
+        names, tail, head = _vertices(source, target, ids, by_index)
+        if ids is None and points is not None:
+            names, tail, head = _numbered_by_row(names, tail, head, len(points))
+        graph = cls(
+            ids=names,
+            tail=tail,
+            head=head,
+            weight=number_column(weight, "weight"),
+            secondary=None if secondary is None else number_column(secondary, "secondary"),
+            coordinates=points,
+            geographic=points is not None and _is_geographic(points, geographic),
+            unit=unit,
+            secondary_unit=None if secondary is None else secondary_unit or "secondary",
+            resolution=_power_of_ten(resolution),
+            secondary_resolution=_power_of_ten(secondary_resolution),
+            shapes=shapes,
+            streets=streets,
+            forbidden_turns=_turns(forbidden_turns, len(tail)),
+            notes={phrase: int(count) for phrase, count in (notes or {}).items() if count},
+        )
+        _check_sizes(graph)
+        _check_arcs(graph)
+        return graph
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+    def __repr__(self) -> str:
+        return f"<Graph of {self.vertex_count:,} vertices and {self.arc_count:,} arcs>"
+
+
+def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
+    """The same graph, whose arc a is the old arc `order[a]`."""
+    new_number = np.empty(len(order), np.int32)
+    new_number[order] = np.arange(len(order))
+    shapes, streets = graph.shapes, graph.streets
+    if shapes is not None:
+        shapes = replace(shapes, of_arc=shapes.of_arc[order])
+    if streets is not None:
+        names, flags = streets.name_of_arc[order], streets.flags_of_arc[order]
+        streets = replace(streets, name_of_arc=names, flags_of_arc=flags)
+    return replace(
+        graph,
+        tail=graph.tail[order],
+        head=graph.head[order],
+        weight=graph.weight[order],
+        secondary=None if graph.secondary is None else graph.secondary[order],
+        shapes=shapes,
+        streets=streets,
+        forbidden_turns=new_number[graph.forbidden_turns],
+    )
+
+
+def _vertices(source: Any, target: Any, ids: Any, by_index: bool) -> tuple[Array, Int32s, Int32s]:
+    names = None if ids is None else id_column(ids, "ids").copy()
+    if not by_index:
+        return number_vertices(id_column(source, "source"), id_column(target, "target"), names)
+    if names is None:
+        raise OptionError("by_index needs ids")
+    require_distinct(names)
+    tail = index_column(source, "source", len(names))
+    return names, tail, index_column(target, "target", len(names))
+
+
+def _numbered_by_row(
+    ids: Array, tail: Int32s, head: Int32s, rows: int
+) -> tuple[Array, Int32s, Int32s]:
+    """With more coordinates than the arcs have vertices, ids can only be row numbers."""
+    if len(ids) < rows and ids.dtype == np.int64 and np.all((ids >= 0) & (ids < rows)):
+        return np.arange(rows), ids[tail].astype(np.int32), ids[head].astype(np.int32)
+    return ids, tail, head
+
+
+def _is_geographic(points: Floats, declared: bool | None) -> bool:
+    outside = np.flatnonzero(np.abs(points) > (180, 90)) // 2
+    if declared and len(outside):
+        point = points[outside[0]].tolist()
+        raise InputError(f"coordinates[{outside[0]}] is {point}, which is not a lon, lat")
+    if declared is None:
+        return len(outside) == 0 and not np.array_equal(points, np.rint(points))
+    return bool(declared)
+
+
+def _power_of_ten(resolution: float | None) -> float | None:
+    if resolution is None:
+        return None
+    if not 1e-15 <= resolution <= 1 or not math.log10(resolution).is_integer():
+        raise OptionError(f"a resolution is 1, 0.1, 0.01 and so on, not {resolution}")
+    return float(resolution)
+
+
+def _turns(turns: Any, arc_count: int) -> Int32s:
+    table = two_columns([] if turns is None else turns, "forbidden_turns")
+    return index_column(table.ravel(), "forbidden_turns", arc_count).reshape(-1, 2)
+
+
+def _check_sizes(graph: Graph) -> None:
+    per_arc = {"target": graph.head, "weight": graph.weight, "secondary": graph.secondary}
+    if graph.shapes is not None:
+        per_arc["shapes"] = graph.shapes.of_arc
+    if graph.streets is not None:
+        per_arc["street names"] = graph.streets.name_of_arc
+        per_arc["street flags"] = graph.streets.flags_of_arc
+    for name, column in per_arc.items():
+        if column is not None and len(column) != graph.arc_count:
+            raise InputError(f"source has {graph.arc_count} values, but {name} has {len(column)}")
+    if graph.vertex_count == 0:
+        raise InputError("the graph has no vertices")
+    if max(graph.arc_count, graph.vertex_count) >= _MOST_ARCS:
+        raise InputError("a graph must have fewer than 2^30 vertices and arcs")
+    if graph.coordinates is not None and len(graph.coordinates) != graph.vertex_count:
+        raise InputError(
+            f"there are {graph.vertex_count} vertices but {len(graph.coordinates)} rows of "
+            "coordinates; ids must list every vertex, in the order of those rows"
+        )
+
+
+def _check_arcs(graph: Graph) -> None:
+    if graph.secondary is not None and np.any(graph.secondary < 0):
+        raise InputError(f"secondary[{np.argmax(graph.secondary < 0)}] is negative")
+    incoming, outgoing = graph.forbidden_turns.T
+    apart = np.flatnonzero(graph.head[incoming] != graph.tail[outgoing])
+    if len(apart):
+        raise InputError(
+            f"forbidden_turns[{apart[0]}] is not a turn: "
+            f"arc {outgoing[apart[0]]} does not start where arc {incoming[apart[0]]} ends"
+        )
