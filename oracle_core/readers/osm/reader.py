@@ -1,0 +1,35 @@
+"""From a file to a graph: scan the ways, cut them at junctions, and apply the turn rules."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+from oracle_core.errors import InputError, OptionError
+from oracle_core.graph.graph import Graph
+from oracle_core.readers.osm.assembly import METRICS, graph_of
+from oracle_core.readers.osm.profile import load_profile
+from oracle_core.readers.osm.scan import scan
+
+
+def read_osm(
+    path: str | os.PathLike[str], profile: str | os.PathLike[str] = "car", metric: str = "time"
+) -> Graph:
+    """Read a PBF or XML extract for `profile`: car, bike, foot, or the path of a TOML file.
+
+    Weights are seconds for the metric "time" and metres for "length"; the other is carried too.
+    """
+    if metric not in METRICS:
+        raise OptionError(f"the metric must be {' or '.join(METRICS)}, not {metric!r}")
+    rules = load_profile(profile)
+    notes: Counter[str] = Counter()
+    extract = scan(Path(path), rules, notes)
+    if not extract.ways.has_road():
+        raise InputError(f"{path}: {_why_empty(len(extract.ways.ids), os.fspath(profile), notes)}")
+    return graph_of(extract, metric, rules.mode, notes)
+
+
+def _why_empty(way_count: int, profile: str, notes: Counter[str]) -> str:
+    if way_count:
+        return "the file lacks the nodes of its roads; export the ways together with their nodes"
+    reasons = "".join(f"; {phrase}: {count}" for phrase, count in sorted(notes.items()))
+    return f"the file has no way that the profile {profile} can use{reasons}"
