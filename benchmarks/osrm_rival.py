@@ -51,7 +51,7 @@ def _program(name: str) -> Path:
 
 def _contracted(extract: Path, profile: str) -> Path:
     folder = CACHE / f"{hashlib.sha256(extract.read_bytes()).hexdigest()[:16]}-{profile}"
-    dataset, finished = folder / "map.osrm", folder / "finished"
+    finished = folder / "finished"
     if not finished.exists():
         print(f"Preparing {extract.name} for OSRM, once", file=sys.stderr)
         folder.mkdir(parents=True, exist_ok=True)
@@ -59,10 +59,14 @@ def _contracted(extract: Path, profile: str) -> Path:
         copy = folder / ("map" + "".join(extract.suffixes))
         copy.write_bytes(extract.read_bytes())
         rules = CACHE / "osrm" / "share" / "profiles" / f"{profile}.lua"
-        for step in (["osrm-extract", "-p", rules, copy], ["osrm-contract", dataset]):
-            subprocess.run([_program(str(step[0])), *step[1:], "-l", "ERROR"], check=True)
+        subprocess.run([_program("osrm-extract"), "-p", rules, copy, "-l", "ERROR"], check=True)
+        subprocess.run([_program("osrm-contract"), _dataset(folder), "-l", "ERROR"], check=True)
         finished.touch()
-    return dataset
+    return _dataset(folder)
+
+
+def _dataset(folder: Path) -> Path:
+    return next(folder.glob("*.osrm.properties")).with_suffix("")
 
 
 def _free_port() -> int:
