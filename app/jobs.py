@@ -1,0 +1,31 @@
+"""Large requests: computed off the event loop, a bounded number at a time."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+_Result = TypeVar("_Result")
+
+
+class BusyError(Exception):
+    """The worker holds as many large requests as it may."""
+
+
+class Jobs:
+    def __init__(self, threads: int, capacity: int) -> None:
+        self._threads = ThreadPoolExecutor(threads, thread_name_prefix="job")
+        self._capacity = capacity
+        self._held = 0
+
+    async def run(self, function: Callable[[], _Result]) -> _Result:
+        if self._held >= self._capacity:
+            raise BusyError(
+                f"This worker already holds {self._capacity} large requests; try again shortly. "
+                "The limit is set by --max-jobs or ORACLE_MAX_JOBS."
+            )
+        self._held += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._threads, function)
+        finally:
+            self._held -= 1
