@@ -40,9 +40,10 @@ def secondary_bound(tail: Int32s, weight: Int64s, secondary: Int64s, bound: int)
     usable = (weight <= bound) & (secondary > 0)
     if not usable.any():
         return 0
-    tail, cost, gain = tail[usable], weight[usable] * 1.0, secondary[usable] * 1.0
+    tail, cost, gain = tail[usable], weight[usable], secondary[usable].astype(np.float64)
     greedy = np.argsort(cost / gain, kind="stable")  # a fractional knapsack
-    affordable = np.searchsorted(np.cumsum(cost[greedy]), bound, side="right") + 1
+    spent = np.cumsum(cost[greedy], dtype=np.float64)
+    affordable = np.searchsorted(spent, bound, side="right") + 1
     one_per_node = _largest(gain, tail, int(tail.max()) + 1).sum()
     return int(min(gain[greedy[:affordable]].sum(), one_per_node) * (1 + 1e-9))
 
