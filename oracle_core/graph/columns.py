@@ -133,3 +133,9 @@ def two_columns(values: Any, name: str) -> Floats:
     if len(wrong):
         raise InputError(f"{name}[{wrong[0]}] is {table[wrong[0]].tolist()}, which is not finite")
     return table
+
+
+def narrowed(integers: Array) -> Array:
+    """In 32 bits if they fit."""
+    small = integers.astype(np.int32)
+    return small if np.array_equal(small, integers) else integers

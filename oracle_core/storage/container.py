@@ -27,6 +27,7 @@ from oracle_core.storage.header import (
 
 FilePath = str | os.PathLike[str]
 
+_READ = os.O_RDONLY | os.O_NONBLOCK  # or opening a named pipe would wait for a writer
 _READ_CHUNK = 1 << 18  # stays in the processor's cache between the read and the hash
 _WRITE_CHUNK = 1 << 25  # Ctrl-C is heard between chunks
 
@@ -63,10 +64,10 @@ class Container:
 class MappedContainer(Container):
     """A file, mapped read-only. Given a descriptor, it keeps a duplicate."""
 
-    def __init__(self, file: FilePath | int) -> None:
-        self.name = "the oracle file" if isinstance(file, int) else os.fspath(file)
+    def __init__(self, path: FilePath, descriptor: int | None = None) -> None:
+        self.name = os.fspath(path)
         try:
-            self._descriptor = _open(file)
+            self._descriptor = os.open(path, _READ) if descriptor is None else os.dup(descriptor)
             weakref.finalize(self, os.close, self._descriptor)
             self.header = _header_of(self._descriptor, self.name)
             offsets = self.header.offsets
@@ -108,11 +109,6 @@ def is_oracle_file(path: FilePath) -> bool:
             return file.read(len(MAGIC)) == MAGIC
     except OSError:
         return False
-
-
-def _open(file: FilePath | int) -> int:
-    # Without O_NONBLOCK, opening a named pipe waits for a writer.
-    return os.dup(file) if isinstance(file, int) else os.open(file, os.O_RDONLY | os.O_NONBLOCK)
 
 
 def _header_of(descriptor: int, name: str) -> Header:

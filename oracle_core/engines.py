@@ -1,0 +1,40 @@
+"""The engines by name. One is imported only when it is used."""
+
+import importlib
+from typing import Any, Protocol, cast
+
+from oracle_core.division.tree import Bisection
+from oracle_core.engine import Engine, EngineData, Estimate
+from oracle_core.errors import OptionError
+from oracle_core.graph.network import Network
+from oracle_core.progress import Progress
+
+ENGINES = ("voronoi", "labels")
+TRADEOFFS = ("fast", "balanced", "compact")
+LOCATORS = ("auto", "centroid", "scan")
+
+
+class EngineApi(Protocol):
+    """The module `api` of an engine's package. A layout is of that engine's own type."""
+
+    def preset(self, name: str, network: Network) -> Any: ...
+
+    def candidates(self, network: Network) -> list[Any]: ...
+
+    def estimate(self, network: Network, bisection: Bisection, layout: Any) -> Estimate: ...
+
+    def build(
+        self, network: Network, bisection: Bisection, layout: Any, progress: Progress
+    ) -> EngineData: ...
+
+    def load(self, data: EngineData) -> Engine: ...
+
+
+def engine_api(name: str) -> EngineApi:
+    require_one_of(ENGINES, name, "engine")
+    return cast(EngineApi, importlib.import_module(f"oracle_core.{name}.api"))
+
+
+def require_one_of(choices: tuple[str, ...], value: object, option: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{option} must be one of {', '.join(choices)}, not {value!r}")

@@ -1,0 +1,56 @@
+"""The part of a build that every layout of either engine shares."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.arrays import Array
+from oracle_core.division import Bisection, bisect, split_high_degrees
+from oracle_core.errors import InputError
+from oracle_core.graph.embedding import embed
+from oracle_core.graph.graph import Graph
+from oracle_core.graph.ids import store_ids
+from oracle_core.graph.network import Network
+from oracle_core.graph.prepare import prepare
+from oracle_core.graph.stored import store_graph
+from oracle_core.progress import Progress
+
+Part = tuple[dict[str, Any], dict[str, Array]]  # settings and arrays, stored under one name
+
+
+class Groundwork(NamedTuple):
+    network: Network
+    bisection: Bisection
+    summary: dict[str, Any]
+    parts: dict[str, Part]  # all of the file but the engine's
+
+
+def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"expected a Graph, from read_graph or Graph.from_arcs, not {type(graph).__name__}"
+        )
+    with progress.phase("preparing weights"):
+        prepared = prepare(graph)
+        summary = _count_components(graph)
+    with progress.phase("testing planarity"):
+        network, origin = split_high_degrees(embed(prepared.network) or prepared.network)
+    with progress.phase("indexing the graph"):
+        stored, graph = store_graph(graph, prepared, origin)
+        parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}
+    summary = {"planar": bool(network.embedded), **summary}
+    return Groundwork(network, bisect(network, progress), summary, parts)
+
+
+def _count_components(graph: Graph) -> dict[str, int]:
+    from scipy.sparse import csgraph, csr_array
+
+    shape = (graph.vertex_count, graph.vertex_count)
+    matrix = csr_array((np.ones(graph.arc_count), (graph.tail, graph.head)), shape)
+    weak = csgraph.connected_components(matrix, connection="weak", return_labels=False)
+    strong, component = csgraph.connected_components(matrix, connection="strong")
+    return {
+        "components": int(weak),
+        "strong_components": int(strong),
+        "largest_strong_component": int(np.bincount(component).max()),
+    }

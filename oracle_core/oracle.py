@@ -1,0 +1,210 @@
+"""The public face: queries by vertex id, whichever engine answers them."""
+
+import copy
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from oracle_core.arrays import INFINITY, Floats, Int32s
+from oracle_core.engine import EngineData
+from oracle_core.engines import engine_api
+from oracle_core.errors import OptionError, OracleError
+from oracle_core.explanation import in_terms_of_ids
+from oracle_core.graph.ids import RangeIds, VertexId, load_ids
+from oracle_core.graph.metric import scale_of
+from oracle_core.graph.stored import StoredGraph
+from oracle_core.router import Router
+from oracle_core.storage.container import Container, FilePath, MappedContainer
+from oracle_core.storage.header import FORMAT_VERSION, damaged
+
+
+class Route(NamedTuple):
+    distance: float
+    secondary: float | None
+    path: list[VertexId]
+    arcs: Int32s  # rows of `oracle.router.arcs`
+
+
+class Oracle:
+    """Exact distances and paths. Made by `build` or `Oracle.open`; safe for several threads."""
+
+    def __init__(self, container: Container) -> None:
+        self._container = container
+        with _blaming(container):
+            metadata = container.metadata
+            graph = StoredGraph.load(metadata["graph"], container.group("graph"))
+            data = EngineData(metadata["engine"], container.group("engine"))
+            engine = engine_api(metadata["summary"]["engine"]).load(data)
+            self.ids = load_ids(metadata["ids"], container.group("ids"))
+            self.router = Router(graph, self.ids, engine)
+            self._description = _describe(metadata, graph, self.ids.is_text)
+
+        metric = graph.metric
+        self.unit, self.secondary_unit = metric.unit, metric.secondary_unit
+        self.is_integral = metric.digits == 0
+        # `distance` is called in tight loops, so all that it needs is one attribute away.
+        self._cost, self._vertex = engine.distance, self.ids.vertex
+        self._bits, self._scale = metric.secondary_bits, metric.scale
+        self._target_of = graph.target_node.data or None
+        self._has_potential = len(graph.potential) > 0
+        self._low, self._high = 0, -1  # of the ids whose costs are their distances
+        plain = self.is_integral and not (self._bits or self._target_of or self._has_potential)
+        if plain and isinstance(self.ids, RangeIds):
+            self._low, self._high = self.ids.low, self.ids.high
+
+    @classmethod
+    def open(cls, path: FilePath, *, verify: bool = True, descriptor: int | None = None) -> Self:
+        """Maps the file and copies nothing.
+
+        verify: read the file once to check its checksums. Without it only the header is read.
+        descriptor: an open file to map; `path` then only names it in messages.
+        """
+        container = MappedContainer(path, descriptor)
+        if verify:
+            container.check_checksums()
+        return cls(container)
+
+    def save(self, path: FilePath) -> None:
+        """Replaces `path` in one step; if that fails, what was there stays whole."""
+        self._container.save(path)
+
+    def distance(self, source: VertexId, target: VertexId) -> float:
+        """An `int` if the weights are integers, and `math.inf` if there is no path."""
+        low, high = self._low, self._high
+        if type(source) is type(target) is int and low <= source <= high and low <= target <= high:
+            cost = self._cost(source - low, target - low)
+            return cost if cost < INFINITY else math.inf
+        if self._has_potential:
+            return self.measure(source, target)[0]
+        start, end = self._vertex(source), self._vertex(target)
+        cost = self._cost(start, self._target_of[end] if self._target_of else end)
+        if cost >= INFINITY:
+            return math.inf
+        return cost >> self._bits if self.is_integral else (cost >> self._bits) / self._scale
+
+    def measure(self, source: VertexId, target: VertexId) -> tuple[float, float | None]:
+        """The distance, and the second metric along the same path if the graph has one."""
+        weight, secondary = self.router.cost(*self._ends(source, target))
+        metric = self.router.metric
+        if weight == INFINITY:
+            return math.inf, math.inf if metric.has_secondary else None
+        distance = weight if self.is_integral else weight / self._scale
+        return distance, secondary / metric.secondary_scale if metric.has_secondary else None
+
+    def distances(self, sources: Any, targets: Any) -> Floats:
+        """From `sources[i]` to `targets[i]`."""
+        starts, ends = self._all_ends(sources, targets)
+        if len(starts) != len(ends):
+            raise OptionError(f"{len(starts)} sources cannot be paired with {len(ends)} targets")
+        return self.router.distances(starts, ends)
+
+    def matrix(self, sources: Any, targets: Any) -> Floats:
+        """From each source, one to a row, to each target."""
+        return self.router.matrix(*self._all_ends(sources, targets))
+
+    def path(self, source: VertexId, target: VertexId) -> list[VertexId] | None:
+        nodes = self.router.node_path(*self._ends(source, target))
+        return None if nodes is None else self.ids.names(self.router.vertices_along(nodes))
+
+    def route(self, source: VertexId, target: VertexId) -> Route | None:
+        """The path with its arcs and both its lengths."""
+        nodes = self.router.node_path(*self._ends(source, target))
+        if nodes is None:
+            return None
+        path = self.ids.names(self.router.vertices_along(nodes))
+        return Route(*self.measure(source, target), path, self.router.arcs_along(nodes))
+
+    def explain(self, source: VertexId, target: VertexId) -> dict[str, Any]:
+        """The work that one query does, as JSON."""
+        work = self.router.engine.explain(*self._ends(source, target))
+        distance = self.distance(source, target)
+        return {
+            "source": self.ids[self._vertex(source)],
+            "target": self.ids[self._vertex(target)],
+            "distance": None if distance == math.inf else distance,
+            "engine": self._description["engine"],
+            **in_terms_of_ids(work, self.router),
+        }
+
+    @property
+    def checksum(self) -> str:
+        """Identifies the whole content of the file that holds this oracle, or would."""
+        return self._container.header.checksum
+
+    def info(self) -> dict[str, Any]:
+        header = self._container.header
+        description: dict[str, Any] = copy.deepcopy(self._description)
+        return description | {"bytes": header.offsets[-1], "checksum": header.checksum}
+
+    def check(self, *, checksums: bool = True) -> None:
+        """Raise an `OracleFileError` if a section is damaged, or does not fit the others."""
+        if checksums:
+            self._container.check_checksums()
+        with _blaming(self._container):
+            count = self.router.graph.vertex_count
+            self.router.graph.check_structure()
+            sample = np.linspace(0, count - 1, min(count, 1000)).astype(np.int32)
+            found = self.ids.vertices(self.ids.names(sample))
+            if len(self.ids) != count or not np.array_equal(found, sample):
+                raise OracleError("its ids do not fit its graph")
+            self.router.engine.check_structure()
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel of a query now, so that no later call waits for one."""
+        ends = [self.ids[0], self.ids[-1]]
+        self.distances(ends, ends[::-1])
+        self.matrix(ends, ends)
+        for target in ends:
+            self.route(ends[0], target)
+            self.explain(ends[0], target)
+
+    def __repr__(self) -> str:
+        return f"<Oracle of {len(self.ids):,} vertices, {self._description['engine']} engine>"
+
+    def _ends(self, source: VertexId, target: VertexId) -> tuple[int, int]:
+        return self._vertex(source), self.router.target_node(self._vertex(target))
+
+    def _all_ends(self, sources: Any, targets: Any) -> tuple[Int32s, Int32s]:
+        return self.ids.vertices(sources), self.router.target_nodes(self.ids.vertices(targets))
+
+
+def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> dict[str, Any]:
+    metric, placed = graph.metric, graph.coordinates
+    secondary = {
+        "unit": metric.secondary_unit,
+        "resolution": scale_of(-metric.secondary_digits),
+        "rounded": metric.secondary_rounded,
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        **metadata["summary"],
+        "levels": None,
+        "locator": None,
+        **metadata["engine"],
+        "vertices": graph.vertex_count,
+        "arcs": len(graph.arcs.head),
+        "forbidden_turns": len(graph.forbidden_turns),
+        "ids": "text" if text_ids else "integer",
+        "coordinates": placed and ("geographic" if placed.geographic else "plane"),
+        "unit": metric.unit,
+        "resolution": scale_of(-metric.digits),
+        "rounded": metric.rounded,
+        "secondary": secondary if metric.has_secondary else None,
+    }
+
+
+@contextmanager
+def _blaming(container: Container) -> Iterator[None]:
+    """A header can pass its checksum and still be nonsense, if we did not write it."""
+    if not isinstance(container, MappedContainer):
+        yield
+        return
+    try:
+        yield
+    except OracleError as error:
+        raise damaged(container.name, str(error)) from error
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise damaged(container.name, f"its parts do not fit together ({error!r})") from error
