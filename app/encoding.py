@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import orjson
+from starlette.responses import Response
 
 from oracle_core.arrays import Floats
 
@@ -15,8 +16,12 @@ def to_json(value: Any) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def number(value: float) -> float:
-    """As an int if it is whole. orjson writes what is left of infinity as null."""
+def json_response(body: bytes, status: int = 200) -> Response:
+    return Response(body, status, media_type="application/json")
+
+
+def number(value: float | None) -> float | None:
+    """As an int if it is whole. Infinity stays, and orjson writes it as null."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
