@@ -31,11 +31,11 @@ class Arcs(NamedTuple):
 
 @inline
 def tail_of(first: Int32s, arc: int) -> int:
-    return _first_at_least(first, 0, len(first), arc + 1) - 1
+    return first_at_least(first, 0, len(first), arc + 1) - 1
 
 
 @inline
-def _first_at_least(ascending: Int32s, low: int, high: int, value: int) -> int:
+def first_at_least(ascending: Int32s, low: int, high: int, value: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         if ascending[middle] < value:
@@ -59,7 +59,7 @@ def _find_arcs(
     count = 0
     for step in range(1, len(nodes)):
         tail, end = vertices[step - 1], first[vertices[step - 1] + 1]
-        arc = _first_at_least(head, first[tail], end, vertices[step])
+        arc = first_at_least(head, first[tail], end, vertices[step])
         while arc < end and head[arc] == vertices[step]:
             if len(tail_node) == 0 or (
                 tail_node[arc] == nodes[step - 1] and head_node[arc] == nodes[step]
