@@ -1,0 +1,95 @@
+"""What the columns of a table, or the attributes of a graph's edges, are usually called."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from oracle_core.errors import InputError
+
+# Patterns over `plain` names. In a tuple, a later pattern counts only if no earlier one matches.
+_NODE = "(node|vertex)?(id)?"
+SOURCE = (f"(source|src|from|u){_NODE}|nodefrom", f"(start|origin|tail|init|a|f){_NODE}|node1")
+TARGET = (
+    f"(target|tgt|dst|to|v){_NODE}|nodeto",
+    f"(end|dest|destination|head|term|b|t){_NODE}|node2",
+)
+NODE_ID = ("(node|vertex)id", "id", "node|vertex|osmid", "name|label")
+X, Y = (
+    (f"{axis}(coord|coordinate)?", f"{degrees}", f"{projected}")
+    for axis, degrees, projected in (
+        ("x", "lon|lng|long|longitude", "easting"),
+        ("y", "lat|latitude", "northing"),
+    )
+)
+ONEWAY = ("(is)?oneway", "(is)?directed")
+GEOMETRY = ("geometry|wkt|(the)?geom",)
+NAME = ("name",)
+
+_METERS, _SECONDS = "m|meters?|metres?", "s|secs?|seconds?"
+_UNIT = f"{_METERS}|{_SECONDS}|km|mi|miles|ft|feet|min|mins|minutes|h|hours"
+_QUANTITY = "weight|cost|length|len|distance|dist|time|traveltime|duration"
+_WEIGHT = f"(edge)?({_QUANTITY})(in)?({_UNIT})?|meters|metres|seconds|minutes|km|miles"
+
+FORWARD, BACKWARD, BOTH = 1, 2, 3
+_DIRECTIONS = {
+    **dict.fromkeys(["yes", "y", "true", "t", "1", "ft"], FORWARD),
+    **dict.fromkeys(["-1", "reverse", "tf"], BACKWARD),
+    **dict.fromkeys(["no", "n", "false", "f", "0", "b", "both"], BOTH),
+}
+MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"])
+
+
+def plain(name: str) -> str:
+    """Without case, spaces and punctuation: `From Node ID` is `fromnodeid`."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def listed(names: Iterable[object]) -> str:
+    shown = [f"{name!r:.40}" for name in names]
+    return ", ".join(shown[:30] + ["..."] * (len(shown) > 30)) or "none"
+
+
+def candidates(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    for pattern in patterns:
+        if found := [name for name in names if re.fullmatch(pattern, plain(name))]:
+            return found
+    return []
+
+
+def spelled_like(names: Sequence[str], wanted: str) -> list[str]:
+    return [name for name in names if name == wanted] or [
+        name for name in names if plain(name) == plain(wanted) != ""
+    ]
+
+
+def choose(
+    names: Sequence[str], patterns: Sequence[str], option: str, wanted: str | None = None
+) -> str | None:
+    """The name that is wanted, or else the one that is usual, if there is one."""
+    found = candidates(names, patterns) if wanted is None else spelled_like(names, wanted)
+    if wanted is not None and not found:
+        raise InputError(f"--{option} names {wanted!r}, but there are only {listed(names)}")
+    if len(found) != len(set(found)):
+        raise InputError(f"several columns are called {found[0]!r}; rename all but one")
+    if len(found) > 1:
+        raise InputError(f"{listed(found)} could each be the {option}; choose with --{option}")
+    return found[0] if found else None
+
+
+def choose_weight(names: Sequence[str], wanted: str | None) -> str | None:
+    return choose(names, (_WEIGHT,), "weight", wanted)
+
+
+def unit_of(weight: str | None, *, osmnx: bool = False) -> str:
+    """The unit that a weight's name gives away."""
+    name = plain(weight or "")
+    if re.fullmatch(f"({_QUANTITY})(in)?({_METERS})|meters|metres", name):
+        return "meters"
+    if re.fullmatch(f"(cost|time|traveltime|duration)(in)?({_SECONDS})|seconds", name):
+        return "seconds" if name not in ("costs", "times") or "_" in str(weight) else "weight"
+    return {"length": "meters", "traveltime": "seconds"}.get(name, "weight") if osmnx else "weight"
+
+
+def direction_of(oneway: str, default: int) -> int | None:
+    """FORWARD, BACKWARD or BOTH; None if the word is not understood."""
+    word = re.sub(r"[.,]0+$", "", oneway.strip().casefold())
+    return default if word in MISSING else _DIRECTIONS.get(word)

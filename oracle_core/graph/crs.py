@@ -1,0 +1,16 @@
+"""What the name of a coordinate reference system says about its coordinates."""
+
+import re
+
+# WGS 84, ETRS89, NAD83 and 27, GDA94 and 2020, SIRGAS 2000, CGCS2000, JGD2011 and NZGD2000.
+_CODES = "4326|4979|4258|4269|6318|4267|4283|7844|4674|4490|6668|4167"
+_DEGREES = re.compile(rf"crs:*84|longlat|latlong|^geog(cs|crs)|epsg\D+({_CODES})\b")
+_PROJECTED = re.compile(r"\+proj=|'proj'|^proj(cs|crs)|epsg\D+\d|esri\D+\d")
+
+
+def is_lon_lat(crs: str) -> bool | None:
+    """None if the name is empty or says nothing."""
+    name = crs.strip().casefold()
+    if _DEGREES.search(name) and not name.startswith("proj"):
+        return True
+    return False if _PROJECTED.search(name) else None

@@ -1,0 +1,96 @@
+"""A graph as most sources give it: edges that may be passable in either direction or both."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.arrays import Array, Bools, Floats, Int32s
+from oracle_core.graph.attributes import BACKWARD, BOTH, FORWARD, MISSING
+from oracle_core.graph.graph import Graph
+from oracle_core.graph.polylines import Polylines, inner_points
+from oracle_core.graph.roads import Shapes, Streets
+
+
+class Vertices(NamedTuple):
+    ids: Array
+    coordinates: Floats | None = None
+    geographic: bool | None = None
+
+
+@dataclass
+class Edges:
+    tail: Int32s  # rows of `Vertices.ids`
+    head: Int32s
+    weight: Array
+    direction: Array | int = FORWARD  # or BACKWARD, or BOTH, or 0 for neither
+    reverse_weight: Array | None = None  # if it differs from `weight`
+    meters: Array | None = None  # a second metric
+    lines: Polylines | None = None  # with their ends
+    names: Sequence[str] | None = None
+    notes: Counter[str] = field(default_factory=Counter)
+
+
+def two_way(edges: Edges) -> Edges:
+    """Each edge in both directions, at the cheaper of its weights."""
+    direction, weight, reverse = edges.direction, edges.weight, edges.reverse_weight
+    if reverse is not None:
+        cheaper = (direction == BACKWARD) | ((direction == BOTH) & (reverse < weight))
+        weight = np.where(cheaper, reverse, weight)
+    return replace(
+        edges, weight=weight, reverse_weight=None, direction=np.where(direction, BOTH, 0)
+    )
+
+
+def graph_of(vertices: Vertices, edges: Edges, **details: Any) -> Graph:
+    """`details` go to `Graph.from_arcs`."""
+    direction = np.broadcast_to(edges.direction, len(edges.tail))
+    along, against = np.flatnonzero(direction & FORWARD), np.flatnonzero(direction & BACKWARD)
+    edges.notes["edges passable in neither direction, left out"] += int(np.sum(direction == 0))
+
+    def per_arc(forward: Array, backward: Array | None = None) -> Array:
+        return np.concatenate(
+            [forward[along], (forward if backward is None else backward)[against]]
+        )
+
+    if vertices.coordinates is not None and edges.lines is not None and len(edges.lines.points):
+        inner, backward = _shapes(vertices.coordinates, edges, edges.lines)
+        shape = np.arange(len(backward), dtype=np.int32)
+        shape[backward] = ~shape[backward]
+        details["shapes"] = Shapes(inner.first, inner.points, per_arc(shape, ~shape))
+    if vertices.coordinates is not None and edges.names is not None:
+        details["streets"] = _streets(*_numbered(edges.names), np.concatenate([along, against]))
+    if edges.meters is not None:
+        details.update(secondary=per_arc(edges.meters), secondary_unit="meters")
+        details["secondary_resolution"] = 0.1  # it shares 64 bits with the weight
+    return Graph.from_arcs(
+        per_arc(edges.tail, edges.head),
+        per_arc(edges.head, edges.tail),
+        per_arc(edges.weight, edges.reverse_weight),
+        vertices.ids,
+        vertices.coordinates,
+        by_index=True,
+        geographic=vertices.geographic,
+        notes=edges.notes,
+        **details,
+    )
+
+
+def _shapes(coordinates: Floats, edges: Edges, lines: Polylines) -> tuple[Polylines, Bools]:
+    inner, backward, astray = inner_points(lines, coordinates[edges.tail], coordinates[edges.head])
+    edges.notes["geometries far from their edge's nodes, drawn straight"] += int(astray.sum())
+    return inner, backward
+
+
+def _numbered(names: Sequence[str]) -> tuple[list[str], Int32s]:
+    distinct = ["", *sorted(name for name in set(names) if name.casefold() not in MISSING)]
+    number = {name: index for index, name in enumerate(distinct)}
+    return distinct, np.array([number.get(name, 0) for name in names], np.int32)
+
+
+def _streets(names: list[str], name_of_edge: Int32s, edge_of_arc: Array) -> Streets | None:
+    if len(names) == 1:
+        return None
+    return Streets(names, name_of_edge[edge_of_arc], np.zeros(len(edge_of_arc), np.uint8))

@@ -1,0 +1,60 @@
+"""Tells the format of a file from its content, and from its name where that says too little."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from oracle_core.readers.document import Document
+from oracle_core.readers.edge_table import find_edge_table
+from oracle_core.readers.files import bare_name
+from oracle_core.readers.options import Options
+
+SAMPLE = 1 << 16
+
+_SUFFIXES = {
+    **dict.fromkeys([".csv", ".tsv"], "csv"),
+    **dict.fromkeys([".graph", ".metis"], "metis"),
+    **dict.fromkeys([".geojson", ".json"], "geojson"),
+    ".gr": "dimacs",
+    ".graphml": "graphml",
+    ".map": "movingai",
+}
+_LINE = rb"(?im)^[ \t]*"
+_SIGNS = {
+    "graphml": rb"(?s)\A\s*(?=<).*?<(\w{1,20}:)?graphml[\s>]",
+    "geojson": rb'\A[\s\x1e]*(\[\s*)?\{\s*"',
+    "movingai": _LINE + rb"(height|width)[ \t]+\d+\s+(height|width)[ \t]+\d+\s+map\s",
+    "dimacs": _LINE + rb"p[ \t]+sp[ \t]+\d+[ \t]+\d+[ \t]*$",
+}
+_DIMACS_ARC = re.compile(_LINE + rb"a[ \t]+\d+[ \t]+\d+[ \t]+\S+[ \t]*$")
+_METIS_HEADER = re.compile(rb"\A(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
+_COMPANION = re.compile(_LINE + rb"p[ \t]+aux[ \t]+sp[ \t]+co\b")
+
+
+def is_osm(start: bytes) -> bool:
+    return start[6:15] == b"OSMHeader" or bool(re.match(rb"(?s)\W*<(.*?<)?osm[\s>]", start[:4096]))
+
+
+def detect_format(document: Document, options: Options) -> str:
+    start, suffix = document.text[:SAMPLE], PurePosixPath(bare_name(document.name)).suffix
+    for name, sign in _SIGNS.items():
+        if re.search(sign, start):
+            return name
+    if _COMPANION.search(start) or suffix in (".co", ".xyz"):
+        raise document.error(None, "these are coordinates; give them with --coordinates")
+    named = _SUFFIXES.get(suffix)
+    if find_edge_table(replace(document, text=start, notes=document.notes.copy()), options):
+        return "csv"
+    if _DIMACS_ARC.search(start):
+        return "dimacs"
+    if named != "csv" and _METIS_HEADER.match(start):
+        return "metis"
+    if named is None and (options.source or re.search(rb"[,;\t|]", start.lstrip().split(b"\n")[0])):
+        return "csv"
+    if named is None:
+        raise document.error(
+            None,
+            "the format is not recognised; expected a table of edges with a header, GeoJSON, "
+            "GraphML, DIMACS, METIS, a Moving AI map or OpenStreetMap (--format names one)",
+        )
+    return named

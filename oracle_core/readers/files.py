@@ -1,0 +1,150 @@
+"""Loads a file, or the files of a folder or archive, with a bound on decompression."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from oracle_core.errors import InputError
+from oracle_core.readers.options import FilePath
+
+_MOST_GROWTH = 200  # graphs shrink 3 to 50 times; a decompression bomb, 1,000 times or more
+_ALWAYS_ALLOWED = 64 << 20
+_MOST_LAYERS = 3
+_CHUNK = 1 << 22
+_STREAMS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+_DAMAGE = (OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+
+
+class File(NamedTuple):
+    name: str  # for messages
+    content: bytes
+
+
+def bare_name(name: str) -> str:
+    """The last part of a path, in lower case and without compression suffixes."""
+    return re.sub(r"(\.(gz|bz2|xz|zip))+$", "", re.split(r"[\\/]", name)[-1].lower())
+
+
+def load_files(path: FilePath, max_unpacked: int | None) -> list[File]:
+    """The file without its compression, or each file in it if it is an archive."""
+    name = os.fspath(path)
+    try:
+        content = Path(name).read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    limit = max_unpacked or max(_ALWAYS_ALLOWED, _MOST_GROWTH * len(content))
+    return list(_Unpacker(limit).unpack(File(name, content), _MOST_LAYERS))
+
+
+def only_file(files: list[File], path: FilePath) -> File:
+    if len(files) != 1:
+        names = ", ".join(bare_name(file.name) for file in files[:10]) or "nothing"
+        raise InputError(f"{path}: the archive must hold one file, but holds {names}; unpack it")
+    return files[0]
+
+
+def peek(path: FilePath, size: int) -> bytes:
+    """The start of a regular file, through gzip or bzip2. Nothing if it cannot be had."""
+    try:
+        if not os.path.isfile(path):
+            return b""
+        with open(path, "rb") as file:
+            start = file.read(size)
+        opener = _opener(start)
+        if opener not in (gzip.open, bz2.open):
+            return start
+        with opener(path) as stream:
+            return bytes(stream.read(size))
+    except (EOFError, *_DAMAGE):
+        return b""
+
+
+def _opener(content: bytes) -> Any:
+    return next((opener for magic, opener in _STREAMS.items() if re.match(magic, content)), None)
+
+
+class _Unpacker:
+    """All layers and members draw on one allowance."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = self._left = limit
+
+    def unpack(self, file: File, layers: int) -> Iterator[File]:
+        with _reporting_damage(file.name):
+            members = self._members(file)
+        if members is None:
+            yield file
+            return
+        if layers == 0:
+            raise InputError(f"{file.name}: too many archives inside each other; unpack it")
+        for member in members:
+            yield from self.unpack(member, layers - 1)
+
+    def _members(self, file: File) -> list[File] | None:
+        name, source = file.name, io.BytesIO(file.content)
+        if opener := _opener(file.content):
+            return [File(name, self._read(opener(source), name))]
+        if file.content.startswith((b"PK\3\4", b"PK\5\6")):
+            with zipfile.ZipFile(source) as archive:
+                parts = [part for part in archive.infolist() if _is_content(part.filename)]
+                if any(part.filename == "[Content_Types].xml" for part in parts):
+                    raise InputError(f"{name}: this is a spreadsheet; save the sheet as CSV")
+                return [self._member(name, p.filename, _open_zipped(archive, p)) for p in parts]
+        if file.content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in file.content[:257]:
+            with tarfile.open(fileobj=source, mode="r:") as tar:
+                entries = [entry for entry in tar if entry.isfile() and _is_content(entry.name)]
+                return [self._member(name, e.name, tar.extractfile(e)) for e in entries]
+        return None
+
+    def _member(self, archive: str, name: str, stream: Any) -> File:
+        return File(f"{archive}/{name}", self._read(stream, archive))
+
+    def _read(self, stream: IO[bytes], name: str) -> bytes:
+        content = io.BytesIO()
+        while chunk := stream.read(_CHUNK):
+            self._left -= content.write(chunk)
+            if self._left < 0:
+                raise InputError(
+                    f"{name}: it unpacks to more than {self._limit:,} bytes; "
+                    "if that is right, unpack it first or raise --max-unpacked"
+                )
+        return content.getvalue()
+
+
+def _open_zipped(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> IO[bytes]:
+    # For the other methods, `zipfile` expands whatever it has read in one step, without a bound.
+    if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError("only the deflate method is supported")
+    return archive.open(part)
+
+
+def _is_content(member: str) -> bool:
+    parts = PurePosixPath(member).parts
+    hidden = any(part.startswith((".", "__MACOSX")) for part in parts)
+    return bool(parts) and not member.endswith("/") and not hidden
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except EOFError:
+        raise InputError(f"{name}: the archive is cut off; copy or download it again") from None
+    except RuntimeError as error:  # encrypted, or compressed by an unknown method
+        raise InputError(f"{name}: the archive cannot be read ({error}); unpack it") from None
+    except (MemoryError, OverflowError, *_DAMAGE) as error:
+        raise InputError(f"{name}: the archive is damaged or cut off ({error})") from None
