@@ -77,6 +77,7 @@ FORMS = {
     "bzip2": lambda text: bz2.compress(text.encode()),
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("UTF-8", "UTF-16").encode("utf-16"),
+    "utf-16 declared as utf-8": lambda text: text.encode("utf-16"),
     "latin-1": lambda text: text.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
     "negative ids": lambda text: re.sub('( id| ref)="', r'\1="-', text).encode(),
     "ways first": lambda _: document(TOWN.ways_xml() + TOWN.nodes_xml()[::-1]).encode(),
@@ -84,10 +85,10 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("form", [*FORMS, "pbf"])
+@pytest.mark.parametrize("form", [*FORMS, "pbf", "pbf.gz"])
 def test_every_form_gives_the_same_roads_whatever_its_name(tmp_path, form):
-    content = as_pbf(tmp_path) if form == "pbf" else FORMS[form](TOWN.xml())
-    graph = read_bytes(tmp_path, content)
+    content = FORMS[form](TOWN.xml()) if form in FORMS else as_pbf(tmp_path)
+    graph = read_bytes(tmp_path, gzip.compress(content) if form == "pbf.gz" else content)
     assert (graph.vertex_count, graph.arc_count, graph.streets.names) == (4, 5, ["", "Praça"])
     assert [distance(graph, ends) for ends in ("ad", "ea", "ae")] == [600, 500, math.inf]
 
@@ -106,6 +107,7 @@ def test_deleted_ways_are_not_roads(tmp_path):
         (gzip.compress(TOWN.xml().encode())[:-40], "cannot be read as OpenStreetMap"),
         (TOWN.xml().replace('lon="0.0000000"', 'lon="west"').encode(), "west"),
         (b'<!DOCTYPE osm [<!ENTITY a "b">]><osm version="0.6"/>', "entities"),
+        (TOWN.xml().encode("cp1252"), "at line 8.*saved as UTF-8"),
         (b'<osmChange version="0.6"/>', "history or change file"),
         (document(TOWN.ways_xml()).encode(), "lacks the nodes of its roads"),
         (document(TOWN.nodes_xml()).encode(), "no way that the profile car can use"),

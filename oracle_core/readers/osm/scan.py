@@ -20,7 +20,7 @@ from oracle_core.readers.osm.extract import Extract, Restriction, Ways
 from oracle_core.readers.osm.profile import Profile
 from oracle_core.readers.osm.relations import restriction_of
 from oracle_core.readers.osm.rules import Passage, Tags, barrier_stops, keys_read, passage_of
-from oracle_core.readers.osm.source import osm_file
+from oracle_core.readers.osm.source import OsmFile, osm_file
 
 _UNITS_PER_DEGREE = 10_000_000
 
@@ -53,7 +53,7 @@ def scan(path: Path, profile: Profile, notes: Counter[str]) -> Extract:
     return Extract(ways, _stopping(barriers, ways, profile, notes), restrictions)
 
 
-def _objects(file: osmium.io.File, kinds: Any, *handlers: Any) -> Iterator[Any]:
+def _objects(file: OsmFile, kinds: Any, *handlers: Any) -> Iterator[Any]:
     processor: Any = osmium.FileProcessor(file, kinds)
     for handler in handlers:
         processor.with_filter(handler)
@@ -128,7 +128,7 @@ def _degrees(positions: Int64s) -> Floats:
     return points
 
 
-def _locate_new_nodes(file: osmium.io.File, ways: Ways) -> None:
+def _locate_new_nodes(file: OsmFile, ways: Ways) -> None:
     """Editors give negative ids to nodes not yet uploaded, and osmium's index skips those."""
     slots = np.flatnonzero(ways.node_ids < 0)
     if len(slots):
