@@ -9,14 +9,16 @@ if TYPE_CHECKING:
     from oracle_core.building import build
     from oracle_core.graph.graph import Graph
     from oracle_core.oracle import Oracle
+    from oracle_core.readers import read_graph
 
-__all__ = ["Graph", "Oracle", "OracleError", "build"]
+__all__ = ["Graph", "Oracle", "OracleError", "build", "read_graph"]
 
 # Imported on first use: `--help` should not wait for numba, nor a server for the readers.
 _MODULE_OF = {
     "Graph": "oracle_core.graph.graph",
     "Oracle": "oracle_core.oracle",
     "build": "oracle_core.building",
+    "read_graph": "oracle_core.readers",
 }
 
 

@@ -5,13 +5,9 @@ from typing import Any, Protocol, cast
 
 from oracle_core.division.tree import Bisection
 from oracle_core.engine import Engine, EngineData, Estimate
-from oracle_core.errors import OptionError
 from oracle_core.graph.network import Network
+from oracle_core.options import ENGINES, require_one_of
 from oracle_core.progress import Progress
-
-ENGINES = ("voronoi", "labels")
-TRADEOFFS = ("fast", "balanced", "compact")
-LOCATORS = ("auto", "centroid", "scan")
 
 
 class EngineApi(Protocol):
@@ -33,8 +29,3 @@ class EngineApi(Protocol):
 def engine_api(name: str) -> EngineApi:
     require_one_of(ENGINES, name, "engine")
     return cast(EngineApi, importlib.import_module(f"oracle_core.{name}.api"))
-
-
-def require_one_of(choices: tuple[str, ...], value: object, option: str) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise OptionError(f"{option} must be one of {', '.join(choices)}, not {value!r}")

@@ -92,6 +92,24 @@ class Graph:
         _check_arcs(graph)
         return graph
 
+    @staticmethod
+    def from_scipy(
+        matrix: Any, ids: Any = None, coordinates: Any = None, *, undirected: bool = False
+    ) -> "Graph":
+        """Each stored entry (i, j) of a sparse matrix is an arc, even a zero."""
+        from oracle_core.graph.adapters import from_scipy
+
+        return from_scipy(matrix, ids, coordinates, undirected=undirected)
+
+    @staticmethod
+    def from_networkx(
+        graph: Any, weight: str | None = None, *, unweighted: bool = False
+    ) -> "Graph":
+        """Any networkx graph, OSMnx's included. `weight` names an attribute of its edges."""
+        from oracle_core.graph.adapters import from_networkx
+
+        return from_networkx(graph, weight, unweighted=unweighted)
+
     @property
     def vertex_count(self) -> int:
         return len(self.ids)

@@ -1,0 +1,50 @@
+"""The commands `info` and `verify`."""
+
+import argparse
+import json
+from pathlib import Path
+
+import oracle_core
+from app.cli.bars import visible_progress
+from app.cli.interrupts import interruptibly
+from app.cli.report import aligned, describe
+from oracle_core.errors import OptionError
+
+
+def add_info_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="an oracle file")
+    parser.add_argument("--json", action="store_true", help="print what GET /info does")
+
+
+def run_info(args: argparse.Namespace) -> int:
+    info = oracle_core.Oracle.open(args.file, verify=False).info()
+    print(json.dumps(info, indent=2) if args.json else f"{args.file}\n{aligned(describe(info))}")
+    return 0
+
+
+def add_verify_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="an oracle file")
+    parser.add_argument(
+        "--samples",
+        type=int,
+        default=20,
+        metavar="N",
+        help="searches to compare with (default: 20)",
+    )
+
+
+def run_verify(args: argparse.Namespace) -> int:
+    from oracle_core.verification import check_answers
+
+    if args.samples < 0:
+        raise OptionError("--samples cannot be negative")
+    progress = visible_progress()
+    oracle = oracle_core.Oracle.open(args.file, verify=False)
+    with progress.phase("checking checksums and structure"):
+        interruptibly(oracle.check)
+    distances, paths = interruptibly(lambda: check_answers(oracle, args.samples, progress))
+    print(
+        f"{args.file} is sound: its checksums and structure hold, "
+        f"and {distances:,} distances and {paths:,} paths agree with Dijkstra's algorithm"
+    )
+    return 0

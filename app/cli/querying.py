@@ -1,0 +1,50 @@
+"""The command `query`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import oracle_core
+from oracle_core.errors import OptionError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="an oracle file")
+    add("source", nargs="?", metavar="SOURCE", help="a vertex id, or a point as LON,LAT")
+    add("target", nargs="?", metavar="TARGET", help="likewise")
+    add("--path", action="store_true", help="print the route too, as GET /path does")
+    add("--pairs", type=Path, metavar="CSV", help="a table of pairs; prints a table of distances")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.pairs is not None:
+        return _answer_table(args)
+    if args.target is None:
+        raise OptionError("query needs a SOURCE and a TARGET, or --pairs")
+    from app.answers import pair_json  # type: ignore
+
+    oracle = oracle_core.Oracle.open(args.file)
+    source, target = (_place(oracle, text) for text in (args.source, args.target))
+    print(pair_json(oracle, source, target, args.path).decode())
+    return 0
+
+
+def _answer_table(args: argparse.Namespace) -> int:
+    from app.cli.pairs import write_distances
+
+    if args.source is not None or args.path:
+        raise OptionError("--pairs does not go with SOURCE, TARGET or --path")
+    write_distances(oracle_core.Oracle.open(args.file), args.pairs, sys.stdout)
+    return 0
+
+
+def _place(oracle: "oracle_core.Oracle", text: str) -> str | tuple[float, float]:
+    """An id may have a comma in it, so it comes first."""
+    if text in oracle.ids:
+        return text
+    try:
+        x, y = map(float, text.split(","))
+    except ValueError:
+        return text
+    return x, y

@@ -1,0 +1,44 @@
+"""An oracle's description, for people."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Row = tuple[str, str]
+
+
+def describe(info: Mapping[str, Any]) -> list[Row]:
+    size = info["bytes"]
+    rows = [
+        ("vertices", f"{info['vertices']:,}, with {info['ids']} ids"),
+        ("arcs", f"{info['arcs']:,}"),
+        ("forbidden turns", f"{info['forbidden_turns']:,}" if info["forbidden_turns"] else ""),
+        ("components", _components(info)),
+        ("planar", "yes" if info["planar"] else "no"),
+        ("coordinates", {"geographic": "lon, lat", "plane": "x, y"}.get(info["coordinates"], "")),
+        ("unit", _metric(info)),
+        ("second metric", _metric(info["secondary"]) if info["secondary"] else ""),
+        ("engine", f"{info['engine']}, {info['tradeoff']}"),
+        ("levels", ", ".join(map(str, info["levels"] or []))),
+        ("locator", info["locator"] or ""),
+        ("bytes", f"{size:,} ({size / info['vertices']:,.0f} per vertex)"),
+        ("checksum", f"{info['checksum']} (format {info['format_version']})"),
+    ]
+    return [(label, value) for label, value in rows if value]
+
+
+def aligned(rows: list[Row]) -> str:
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"  {label:<{width}}  {value}" for label, value in rows)
+
+
+def _components(info: Mapping[str, Any]) -> str:
+    return (
+        f"{info['components']:,}; strongly connected {info['strong_components']:,}, "
+        f"the largest with {info['largest_strong_component']:,} vertices"
+    )
+
+
+def _metric(metric: Mapping[str, Any]) -> str:
+    if metric["rounded"]:
+        return f"{metric['unit']}, each arc rounded to a resolution of {metric['resolution']:g}"
+    return f"{metric['unit']}, exact"

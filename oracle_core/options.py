@@ -1,0 +1,38 @@
+"""The options of a build. This module is quick to import, for the command line's sake."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from oracle_core.errors import OptionError
+
+ENGINES = ("voronoi", "labels")
+TRADEOFFS = ("fast", "balanced", "compact")
+LOCATORS = ("auto", "centroid", "scan")
+
+
+@dataclass(frozen=True)
+class BuildOptions:
+    """Checked when made, so that a mistake shows before the graph is read. None is not given."""
+
+    engine: str | None = None
+    tradeoff: str | None = None
+    levels: Sequence[int] | str | None = None
+    memory: int | str | None = None
+    locator: str = "auto"
+
+    def __post_init__(self) -> None:
+        if self.engine is not None:
+            require_one_of(ENGINES, self.engine, "engine")
+        if self.tradeoff is not None:
+            require_one_of(TRADEOFFS, self.tradeoff, "tradeoff")
+        require_one_of(LOCATORS, self.locator, "locator")
+        if self.engine == "labels" and (self.levels is not None or self.locator != "auto"):
+            raise OptionError("levels and locator belong to the voronoi engine, not to labels")
+        for name in ("levels", "tradeoff"):
+            if self.memory is not None and getattr(self, name) is not None:
+                raise OptionError(f"memory chooses the {name} itself; give one or the other")
+
+
+def require_one_of(choices: tuple[str, ...], value: object, option: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
