@@ -7,6 +7,7 @@ import numpy as np
 from oracle_core.arrays import Array
 from oracle_core.division import Bisection, bisect, split_high_degrees
 from oracle_core.errors import InputError
+from oracle_core.geo.building import build_sections
 from oracle_core.graph.embedding import embed
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.ids import store_ids
@@ -38,6 +39,8 @@ def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
     with progress.phase("indexing the graph"):
         stored, graph = store_graph(graph, prepared, origin)
         parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}
+        if graph.coordinates is not None:
+            parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
     summary = {"planar": bool(network.embedded), **summary}
     return Groundwork(network, bisect(network, progress), summary, parts)
 

@@ -13,6 +13,7 @@ from oracle_core.engine import EngineData
 from oracle_core.engines import engine_api
 from oracle_core.errors import OptionError, OracleError
 from oracle_core.explanation import in_terms_of_ids
+from oracle_core.geo import Geo
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids
 from oracle_core.graph.metric import scale_of
 from oracle_core.graph.stored import StoredGraph
@@ -40,6 +41,9 @@ class Oracle:
             engine = engine_api(metadata["summary"]["engine"]).load(data)
             self.ids = load_ids(metadata["ids"], container.group("ids"))
             self.router = Router(graph, self.ids, engine)
+            self.geo: Geo | None = None
+            if graph.coordinates is not None:
+                self.geo = Geo(metadata["geo"], container.group("geo"), self.router)
             self._description = _describe(metadata, graph, self.ids.is_text)
 
         metric = graph.metric
@@ -151,6 +155,8 @@ class Oracle:
             if len(self.ids) != count or not np.array_equal(found, sample):
                 raise OracleError("its ids do not fit its graph")
             self.router.engine.check_structure()
+            if self.geo is not None:
+                self.geo.check_structure()
 
     def warm_up(self) -> None:
         """Compile or load every kernel of a query now, so that no later call waits for one."""
@@ -160,6 +166,8 @@ class Oracle:
         for target in ends:
             self.route(ends[0], target)
             self.explain(ends[0], target)
+        if self.geo is not None:
+            self.geo.warm_up()
 
     def __repr__(self) -> str:
         return f"<Oracle of {len(self.ids):,} vertices, {self._description['engine']} engine>"

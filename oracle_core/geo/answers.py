@@ -1,0 +1,85 @@
+"""What queries by coordinates give back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.arrays import Array, Bools, Bytes, Floats, Int32s, Int64s
+from oracle_core.geo.drawing import Drawing
+from oracle_core.graph.ids import VertexId
+
+
+class Snap:
+    """A point of an edge. It can stand for a place in any query to the oracle that made it."""
+
+    __slots__ = ("_drawing", "_spot")
+
+    def __init__(self, drawing: Drawing, spot: Array) -> None:
+        self._drawing, self._spot = drawing, spot
+
+    @property
+    def location(self) -> tuple[float, float]:
+        return float(self._spot["x"]), float(self._spot["y"])
+
+    @property
+    def offset(self) -> float:
+        """From the point that was asked for: in metres, or in the plane's unit."""
+        return float(self._spot["offset"])
+
+    @property
+    def edge(self) -> tuple[VertexId, VertexId]:
+        """The ids of its ends. A one-way edge leads from the first to the second."""
+        ends = np.array((self._spot["tail"], self._spot["head"]))
+        tail, head = self._drawing.ids.names(ends)
+        return tail, head
+
+    @property
+    def fraction(self) -> float:
+        """How much of the edge's length lies between its first end and here."""
+        return float(self._spot["fraction"])
+
+    @property
+    def name(self) -> str:
+        """Of the street; empty if it has none."""
+        return self._drawing.name(max(int(self._spot["forward"]), int(self._spot["backward"])))
+
+    def spot_in(self, drawing: Drawing) -> Array | None:
+        """Its record, unless it was made by another oracle."""
+        return self._spot if drawing is self._drawing else None
+
+    def __repr__(self) -> str:
+        return f"<Snap at {self.location}, {self.fraction:g} along the edge {self.edge}>"
+
+
+class Trip(NamedTuple):
+    distance: float  # in the oracle's unit; inf if there is no way
+    meters: float | None  # None unless it is one of the graph's metrics
+    seconds: float | None
+    source: Snap | None  # None for a place that was an id
+    target: Snap | None
+
+
+class Route(NamedTuple):
+    distance: float
+    meters: float | None
+    seconds: float | None
+    source: Snap | None
+    target: Snap | None
+    path: list[VertexId] | None  # the vertices passed: none within one edge
+    geometry: Floats | None  # two points or more, from the source to the target
+
+
+class Lines(NamedTuple):
+    """Edge e is drawn through `points[first[e]:first[e + 1]]`, along `arc[e]`."""
+
+    first: Int64s
+    points: Floats
+    arc: Int32s
+    source: Int32s  # vertex numbers
+    target: Int32s
+    one_way: Bools
+    flags: Bytes  # ArcFlag
+    name: Int32s  # positions in `Geo.street_names()`
+    weight: Floats
+    secondary: Floats | None
+    complete: bool  # False if the limit left some out

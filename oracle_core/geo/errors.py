@@ -1,0 +1,23 @@
+"""Why a point could not be placed on the network."""
+
+from oracle_core.errors import OracleError
+
+
+class PointError(OracleError):
+    """A point is not a position: it is not two finite numbers, or not a longitude and latitude.
+
+    `index` is its place in the list that it came in. `swapped` says that it would land on the map
+    with its two numbers exchanged.
+    """
+
+    def __init__(
+        self, message: str, point: object = None, index: int = 0, swapped: bool = False
+    ) -> None:
+        super().__init__(message)
+        self.point = point
+        self.index = index
+        self.swapped = swapped
+
+
+class FarPointError(PointError):
+    """No edge that a point may snap to is within the radius."""

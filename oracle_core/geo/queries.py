@@ -1,0 +1,223 @@
+"""Distances and routes between places: vertex ids, points, and points that are already snapped."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from oracle_core.arrays import Array, Floats
+from oracle_core.errors import OptionError
+from oracle_core.geo import polyline
+from oracle_core.geo.answers import Lines, Route, Snap, Trip
+from oracle_core.geo.boxes import edges_near
+from oracle_core.geo.drawing import Drawing
+from oracle_core.geo.errors import PointError
+from oracle_core.geo.index import SPOT, TWO_WAY
+from oracle_core.geo.legs import Leg, walk
+from oracle_core.geo.pricing import NO_WAY
+from oracle_core.geo.snapping import Bearing, Snapper
+from oracle_core.geo.tracing import trace
+from oracle_core.geo.trips import Places, Pricer
+from oracle_core.graph.ids import VertexId
+from oracle_core.router import Router
+
+Point = Sequence[float]
+Place = VertexId | Point | Snap
+
+_Value = TypeVar("_Value")
+_POINT_TYPES = (tuple, list, np.ndarray)
+_FIRST_TO_SECOND = np.array([[0, 1]])
+
+
+class Geo:
+    """Safe for several threads.
+
+    Each point snaps to the nearest point of an edge within `radius`: by default `default_radius`.
+    Unless `strict`, it passes over ferries, and over tiny islands if another edge is in reach.
+    """
+
+    def __init__(
+        self, settings: Mapping[str, Any], sections: Mapping[str, Array], router: Router
+    ) -> None:
+        self.router = router
+        self.drawing = Drawing(settings, sections, router)
+        self.geographic = self.drawing.index.geographic
+        west, south, east, north = map(float, settings["bounds"])
+        self.bounds = west, south, east, north
+        self.default_radius = float(settings["radius"])
+        self.snapper = Snapper(self.drawing.index, self.default_radius)
+        self.pricer = Pricer(router, self.drawing.index, settings["total_ticks"])
+
+    def snap(
+        self,
+        point: Point,
+        *,
+        radius: float | None = None,
+        bearing: Bearing | None = None,
+        strict: bool = False,
+    ) -> Snap:
+        """With a bearing and its allowed deviation, in degrees, travel there must head that way."""
+        return self.nearest(point, 1, radius=radius, bearing=bearing, strict=strict)[0]
+
+    def nearest(
+        self,
+        point: Point,
+        count: int,
+        *,
+        radius: float | None = None,
+        bearing: Bearing | None = None,
+        strict: bool = False,
+    ) -> list[Snap]:
+        """The nearest point of each of the nearest edges: at least one, and at most `count`."""
+        if count < 1:
+            raise OptionError(f"the number of edges to find must be at least 1, not {count}")
+        count = min(count, len(self.drawing.index.edge_arc) + 1)
+        spots = self.snapper.snap(self.snapper.queries([point], radius, bearing), strict, count)[0]
+        return [Snap(self.drawing, spot) for spot in spots if spot["edge"] >= 0]
+
+    def trip(
+        self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
+    ) -> Trip:
+        places = self.pricer.places(self._spots((source, target), radius, strict))
+        return self._trip(places)[0]
+
+    def route(
+        self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
+    ) -> Route:
+        places = self.pricer.places(self._spots((source, target), radius, strict))
+        trip, way = self._trip(places)
+        if way == NO_WAY:
+            return Route(*trip, None, None)
+        leg = self.leg(places, 0, 1, way)
+        return Route(*trip, self.router.ids.names(leg.vertices.astype(np.int32)), leg.points)
+
+    def distances(
+        self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
+    ) -> Floats:
+        """From `sources[i]` to `targets[i]`: lists of places, or arrays with a point to a row."""
+        if len(sources) != len(targets):
+            raise OptionError(
+                f"{len(sources)} sources cannot be paired with {len(targets)} targets"
+            )
+        places = self._both_sides(sources, targets, radius, strict)
+        pairs = np.arange(len(places.spots)).reshape(2, -1).T.copy()
+        return self.pricer.pairs(places, pairs)[:, 0].copy()
+
+    def matrix(
+        self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
+    ) -> Floats:
+        places = self._both_sides(sources, targets, radius, strict)
+        positions = np.arange(len(places.spots))
+        cells = self.pricer.matrix(places, positions[: len(sources)], positions[len(sources) :])
+        weights: Floats = cells[0]
+        return weights
+
+    def locations(self, ids: Any) -> Floats:
+        assert self.router.coordinates is not None
+        return self.router.coordinates.of(self.router.ids.vertices(ids))
+
+    def lines(self, box: Sequence[float] | None = None, limit: int | None = None) -> Lines:
+        """The edges in and near a box of west, south, east, north; an even sample past `limit`."""
+        drawing, arcs, metric = self.drawing, self.router.arcs, self.router.metric
+        edges = edges_near(drawing.index, self.bounds if box is None else box)
+        stride = 1 if limit is None else max(math.ceil(len(edges) / max(limit, 1)), 1)
+        arc, kind = (
+            drawing.index.edge_arc[edges[::stride]],
+            drawing.index.edge_kind[edges[::stride]],
+        )
+        first, points, _ = trace(drawing.index, arc, chain=False)
+        return Lines(
+            first=first,
+            points=points,
+            arc=arc,
+            source=arcs.tails(arc),
+            target=arcs.head[arc],
+            one_way=kind & TWO_WAY == 0,
+            flags=drawing.flags(arc),
+            name=drawing.name_numbers(arc),
+            weight=arcs.weight[arc] / metric.scale,
+            secondary=arcs.secondary[arc] / metric.secondary_scale
+            if metric.has_secondary
+            else None,
+            complete=stride == 1,
+        )
+
+    def street_names(self) -> list[str]:
+        return self.drawing.street_names()
+
+    def leg(self, places: Places, source: int, target: int, way: int) -> Leg:
+        return walk(self.drawing.index, self.router, places, (source, target), way)
+
+    def in_unit(self, unit: str, weight: _Value, secondary: _Value) -> _Value | None:
+        """Whichever of the two metrics has that unit."""
+        metric = self.router.metric
+        if metric.unit == unit:
+            return weight
+        return secondary if metric.secondary_unit == unit else None
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel now, so that no later call waits for one."""
+        vertex = self.router.ids[0]
+        self.snapper.search(self.snapper.queries(self.locations([vertex])), False, 1)
+        self.matrix([vertex], [vertex])
+        line = self.route(vertex, vertex).geometry
+        assert line is not None
+        polyline.encode(polyline.simplified(line, 1.0, 0.0), 5)
+        trace(self.drawing.index, self.drawing.index.edge_arc[:1].copy(), chain=False)
+
+    def check_structure(self) -> None:
+        self.drawing.check_structure()
+        if not 0 <= self.default_radius < math.inf:
+            raise OptionError("its snapping radius is not a length")
+
+    def _trip(self, places: Places) -> tuple[Trip, int]:
+        weight, secondary, way = self.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()
+        source, target = places.spots[0], places.spots[1]
+        trip = Trip(
+            weight,
+            self.in_unit("meters", weight, secondary),
+            self.in_unit("seconds", weight, secondary),
+            Snap(self.drawing, source) if source["edge"] >= 0 else None,
+            Snap(self.drawing, target) if target["edge"] >= 0 else None,
+        )
+        return trip, int(way)
+
+    def _both_sides(self, sources: Any, targets: Any, radius: float | None, strict: bool) -> Places:
+        spots = np.empty(len(sources) + len(targets), SPOT)
+        spots[: len(sources)] = self._spots(sources, radius, strict)
+        spots[len(sources) :] = self._spots(targets, radius, strict)
+        return self.pricer.places(spots)
+
+    def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
+        is_table = isinstance(places, np.ndarray) and places.ndim > 1
+        if is_table or all(isinstance(place, _POINT_TYPES) for place in places):
+            return self.snapper.snap(self.snapper.queries(places, radius), strict)[:, 0]
+        spots = np.empty(len(places), SPOT)
+        points, ids = {}, {}
+        for row, place in enumerate(places):
+            if isinstance(place, _POINT_TYPES):
+                points[row] = place
+            elif not isinstance(place, Snap):
+                ids[row] = place
+            elif (spot := place.spot_in(self.drawing)) is not None:
+                spots[row] = spot
+            else:
+                raise OptionError("a Snap can only be used with the oracle that made it")
+        if ids:
+            spots[list(ids)] = self._vertex_spots(list(ids.values()))
+        try:
+            if points:
+                spots[list(points)] = self._spots(list(points.values()), radius, strict)
+        except PointError as error:
+            error.index = list(points)[error.index]
+            raise
+        return spots
+
+    def _vertex_spots(self, ids: list[VertexId]) -> Array:
+        assert self.router.coordinates is not None
+        vertices = self.router.ids.vertices(ids)
+        spots = np.zeros(len(ids), SPOT)
+        spots["x"], spots["y"] = self.router.coordinates.of(vertices).T
+        spots["edge"], spots["vertex"] = -1, vertices
+        return spots
