@@ -11,12 +11,14 @@ from typing import Any, NoReturn
 
 from app.cli import building, inspecting, querying
 from app.cli.interrupts import Terminated
+from app.serve import command as serving
 from oracle_core.errors import OracleError
 
 PROGRAM = "planar-oracle"
 
 _COMMANDS = {
     "build": ("build an oracle file from a graph", building.add_arguments, building.run),
+    "serve": ("answer over HTTP", serving.add_arguments, serving.run),
     "query": ("answer one pair, or a table of pairs", querying.add_arguments, querying.run),
     "info": ("describe an oracle file", inspecting.add_info_arguments, inspecting.run_info),
     "verify": (

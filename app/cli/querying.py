@@ -22,10 +22,11 @@ def run(args: argparse.Namespace) -> int:
         return _answer_table(args)
     if args.target is None:
         raise OptionError("query needs a SOURCE and a TARGET, or --pairs")
-    from app.answers import pair_json  # type: ignore
+    from app.answers import Stop, pair_json
 
     oracle = oracle_core.Oracle.open(args.file)
-    source, target = (_place(oracle, text) for text in (args.source, args.target))
+    places = (_place(oracle, text) for text in (args.source, args.target))
+    source, target = (place if isinstance(place, str) else Stop(place) for place in places)
     print(pair_json(oracle, source, target, args.path).decode())
     return 0
 

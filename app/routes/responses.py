@@ -1,0 +1,86 @@
+"""What the native routes answer. These models feed the schema, and the tests hold routes to it."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Id = int | str
+Point = tuple[float, float]
+
+
+class _Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Snap(_Closed):
+    """Where a point meets the network."""
+
+    location: Point
+    offset: float = Field(description="From the point to `location`, in metres or plane units.")
+    edge: tuple[Id, Id] = Field(description="The vertices at the ends of the edge.")
+    fraction: float = Field(description="How far along the edge, from 0 to 1.")
+    name: str = Field(description="The street's name, or empty.")
+
+
+class Distance(_Closed):
+    source: Id | Point
+    target: Id | Point
+    distance: float | None = Field(description="In the `unit` of `/info`; null if unreachable.")
+    meters: float | None = Field(None, description="The route's length, on OpenStreetMap data.")
+    seconds: float | None = Field(None, description="The route's time, on OpenStreetMap data.")
+    snapped: dict[Literal["source", "target"], Snap] = Field(
+        default_factory=dict, description="For each end that was given as a point."
+    )
+
+
+class LineString(_Closed):
+    type: Literal["LineString"]
+    coordinates: list[Point] = Field(min_length=2)
+
+
+class Path(Distance):
+    path: list[Id] | None = Field(description="The vertices passed; null if unreachable.")
+    geometry: LineString | None = Field(description="Null if unreachable, or without coordinates.")
+
+
+class Distances(_Closed):
+    distances: list[float | None] = Field(description="One per pair; null if unreachable.")
+
+
+class Matrix(_Closed):
+    distances: list[list[float | None]] = Field(description="One row per source.")
+
+
+class Explanation(BaseModel):
+    """The work of one query. What it holds beyond these fields depends on the engine."""
+
+    model_config = ConfigDict(extra="allow")
+
+    source: Id
+    target: Id
+    distance: float | None
+
+
+class Info(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    format_version: int
+    engine: Literal["voronoi", "labels"]
+    tradeoff: str | None
+    levels: list[int] | None
+    planar: bool | None
+    locator: Literal["centroid", "scan"] | None
+    vertices: int
+    arcs: int
+    bytes: int
+    unit: str
+    checksum: str = Field(description="Also sent with every answer, as `X-Oracle-Version`.")
+
+
+class Sample(_Closed):
+    vertices: list[Id]
+    points: list[Point] = Field(description="On edges near those vertices, if the graph has any.")
+
+
+class Status(_Closed):
+    status: Literal["alive", "ready"]

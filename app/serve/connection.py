@@ -1,0 +1,175 @@
+"""One HTTP connection: uvicorn's protocol, with bounds on time and size, and the short cuts.
+
+A short cut answers from inside the parser's callback, with one write and no task. It takes only a
+plain keep-alive GET that is admitted and succeeds; all else goes to the application unchanged.
+"""
+
+import asyncio
+from functools import cached_property
+from time import monotonic
+from urllib.parse import unquote
+
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
+
+from app.access import Headers, split_key
+from app.application import SHORTCUTS
+from app.metrics import section_of
+from app.problems import Code, problem
+from app.service import Service
+
+MAX_HEADER_BYTES = 64 << 10
+SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
+
+_LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
+_NOT_PLAIN = {b"content-length", b"transfer-encoding", b"upgrade", b"expect"}
+
+
+class Connection(HttpToolsProtocol):
+    @cached_property
+    def _service(self) -> Service:
+        service: Service = self.config.app.service  # type: ignore[union-attr]
+        return service
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._settings = self._service.settings
+        self._limits = self._settings.limits
+        self._receiving = False
+        self._in_head = False
+        self._header_bytes = self._body_bytes = self._unsent_bytes = 0
+        self._give_up_at = monotonic() + self._settings.client_timeout
+
+    def data_received(self, data: bytes) -> None:
+        self._header_bytes += len(data)  # the callbacks clear it when they see anything else
+        super().data_received(data)
+        if self._header_bytes > MAX_HEADER_BYTES:
+            self._refuse(Code.HEADERS_TOO_LARGE)
+
+    def on_message_begin(self) -> None:
+        super().on_message_begin()
+        self._receiving = self._in_head = True
+        self._body_bytes = 0
+        self._give_up_at = monotonic() + self._settings.client_timeout
+
+    def on_url(self, url: bytes) -> None:
+        """Just enough of an overlong URL is kept for the gateway to refuse it."""
+        self._header_bytes = 0
+        self.url += url[: self._limits.max_url_bytes + 2 - len(self.url)]
+
+    def on_headers_complete(self) -> None:
+        if self._settings.shortcuts and self._take_shortcut():
+            self._receiving = False
+        elif len(self.url) <= min(_LONGEST_PARSED_URL, self._limits.max_url_bytes):
+            super().on_headers_complete()
+        else:
+            path, _, query = self.url.partition(b"?")
+            self.url = b"/"
+            super().on_headers_complete()  # schedules the application, which has not yet begun
+            self.scope["path"] = unquote(path.decode("ascii"))
+            self.scope["raw_path"], self.scope["query_string"] = path, query
+        self._in_head = False
+
+    def on_body(self, body: bytes) -> None:
+        self._header_bytes = 0
+        self._body_bytes += len(body)
+        if self._body_bytes <= self._limits.max_body_bytes:
+            earned = self._give_up_at + len(body) / SLOWEST_BYTES_PER_SECOND
+            self._give_up_at = min(earned, monotonic() + self._settings.client_timeout)
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        if self._receiving:
+            super().on_message_complete()
+        self._receiving = False
+        self._header_bytes = 0
+        self._give_up_at = monotonic() + self._settings.keep_alive
+
+    def send_400_response(self, msg: str) -> None:
+        self._refuse(Code.BAD_HTTP)
+
+    def shutdown(self) -> None:
+        """A request whose first bytes have come is in flight too."""
+        if self._in_head and not self._is_answering():
+            self.deadline = 0  # makes its answer the last
+        else:
+            super().shutdown()
+
+    def drop_if_stalled(self, now: float) -> None:
+        """Called for every connection a few times a second, in place of a timer per request."""
+        unsent, before = self.transport.get_write_buffer_size(), self._unsent_bytes
+        self._unsent_bytes = unsent
+        if unsent != before:
+            patience = self._settings.client_timeout if unsent else self._settings.keep_alive
+            self._give_up_at = now + patience
+        elif not unsent and self._is_working():
+            self._give_up_at = max(self._give_up_at, now + self._settings.client_timeout)
+        elif now > self._give_up_at:
+            if unsent:
+                self.transport.abort()
+            elif self._receiving:
+                self._refuse(Code.TIMEOUT)
+            else:
+                self.transport.close()
+
+    def _is_answering(self) -> bool:
+        return self.cycle is not None and not self.cycle.response_complete
+
+    def _is_working(self) -> bool:
+        """Whether the client waits for us, and not we for the client."""
+        return self._is_answering() and (bool(self.pipeline) or not self.cycle.more_body)
+
+    def _take_shortcut(self) -> bool:
+        started, service = monotonic(), self._service
+        raw_path, _, query = self.url.partition(b"?")
+        path = raw_path.decode("latin-1")
+        shortcut = SHORTCUTS.get(section_of(path))
+        if shortcut is None or service.version is None or not self._is_plain(started):
+            return False
+        query, key = split_key(query)
+        if not service.access.admits(self.headers, key):
+            return False
+        try:
+            body = shortcut(service.version.oracle, self._limits, unquote(path), query)
+        except Exception:  # the route meets the same error, and reports it
+            return False
+        if body is None:
+            return False
+        own = [(b"content-length", b"%d" % len(body)), (b"content-type", b"application/json")]
+        self._write(200, own, body)
+        service.record("GET", path, 200, monotonic() - started)
+        return True
+
+    def _is_plain(self, now: float) -> bool:
+        return (
+            self.parser.get_method() == b"GET"
+            and self.parser.get_http_version() == "1.1"
+            and self.parser.should_keep_alive()
+            and now < self.deadline
+            and len(self.url) <= self._limits.max_url_bytes
+            and b"#" not in self.url
+            and _NOT_PLAIN.isdisjoint([name for name, _ in self.headers])
+            and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())
+        )
+
+    def _refuse(self, code: Code) -> None:
+        """Close the connection, saying why unless another answer is due or has been given."""
+        if self.transport.is_closing():
+            return
+        in_body = self._receiving and not self._in_head
+        if (
+            not (self.cycle.response_started or self.pipeline)
+            if in_body
+            else not self._is_answering()
+        ):
+            response = problem(code)
+            self.headers = self.headers or []
+            own = [*response.raw_headers, (b"connection", b"close")]
+            self._write(code.status, own, bytes(response.body))
+            if not in_body:  # else the gateway counts it, as a client that left
+                self._service.record("", "", code.status, 0.0)
+        self.transport.close()
+
+    def _write(self, status: int, own: Headers, body: bytes) -> None:
+        common = self._service.common_headers(self._service.version, self.headers)
+        lines = [b"%b: %b\r\n" % line for line in self.server_state.default_headers + own + common]
+        self.transport.write(b"".join([STATUS_LINE[status], *lines, b"\r\n", body]))
