@@ -1,0 +1,1 @@
+"""The labels engine: distances to separators, read with vector instructions."""

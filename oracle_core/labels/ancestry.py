@@ -1,0 +1,45 @@
+"""Counts the common ancestors of two ranks in constant time, with under a byte per node.
+
+In preorder that count is the least depth after the first rank, up to the second. A vector read at
+each end covers the partial blocks, and a sparse table the whole blocks between them.
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from oracle_core.jit import inline
+from oracle_core.labels.elimination import MAX_HEIGHT, Int16s
+from oracle_core.labels.index import Index
+from oracle_core.labels.lanes import LINE_BYTES, first_lanes, least, lesser, load
+
+BLOCK = LINE_BYTES // 2
+
+
+def padded_depth(depth: Int16s) -> Int16s:
+    """Whole blocks, with room to read a vector after any rank."""
+    return np.pad(depth, (0, BLOCK + -len(depth) % BLOCK))
+
+
+def least_depth_table(padded: Int16s) -> Int16s:
+    """Entry `k * blocks + b` is the least depth in the 2^k blocks from b on."""
+    rows = [padded.reshape(-1, BLOCK).min(axis=1)]
+    for level in range(len(rows[0]).bit_length() - 1):
+        rows.append(np.minimum(rows[-1], np.roll(rows[-1], -(1 << level))))
+    return np.concatenate(rows)
+
+
+@inline
+def common_ancestors(index: Index, one: int, other: int) -> int:
+    """A rank counts as its own ancestor."""
+    depth, table = index.depth, index.least_depth
+    start, stop = min(one, other) + 1, max(one, other) + 1
+    if stop - start <= BLOCK:
+        nearby = least(first_lanes(stop - start, load(depth, start), MAX_HEIGHT))
+        return int(min(nearby, depth[one] + 1))
+    common: int = least(lesser(load(depth, start), load(depth, stop - BLOCK)))
+    first_block, stop_block = start // BLOCK + 1, stop // BLOCK
+    if first_block < stop_block:
+        level = 63 - leading_zeros(stop_block - first_block)
+        row = level * (len(depth) // BLOCK)
+        common = min(common, table[row + first_block], table[row + stop_block - (1 << level)])
+    return common

@@ -1,0 +1,42 @@
+"""What the rest of the package uses of the labels engine."""
+
+import weakref
+
+from oracle_core.division.tree import Bisection
+from oracle_core.engine import Engine, EngineData, Estimate
+from oracle_core.graph.network import Network
+from oracle_core.labels.contraction import contract
+from oracle_core.labels.engine import LabelsEngine
+from oracle_core.labels.labelling import label_sections
+from oracle_core.labels.layout import PRESETS, Layout, candidates, preset
+from oracle_core.labels.survey import Survey
+from oracle_core.progress import SILENT, Progress
+
+__all__ = ["PRESETS", "Layout", "build", "candidates", "estimate", "load", "preset"]
+
+_surveys: dict[tuple[int, int], Survey] = {}
+
+
+def estimate(network: Network, bisection: Bisection, layout: Layout) -> Estimate:
+    return _survey(network, bisection).estimate(layout)
+
+
+def build(
+    network: Network, bisection: Bisection, layout: Layout, progress: Progress = SILENT
+) -> EngineData:
+    tree = _survey(network, bisection).tree
+    sections = label_sections(tree, contract(network, tree, progress), layout, progress)
+    return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections)
+
+
+def load(data: EngineData) -> Engine:
+    return LabelsEngine(data)
+
+
+def _survey(network: Network, bisection: Bisection) -> Survey:
+    """Shared by all estimates and builds, for as long as the bisection lives."""
+    key = (id(network), id(bisection.order))
+    if key not in _surveys:
+        _surveys[key] = Survey(network, bisection)
+        weakref.finalize(bisection.order, _surveys.pop, key, None)
+    return _surveys[key]

@@ -1,0 +1,35 @@
+"""The engine's dial, and the presets along it."""
+
+from typing import NamedTuple
+
+from oracle_core.errors import OptionError
+from oracle_core.graph.network import Network
+
+
+class Layout(NamedTuple):
+    theta: int  # a node has a label if its subtree has this many nodes
+    portals: bool  # whether the other nodes store their portals, or climb to them at each query
+
+    def __str__(self) -> str:
+        return f"theta {self.theta}, {'portals' if self.portals else 'climbing'}"
+
+
+PRESETS = {
+    "fast": Layout(2, portals=True),
+    "balanced": Layout(32, portals=True),
+    "compact": Layout(256, portals=False),
+}
+
+
+def preset(name: str, network: Network) -> Layout:
+    if name not in PRESETS:
+        raise OptionError(f"unknown tradeoff {name!r}; choose from {', '.join(PRESETS)}")
+    return PRESETS[name]
+
+
+def candidates(network: Network) -> list[Layout]:
+    """The presets, and layouts between and beyond them, down to a hierarchy with few labels."""
+    stored = [Layout(theta, portals=True) for theta in (1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)]
+    climbing = [Layout(theta, portals=False) for theta in (256, 1024, 4096, 65536)]
+    useful = [layout for layout in stored + climbing if layout.theta <= network.node_count]
+    return list(dict.fromkeys([*useful, *PRESETS.values()]))

@@ -1,0 +1,120 @@
+"""Distances between pairs: one min-plus over the common ancestors.
+
+With stored portals, a far pair reads a few lines of a few labels and keeps them in registers. A
+batch fetches those lines some pairs ahead, since waiting for memory is most of a query.
+"""
+
+from oracle_core.arrays import INFINITY, Array, Int32s, Int64s
+from oracle_core.jit import hot_kernel, inline
+from oracle_core.labels.ancestry import common_ancestors
+from oracle_core.labels.climb import distance_by_climbing
+from oracle_core.labels.directory import unpack
+from oracle_core.labels.index import Index
+from oracle_core.labels.lanes import (
+    Lanes,
+    first_lanes,
+    least,
+    lesser,
+    load,
+    plus,
+    prefetch,
+    repeated,
+    width,
+)
+
+_STRIDE = 4  # pairs between two stages of fetching
+
+
+@hot_kernel
+def distance(directory: Int64s, like: Array, source: int, target: int) -> int:
+    index = unpack(Index, directory, like)
+    return _distance(index, source, target, _common(index, source, target))
+
+
+@hot_kernel
+def distances(
+    directory: Int64s, like: Array, sources: Int32s, targets: Int32s, out: Int64s
+) -> None:
+    index = unpack(Index, directory, like)
+    count, has_portals = len(out), len(index.first_portal) > 0
+    for lead in range(count + 4 * _STRIDE):
+        pair = lead
+        if pair < count:
+            _fetch_node(index, sources[pair], 0)
+            _fetch_node(index, targets[pair], index.back)
+        pair -= _STRIDE
+        if 0 <= pair < count:
+            _fetch_lists(index, sources[pair], 0)
+            _fetch_lists(index, targets[pair], index.back)
+        pair -= _STRIDE
+        if 0 <= pair < count:
+            out[pair] = _common(index, sources[pair], targets[pair])
+            if has_portals:
+                _fetch_labels(index, sources[pair], out[pair])
+                _fetch_labels(index, targets[pair] + index.back, out[pair])
+        pair -= 2 * _STRIDE
+        if pair >= 0:
+            out[pair] = _distance(index, sources[pair], targets[pair], out[pair])
+
+
+@inline
+def _common(index: Index, source: int, target: int) -> int:
+    return common_ancestors(index, index.rank[source], index.rank[target])
+
+
+@inline
+def _distance(index: Index, source: int, target: int, common: int) -> int:
+    one, other = index.rank[source] + 0, index.rank[target] + 0
+    if len(index.first_portal) == 0 or abs(one - other) < index.theta - 1:
+        cost = distance_by_climbing(index, one, other, common)  # they may meet below the labels
+    else:
+        best = repeated(index.label, index.infinity)
+        for line in range(_lines(index, common)):
+            sums = plus(
+                label_line(index, source, line), label_line(index, target + index.back, line)
+            )
+            best = first_lanes(common - line * width(index.label), lesser(best, sums), best)
+        cost = least(best)
+    return cost if cost < index.infinity else INFINITY
+
+
+@inline
+def _lines(index: Index, items: int) -> int:
+    return int((items + width(index.label) - 1) // width(index.label))
+
+
+@inline
+def label_line(index: Index, entry: int, line: int) -> Lanes:
+    """One line of a node's label, from its portals. It lacks the unlabelled ancestors."""
+    label, limit = index.label, index.row_limit[line]
+    best = repeated(label, index.infinity)
+    for portal in range(index.first_portal[entry], index.first_portal[entry + 1]):
+        row = index.portal_row[portal]
+        start = (row + line) * width(label) if row < limit else 0
+        best = lesser(best, plus(load(label, start), index.portal_cost[portal]))
+    return best
+
+
+@inline
+def _fetch_node(index: Index, node: int, offset: int) -> None:
+    prefetch(index.rank, node)
+    prefetch(index.first_portal, offset + node)
+
+
+@inline
+def _fetch_lists(index: Index, node: int, offset: int) -> None:
+    rank = index.rank[node]
+    prefetch(index.depth, rank)
+    if len(index.first_portal):
+        prefetch(index.portal_row, index.first_portal[offset + node])
+        prefetch(index.portal_cost, index.first_portal[offset + node])
+    else:
+        prefetch(index.first_arc, offset + rank)
+        prefetch(index.row, offset + rank)
+
+
+@inline
+def _fetch_labels(index: Index, entry: int, common: int) -> None:
+    for portal in range(index.first_portal[entry], index.first_portal[entry + 1]):
+        for line in range(_lines(index, common)):
+            prefetch(index.label, (index.portal_row[portal] + line) * width(index.label))

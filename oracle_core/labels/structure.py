@@ -1,0 +1,92 @@
+"""Checks that the sections fit together, since kernels read them without bounds checks."""
+
+import numpy as np
+
+from oracle_core.arrays import Array
+from oracle_core.engine import EngineData
+from oracle_core.errors import DamagedFileError
+from oracle_core.labels.ancestry import least_depth_table, padded_depth
+from oracle_core.labels.contraction import NO_MIDDLE
+from oracle_core.labels.index import SECTIONS, Index
+from oracle_core.labels.lanes import LINE_BYTES
+
+_COSTS = ("arc_cost", "label", "portal_cost")
+_DEPTHS = ("depth", "least_depth")
+
+
+def _require(holds: object, what: str) -> None:
+    if not holds:
+        raise DamagedFileError(
+            f"the oracle is damaged: its {what} are inconsistent; build it again"
+        )
+
+
+def check_shapes(data: EngineData) -> None:
+    """In constant time."""
+    sections, theta = data.sections, data.settings.get("theta")
+    _require(type(theta) is int and theta > 0 and set(SECTIONS) <= set(sections), "label settings")
+    cost = sections["label"].dtype
+    for name in SECTIONS:
+        kind = cost if name in _COSTS else np.int16 if name in _DEPTHS else np.int32
+        _require(sections[name].dtype == kind and sections[name].ndim == 1, "label types")
+    size = {name: len(sections[name]) for name in SECTIONS}
+    _require(
+        cost in (np.int16, np.int32, np.int64)
+        and size["node"] == size["rank"] < size["depth"]
+        and size["row"] in (size["rank"], 2 * size["rank"])
+        and size["first_arc"] == size["row"] + 1
+        and size["first_portal"] in (0, size["row"] + 1)
+        and size["arc_head"] == size["arc_middle"] == size["arc_cost"]
+        and size["portal_row"] == size["portal_cost"],
+        "label sizes",
+    )
+
+
+def check_contents(index: Index) -> None:
+    _check_tree(index)
+    _check_arcs(index)
+    _check_rows(index)
+
+
+def _within(values: Array, start: int, stop: int) -> bool:
+    return not len(values) or bool(start <= values.min() and values.max() < stop)
+
+
+def _are_offsets(first: Array, total: int) -> bool:
+    return bool(first[0] == 0 and first[-1] == total and (first[:-1] <= first[1:]).all())
+
+
+def _check_tree(index: Index) -> None:
+    count = len(index.rank)
+    _require(_within(index.rank, 0, count), "ranks")
+    _require(np.array_equal(index.node[index.rank], np.arange(count)), "ranks")
+    depth = index.depth[:count]
+    _require(_within(depth, 0, index.span) and (np.diff(depth, prepend=-1) <= 1).all(), "depths")
+    _require(np.array_equal(index.depth, padded_depth(depth)), "depths")
+    _require(np.array_equal(index.least_depth, least_depth_table(index.depth)), "depths")
+
+
+def _check_arcs(index: Index) -> None:
+    count, head, middle = len(index.rank), index.arc_head, index.arc_middle
+    _require(_are_offsets(index.first_arc, len(head)) and _within(head, 0, count), "shortcuts")
+    tail = np.resize(np.arange(count, dtype=np.int32), len(index.row))
+    tail = tail.repeat(np.diff(index.first_arc))
+    _require((index.depth[head] < index.depth[tail]).all(), "shortcuts")
+    _require(((tail < middle) & ((middle < count) | (middle == NO_MIDDLE))).all(), "shortcuts")
+    _require(_within(index.arc_cost, 0, index.infinity), "shortcuts")
+
+
+def _check_rows(index: Index) -> None:
+    lanes = LINE_BYTES // index.label.itemsize
+    lines = np.resize(index.depth[: len(index.rank)], len(index.row)) // lanes + 1
+    labelled = np.flatnonzero(index.row)
+    labelled = labelled[np.argsort(index.row[labelled])]
+    stop = 1 + np.concatenate([[0], np.cumsum(lines[labelled])])
+    _require(np.array_equal(index.row[labelled], stop[:-1]), "labels")
+    _require(len(index.label) == stop[-1] * lanes, "labels")
+    longer = np.searchsorted(-lines[labelled], -np.arange(len(index.row_limit)))
+    _require(np.array_equal(index.row_limit, stop[longer]), "labels")
+    if len(index.first_portal):
+        _require(_are_offsets(index.first_portal, len(index.portal_row)), "portals")
+        _require(np.isin(index.portal_row, stop[:-1]).all(), "portals")
+        _require(_within(index.portal_cost, 0, index.infinity), "portals")
