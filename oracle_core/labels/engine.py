@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.arrays import Int32s, Int64s
+from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.engine import EngineData
 from oracle_core.labels import query
 from oracle_core.labels.index import Handle
@@ -54,27 +54,25 @@ class LabelsEngine:
         return _without_cycles(nodes[:count]) if may_cycle else nodes[:count]
 
     def explain(self, source: int, target: int) -> dict[str, Any]:
-        """The common ancestors that were compared, and how each end came by its label."""
+        """The hubs are the common ancestors, over which the two labels are compared."""
         index = self._handle.index
         one, other = int(index.rank[source]), int(index.rank[target])
         between = index.depth[min(one, other) + 1 : max(one, other) + 1]
-        return {
-            "hubs": int(between.min(initial=index.depth[one] + 1)),
-            "source": self._describe(source, 0),
-            "target": self._describe(target, index.back),
-        }
-
-    def _describe(self, node: int, offset: int) -> dict[str, Any]:
-        index = self._handle.index
-        rank, portals = index.rank[node], index.first_portal[offset + node : offset + node + 2]
-        return {
-            "ancestors": int(index.depth[rank]),
-            "labelled": bool(index.row[offset + rank]),
-            "portals": int(portals[1] - portals[0]) if len(portals) else None,
-        }
+        work: dict[str, Any] = {"hubs": int(between.min(initial=index.depth[one] + 1))}
+        work["hub_nodes"] = index.node[_ancestors(index.depth, one)[: work["hubs"]]].tolist()
+        if len(index.first_portal):
+            for end, entry in (("source", source), ("target", index.back + target)):
+                work[f"{end}_portals"] = int(np.ptp(index.first_portal[entry : entry + 2]))
+        return work
 
     def check_structure(self) -> None:
         check_contents(self._handle.index)
+
+
+def _ancestors(depth: Array, rank: int) -> Int64s:
+    """From the root down to `rank`: in preorder, those shallower than all between them and it."""
+    least_since = np.minimum.accumulate(depth[rank::-1])
+    return rank - np.flatnonzero(np.diff(least_since, prepend=depth[rank] + 1))[::-1]
 
 
 def _without_cycles(nodes: Int32s) -> Int32s:

@@ -126,8 +126,19 @@ def test_explain_counts_no_hubs_between_components():
     data, _ = built(graphs.Case([0, 1, 2], [(0, 1, 5)]), Layout(1, True))
     labels = api.load(data)
     assert labels.explain(0, 1)["hubs"] == 1
-    assert labels.explain(0, 2)["hubs"] == 0
-    assert labels.explain(0, 2)["target"] == {"ancestors": 0, "labelled": True, "portals": 1}
+    assert labels.explain(0, 2) == {
+        "hubs": 0,
+        "hub_nodes": [],
+        "source_portals": 1,
+        "target_portals": 1,
+    }
+
+
+def test_a_hub_lies_on_a_shortest_path(town):
+    data, cost = town
+    for source, target in np.random.default_rng(0).integers(144, size=(50, 2)).tolist():
+        hubs = api.load(data).explain(source, target)["hub_nodes"]
+        assert min(*(cost[source, hubs] + cost[hubs, target]), INFINITY) == cost[source, target]
 
 
 @pytest.mark.parametrize("damage", ["short", "negative", "type"])
