@@ -2,9 +2,11 @@
 
 import importlib
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from oracle_core.arrays import Array
+from oracle_core.division import Bisection, bisect
 from oracle_core.engine import EngineData
 from oracle_core.engines import engine_api
 from oracle_core.errors import OptionError
@@ -13,8 +15,12 @@ from oracle_core.groundwork import lay_groundwork
 from oracle_core.machine import memory_limit
 from oracle_core.options import TRADEOFFS, BuildOptions
 from oracle_core.oracle import Oracle
+from oracle_core.planning import Plan, Planner, parse_size
+from oracle_core.planning.sizes import size_text
 from oracle_core.progress import SILENT, Progress
 from oracle_core.storage.container import Container
+
+_ENGINE_HEADER_BYTES = 2000  # about what an engine adds to the header, and in padding
 
 
 def build(
@@ -39,19 +45,40 @@ def build(
 
 
 class Builder:
-    """A build that has come as far as the bisection, where the cost of each layout is known."""
+    """One build, in stages, so that the command line can also list and compare layouts."""
 
     def __init__(self, graph: Graph, options: BuildOptions, progress: Progress) -> None:
         self._options, self._progress = options, progress
+        self._budget = None if options.memory is None else parse_size(options.memory)
         self._ground = lay_groundwork(graph, progress)
         self.notes = graph.notes
 
     def build(self) -> Oracle:
-        engine, tradeoff, layout = self._requested()
-        api, ground = engine_api(engine), self._ground
-        self._require_room(api.estimate(ground.network, ground.bisection, layout).size_bytes)
-        data = api.build(ground.network, ground.bisection, layout, self._progress)
-        return Oracle(self._container(engine, tradeoff, data))
+        if self._budget is not None:
+            return self._build_within(min(self._budget, memory_limit()))
+        engine, name, layout = self._requested()  # before the bisection, so a mistake shows sooner
+        api, network, bisection = engine_api(engine), self._ground.network, self._bisection
+        with self._progress.phase("estimating the size"):
+            _require_room(api.estimate(network, bisection, layout).size_bytes)
+        data = api.build(network, bisection, layout, self._progress)
+        return Oracle(self._container(engine, name, data))
+
+    def plans(self) -> list[Plan]:
+        planner = self._planner()
+        with self._progress.phase("estimating layouts"):
+            return planner.plans(self._options.engine)
+
+    def hint(self) -> str | None:
+        """Names a layout that is both smaller and faster than the one asked for."""
+        if self._budget is not None:
+            return None
+        engine, _, layout = self._requested()
+        with self._progress.phase("comparing with other layouts"):
+            return self._planner().hint(engine, layout)
+
+    @cached_property
+    def _bisection(self) -> Bisection:
+        return bisect(self._ground.network, self._progress)
 
     def _requested(self) -> tuple[str, str, Any]:
         options, network = self._options, self._ground.network
@@ -62,13 +89,17 @@ class Builder:
         layout = voronoi.layout_for(network, tradeoff, options.levels, options.locator)
         return "voronoi", tradeoff if options.levels is None else "custom", layout
 
-    def _require_room(self, size: int) -> None:
-        limit = memory_limit()
-        if size > limit:
-            raise OptionError(
-                f"this layout is estimated at {size / 1e9:,.1f} GB, and there are only "
-                f"{limit / 1e9:,.1f} GB of memory; `planar-oracle plan INPUT` lists smaller ones"
-            )
+    def _planner(self) -> Planner:
+        shared = self._container("", "", EngineData({}, {})).size + _ENGINE_HEADER_BYTES
+        return Planner(self._ground.network, self._bisection, shared, self._options.locator)
+
+    def _build_within(self, budget: int) -> Oracle:
+        def file_size(plan: Plan, data: EngineData) -> int:
+            return self._container(plan.engine, plan.name, data).size
+
+        engine = self._options.engine
+        plan, data = self._planner().build_within(budget, file_size, engine, self._progress)
+        return Oracle(self._container(plan.engine, plan.name, data))
 
     def _container(self, engine: str, name: str, data: EngineData) -> Container:
         tradeoff = name if name in TRADEOFFS else "custom"
@@ -78,3 +109,11 @@ class Builder:
             metadata[part] = settings
             arrays |= {f"{part}.{name}": array for name, array in sections.items()}
         return Container(metadata, arrays)
+
+
+def _require_room(size: int) -> None:
+    if size > memory_limit():
+        raise OptionError(
+            f"this layout is estimated at {size_text(size)}, and there is only "
+            f"{size_text(memory_limit())} of memory; `planar-oracle plan INPUT` lists smaller ones"
+        )

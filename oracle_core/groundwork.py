@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.arrays import Array
-from oracle_core.division import Bisection, bisect, split_high_degrees
+from oracle_core.division import split_high_degrees
 from oracle_core.errors import InputError
 from oracle_core.geo.building import build_sections
 from oracle_core.graph.embedding import embed
@@ -21,7 +21,6 @@ Part = tuple[dict[str, Any], dict[str, Array]]  # settings and arrays, stored un
 
 class Groundwork(NamedTuple):
     network: Network
-    bisection: Bisection
     summary: dict[str, Any]
     parts: dict[str, Part]  # all of the file but the engine's
 
@@ -42,7 +41,7 @@ def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
         if graph.coordinates is not None:
             parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
     summary = {"planar": bool(network.embedded), **summary}
-    return Groundwork(network, bisect(network, progress), summary, parts)
+    return Groundwork(network, summary, parts)
 
 
 def _count_components(graph: Graph) -> dict[str, int]:

@@ -139,9 +139,8 @@ class Oracle:
         return self._container.header.checksum
 
     def info(self) -> dict[str, Any]:
-        header = self._container.header
         description: dict[str, Any] = copy.deepcopy(self._description)
-        return description | {"bytes": header.offsets[-1], "checksum": header.checksum}
+        return description | {"bytes": self._container.size, "checksum": self.checksum}
 
     def check(self, *, checksums: bool = True) -> None:
         """Raise an `OracleFileError` if a section is damaged, or does not fit the others."""
@@ -163,6 +162,7 @@ class Oracle:
         ends = [self.ids[0], self.ids[-1]]
         self.distances(ends, ends[::-1])
         self.matrix(ends, ends)
+        self.matrix(ends * 16, ends * 16)  # an engine may have another kernel for larger ones
         for target in ends:
             self.route(ends[0], target)
             self.explain(ends[0], target)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from oracle_core.building import Builder
     from oracle_core.graph.graph import Graph
 
-_INPUT_HELP = "a graph: OSM, DIMACS, METIS, CSV, GMNS, GeoJSON, GraphML or Moving AI"
+_INPUT_HELP = "a graph: OSM, DIMACS, METIS, CSV, GMNS, GeoJSON, GraphML, Moving AI; or demo"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,6 +66,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def run_plan(args: argparse.Namespace) -> int:
+    from oracle_core.planning import table
+
+    options = BuildOptions(engine=args.engine, locator=args.locator or "auto")
+    progress = visible_progress()
+    print(table(interruptibly(lambda: _start(lambda: _read(args), options, progress).plans())))
+    return 0
+
+
 def build_file(
     load_graph: Callable[[], "Graph"], output: Path, args: argparse.Namespace, *, hint: bool = True
 ) -> None:
@@ -77,8 +86,10 @@ def build_file(
         oracle = interruptibly(builder.build)
         with progress.phase(f"writing {output.name}"):
             oracle.save(output)
+        advice = interruptibly(builder.hint) if hint else None
     rows = describe(oracle.info())
     rows += [("note", f"{phrase}: {count:,}") for phrase, count in builder.notes.items()]
+    rows += [("hint", advice)] if advice else []
     print(f"built {output} in {time.monotonic() - start:.1f} s\n{aligned(rows)}", file=sys.stderr)
 
 
@@ -91,9 +102,15 @@ def _start(load_graph: Callable[[], "Graph"], options: BuildOptions, bars: Progr
 
 
 def _read(args: argparse.Namespace) -> "Graph":
+    from oracle_core.demo import demo_town
     from oracle_core.readers import read_graph
     from oracle_core.storage.container import is_oracle_file
 
+    options = inputs.options_from(args)
+    if str(args.input) == "demo" and not args.input.exists():
+        if options:
+            raise OptionError(f"the option {next(iter(options))} needs a graph file to read")
+        return demo_town()
     if is_oracle_file(args.input):
         raise OptionError(f"{args.input} is an oracle file already; give the graph it came from")
-    return read_graph(args.input, **inputs.options_from(args))
+    return read_graph(args.input, **options)

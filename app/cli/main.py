@@ -26,6 +26,11 @@ _COMMANDS = {
         inspecting.add_verify_arguments,
         inspecting.run_verify,
     ),
+    "plan": (
+        "estimate each layout's size and speed without building it",
+        building.add_plan_arguments,
+        building.run_plan,
+    ),
 }
 
 

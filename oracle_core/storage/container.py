@@ -45,6 +45,11 @@ class Container:
     def header(self) -> Header:
         return make_header(self.metadata, [_describe(*item) for item in self.arrays.items()])
 
+    @property
+    def size(self) -> int:
+        """Of the file, in bytes."""
+        return self.header.offsets[-1]
+
     def group(self, prefix: str) -> dict[str, Array]:
         """The arrays called `prefix.name`, by name."""
         items = ((*name.partition("."), array) for name, array in self.arrays.items())
