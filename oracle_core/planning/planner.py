@@ -91,10 +91,11 @@ class Planner:
         if not better:
             return None
         best = next((plan for plan in better if plan.name in TRADEOFFS), better[0])
+        least, query, _ = best.estimate
         return (
             f"{best.options} would be both smaller and faster: about "
-            f"{size_text(best.estimate.size_bytes)} and "
-            f"{duration_text(best.estimate.query_seconds)} a query, against {duration_text(seconds)}"
+            f"{size_text(least)} and {duration_text(query)}"
+            f" a query, against {duration_text(seconds)}"
         )
 
     def _candidates(self, engine: str) -> list[Any]:
