@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,7 +19,8 @@ COMMAND = [sys.executable, "-m", "app.cli"]
 
 def client_for(oracle, **settings):
     """A client of the application itself, with no process, socket or short cut."""
-    from starlette.testclient import TestClient
+    with warnings.catch_warnings(action="ignore"):  # it would prefer a fork of httpx
+        from starlette.testclient import TestClient
 
     from app.application import Application
     from app.service import Version

@@ -1,11 +1,11 @@
 """What the native routes answer. These models feed the schema, and the tests hold routes to it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Id = int | str
-Point = tuple[float, float]
+Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class _Closed(BaseModel):

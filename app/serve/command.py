@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     given = [action for action in args.actions if _is_given(action, args)]
     build_flags = [action.option_strings[0] for action in given if action.dest not in own]
     for action in args.actions:
-        if action not in given:
+        if not _is_given(action, args):
             _read_variable(action, args)
     serve(settings_from(args), args, build_flags)
     return 0
@@ -92,7 +92,8 @@ def _is_given(action: argparse.Action, args: argparse.Namespace) -> bool:
 
 
 def _read_variable(action: argparse.Action, args: argparse.Namespace) -> None:
-    variable = variable_of(action.dest)
+    name = action.option_strings[0] if action.option_strings else action.dest
+    variable = variable_of(name.removeprefix("--").replace("-", "_"))
     text = os.environ.get(variable)
     if text or (text is not None and action.type is _words):  # only a list can be empty
         try:
@@ -105,7 +106,9 @@ def _convert(action: argparse.Action, text: str) -> object:
     if action.nargs == 0:
         if text.lower() not in _TRUTH:
             raise ValueError(f"expected true or false, not {text!r}")
-        return _TRUTH[text.lower()]
+        if isinstance(action, argparse.BooleanOptionalAction):
+            return _TRUTH[text.lower()]
+        return action.const if _TRUTH[text.lower()] else action.default
     value = action.type(text) if callable(action.type) else text
     if action.choices is not None and value not in action.choices:
         raise ValueError(f"expected one of {', '.join(map(str, action.choices))}, not {text!r}")

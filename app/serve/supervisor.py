@@ -166,7 +166,7 @@ class Supervisor:
             if earlier and monotonic() > deadline and earlier.has_waiting_writer():
                 self._pool.signal(signal.SIGKILL, only_unsettled=True)
 
-        if earlier is not None and self._wait(self._pool.is_settled, chore=evict):
+        if self._wait(self._pool.is_settled, chore=evict) and earlier is not None:
             self._release(earlier)
 
     def _shut_down(self) -> None:
