@@ -52,6 +52,7 @@ class Oracle:
         # `distance` is called in tight loops, so all that it needs is one attribute away.
         self._cost, self._vertex = engine.distance, self.ids.vertex
         self._bits, self._scale = metric.secondary_bits, metric.scale
+        self._secondary_scale = metric.secondary_scale if metric.has_secondary else None
         self._target_of = graph.target_node.data or None
         self._has_potential = len(graph.potential) > 0
         self._low, self._high = 0, -1  # of the ids whose costs are their distances
@@ -92,11 +93,11 @@ class Oracle:
     def measure(self, source: VertexId, target: VertexId) -> tuple[float, float | None]:
         """The distance, and the second metric along the same path if the graph has one."""
         weight, secondary = self.router.cost(*self._ends(source, target))
-        metric = self.router.metric
+        scale = self._secondary_scale
         if weight == INFINITY:
-            return math.inf, math.inf if metric.has_secondary else None
+            return math.inf, None if scale is None else math.inf
         distance = weight if self.is_integral else weight / self._scale
-        return distance, secondary / metric.secondary_scale if metric.has_secondary else None
+        return distance, None if scale is None else secondary / scale
 
     def distances(self, sources: Any, targets: Any) -> Floats:
         """From `sources[i]` to `targets[i]`."""
@@ -173,7 +174,8 @@ class Oracle:
         return f"<Oracle of {len(self.ids):,} vertices, {self._description['engine']} engine>"
 
     def _ends(self, source: VertexId, target: VertexId) -> tuple[int, int]:
-        return self._vertex(source), self.router.target_node(self._vertex(target))
+        start, end = self._vertex(source), self._vertex(target)
+        return start, self._target_of[end] if self._target_of else end
 
     def _all_ends(self, sources: Any, targets: Any) -> tuple[Int32s, Int32s]:
         return self.ids.vertices(sources), self.router.target_nodes(self.ids.vertices(targets))

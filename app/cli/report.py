@@ -41,4 +41,4 @@ def _components(info: Mapping[str, Any]) -> str:
 def _metric(metric: Mapping[str, Any]) -> str:
     if metric["rounded"]:
         return f"{metric['unit']}, each arc rounded to a resolution of {metric['resolution']:g}"
-    return f"{metric['unit']}, exact"
+    return f"{metric['unit']}, in steps of {metric['resolution']:g}"

@@ -1,6 +1,7 @@
 """Weights as whole numbers of ticks. With `digits` decimal places, a tick is 10^-digits."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ class Metric(NamedTuple):
         return scale_of(self.secondary_digits)
 
 
+@cache
 def scale_of(digits: int) -> float:
     return float(f"1e{digits}")
 

@@ -1,0 +1,71 @@
+"""The public names, and the direction of imports."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import oracle_core
+
+ROOT = Path(__file__).parents[1]
+
+# Within oracle_core, a part imports only from itself and from earlier rows.
+LAYERS = [
+    {"arrays", "errors", "progress", "jit", "machine"},
+    {"engine", "options", "storage", "graph"},
+    {"division", "readers"},
+    {"voronoi", "labels", "router", "engines", "demo"},
+    {"geo", "planning", "explanation"},
+    {"groundwork", "oracle"},
+    {"building", "verification"},
+]
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_the_export_list():
+    assert oracle_core.__all__ == ["Graph", "Oracle", "OracleError", "build", "read_graph"]
+    assert [
+        getattr(oracle_core, name).__name__ for name in oracle_core.__all__
+    ] == oracle_core.__all__
+    assert not hasattr(oracle_core, "Oracel")
+
+
+def test_imports_point_one_way():
+    wrong = []
+    for path in (ROOT / "oracle_core").rglob("*.py"):
+        part = path.relative_to(ROOT / "oracle_core").parts[0].removesuffix(".py")
+        for package, *rest in imports_of(path):
+            outward = package in ("app", "tests", "benchmarks", "fastapi")
+            inner = package == "oracle_core" and part not in ("__init__", *rest[:1])
+            if outward or (inner and RANK[rest[0]] >= RANK[part]):
+                wrong.append(f"{path.relative_to(ROOT)} imports {'.'.join([package, *rest])}")
+    assert wrong == []
+
+
+def test_the_service_does_not_know_the_engines():
+    imported = {
+        tuple(name[:2]) for path in (ROOT / "app").rglob("*.py") for name in imports_of(path)
+    }
+    assert not imported & {("oracle_core", "voronoi"), ("oracle_core", "labels")}
+
+
+@pytest.mark.parametrize(
+    ("statement", "unwanted"),
+    [
+        ("import app.cli.main", {"numba", "fastapi", "osmium"}),
+        ("from oracle_core import Oracle", {"scipy.sparse", "osmium", "fastapi"}),
+    ],
+)
+def test_slow_imports_wait_until_they_are_needed(statement, unwanted):
+    command = [sys.executable, "-c", f"{statement}; import sys; print(*sys.modules)"]
+    assert not unwanted & set(subprocess.check_output(command, cwd=ROOT, text=True).split())
