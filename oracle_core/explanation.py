@@ -27,7 +27,7 @@ def _within(value: Any, router: Router) -> Any:
 def _named(prefix: str, nodes: Any, router: Router) -> dict[str, Any]:
     names = points = None
     if nodes is not None:
-        vertices = router.vertices_of(np.asarray(nodes, np.int32))
+        vertices = router.vertices_of(np.array(nodes, np.int32))
         if len(vertices) > 2:  # two are the ends of a link, which may lie within one junction
             vertices = vertices[np.sort(np.unique(vertices, return_index=True)[1])]
         names = router.ids.names(vertices)

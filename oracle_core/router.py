@@ -8,7 +8,7 @@ from oracle_core.arrays import INFINITY, Floats, Int32s, Int64s
 from oracle_core.engine import Engine
 from oracle_core.graph.ids import Ids
 from oracle_core.graph.stored import StoredGraph
-from oracle_core.graph.turns import vertices_along
+from oracle_core.graph.turns import vertices_along, vertices_of
 from oracle_core.jit import hot_kernel
 
 
@@ -82,26 +82,21 @@ class Router:
         return None if nodes is None else self.arcs_along(nodes)
 
     def arcs_along(self, nodes: Int32s) -> Int32s:
-        return self.arcs.along(nodes, self.vertices_of(nodes) if self._target_of else nodes)
+        return self.arcs.along(nodes, self.vertices_of(nodes))
 
     def vertices_along(self, nodes: Int32s) -> Int32s:
         if not self._target_of:
             return nodes
-        return vertices_along(nodes, self.graph.junction, self.graph.vertex_count)
+        return vertices_along(nodes, self.graph.junction, len(self.ids))
 
     def vertices_of(self, nodes: Int32s) -> Int32s:
         """The vertex that each node is, or is a hidden part of."""
-        vertices = self._originals(nodes)
-        added = np.flatnonzero(vertices >= self.graph.vertex_count)
-        junction = self.graph.junction[vertices[added] - self.graph.vertex_count]
-        vertices[added] = np.maximum(junction, ~junction)
-        return vertices
+        nodes = self._originals(nodes) if len(self.graph.original) else nodes
+        return vertices_of(nodes, self.graph.junction, len(self.ids)) if self._target_of else nodes
 
     def _originals(self, nodes: Int32s) -> Int32s:
-        originals = nodes.copy()
-        if len(self.graph.original):
-            copies = nodes >= self.graph.first_copy
-            originals[copies] = self.graph.original[nodes[copies] - self.graph.first_copy]
+        originals, copies = nodes.copy(), nodes >= self.graph.first_copy
+        originals[copies] = self.graph.original[nodes[copies] - self.graph.first_copy]
         return originals
 
     def _unpacked(self, cost: Int64s, sources: Int32s, targets: Int32s) -> Costs:

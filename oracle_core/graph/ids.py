@@ -122,7 +122,7 @@ class _SparseIds(_IntegerIds):
         raise UnknownVertexError(number)
 
     def names(self, vertices: Int32s) -> list[VertexId]:
-        return self._values[vertices].tolist()  # type: ignore[no-any-return]
+        return self._values.take(vertices).tolist()  # type: ignore[no-any-return]
 
     def _all(self, names: Array) -> Int32s:
         names = names.astype(self._values.dtype, copy=False)

@@ -62,6 +62,7 @@ class StoredGraph(NamedTuple):
         count, has_turns = len(arcs.head), len(self.junction) > 0
         placed = self.coordinates
         holds = {
+            "metric": self.metric.secondary_bits in range(54) and self.metric.digits in range(301),
             "first": _indexes(arcs.first, vertices + 1, count + 1)
             and (arcs.first[0], arcs.first[-1]) == (0, count)
             and np.all(arcs.first[1:] >= arcs.first[:-1]),

@@ -13,6 +13,7 @@ import numpy as np
 from oracle_core.arrays import Int32s, Int64s
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.links import pair_keys
+from oracle_core.jit import hot_kernel
 
 
 class Expansion(NamedTuple):
@@ -57,10 +58,28 @@ def expand_turns(graph: Graph) -> Expansion:
 
 def vertices_along(nodes: Int32s, junction: Int32s, vertex_count: int) -> Int32s:
     """The vertices that a path of nodes visits. Each visit has one arrival, which stands for it."""
-    vertices = nodes.copy()
-    added = nodes >= vertex_count
-    vertices[added] = junction[nodes[added] - vertex_count]
-    return vertices[vertices >= 0]
+    vertices = np.empty_like(nodes)
+    return vertices[: _to_vertices(nodes, junction, vertex_count, False, vertices)]
+
+
+def vertices_of(nodes: Int32s, junction: Int32s, vertex_count: int) -> Int32s:
+    """The vertex of each node."""
+    vertices = np.empty_like(nodes)
+    _to_vertices(nodes, junction, vertex_count, True, vertices)
+    return vertices
+
+
+@hot_kernel
+def _to_vertices(
+    nodes: Int32s, junction: Int32s, vertex_count: int, departures_too: bool, vertices: Int32s
+) -> int:
+    count = 0
+    for node in nodes:
+        vertex = node if node < vertex_count else junction[node - vertex_count]
+        if vertex >= 0 or departures_too:
+            vertices[count] = vertex if vertex >= 0 else ~vertex
+            count += 1
+    return count
 
 
 def _all_turns(arrivals: Int32s, departures: Int32s, vertex_of: Int64s) -> tuple[Int32s, Int32s]:
