@@ -13,7 +13,7 @@ class Street(NamedTuple):
     ferry: bool
     roundabout: bool
     ramp: bool
-    speed: float  # 0 if unknown; for a ramp, that of the road that it leads to
+    slowing: bool  # a ramp that leads to a slower road than the one before it
 
 
 class Maneuver(NamedTuple):
@@ -23,7 +23,7 @@ class Maneuver(NamedTuple):
 
 def maneuver(junction: Junction, old: Street, new: Street) -> Maneuver | None:
     turn = _turn(junction, junction.after)
-    choices = [_turn(junction, road.bearing) for road in junction.others if road.entry]
+    choices = [_turn(junction, bearing) for bearing, entry in junction.others if entry]
     modifier = _modifier(turn)
     if old.ferry != new.ferry:
         return Maneuver("notification", modifier)
@@ -35,13 +35,13 @@ def maneuver(junction: Junction, old: Street, new: Street) -> Maneuver | None:
         return Maneuver("continue" if old.name == new.name else "turn", modifier)
     if old.ramp and not new.ramp and abs(turn) <= _BEND and junction.others and not choices:
         # The traffic to merge with comes from behind, on the side that the car moves to.
-        return Maneuver("merge", _side(_turn(junction, junction.others[0].bearing) > 0))
+        return Maneuver("merge", _side(_turn(junction, junction.others[0][0]) > 0))
     if not choices:
         return _without_choice(junction, old, new)
     rivals = [choice for choice in choices if abs(choice) <= _SLIGHT]
     beside = _side(turn > min(rivals, key=abs)) if rivals and abs(turn) <= _SLIGHT else None
     if new.ramp and not old.ramp:
-        return Maneuver("off ramp" if new.speed < old.speed else "on ramp", beside or modifier)
+        return Maneuver("off ramp" if new.slowing else "on ramp", beside or modifier)
     straightest = abs(turn) < min(map(abs, choices))
     same_street = old.name == new.name != "" and not new.ramp
     if straightest and same_street and abs(turn) <= _BEND:
@@ -70,7 +70,7 @@ def _renaming(old: Street, new: Street, modifier: str) -> Maneuver | None:
 def _is_tee(junction: Junction) -> bool:
     if len(junction.others) != 1:
         return False
-    taken, other = _turn(junction, junction.after), _turn(junction, junction.others[0].bearing)
+    taken, other = _turn(junction, junction.after), _turn(junction, junction.others[0][0])
     return taken * other < 0 and min(abs(taken), abs(other)) > _BEND
 
 

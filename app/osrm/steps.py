@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.osrm.course import NO_ARC, Course, geometry
-from app.osrm.junctions import Junction, Road, headings, junctions
+from app.osrm.junctions import Junction, headings, junctions
 from app.osrm.maneuvers import Street, maneuver
 from app.osrm.measures import Measures, decimals
 from app.osrm.waypoints import Json, locations
@@ -14,7 +14,12 @@ from oracle_core.arrays import Floats
 from oracle_core.geo import Geo
 from oracle_core.graph.roads import ArcFlag
 
-_NOWHERE = Street("", False, False, False, 0.0)
+_FLAGS = {
+    "ferry": ArcFlag.FERRY.value,
+    "roundabout": ArcFlag.ROUNDABOUT.value,
+    "ramp": ArcFlag.RAMP.value,
+}
+_NOWHERE = Street("", False, False, False, False)
 
 
 @dataclass
@@ -62,21 +67,24 @@ def _divided(geo: Geo, course: Course) -> list[_Step]:
     places = locations(course.points).tolist()
     crossed = junctions(geo, course, ending, beginning)
     streets = _streets(geo, course, [0, *(junction.point for junction in crossed)])
-    depart = _maneuver("depart", places[0], 0, beginning[0])
-    steps = [_Step(0, streets[0], depart, [_dead_end(places[0], beginning[0], "out")])]
+    outset, approach = beginning.item(0), ending.item(-1)
+    depart = _maneuver("depart", places[0], 0, outset)
+    steps = [_Step(0, streets[0], depart, [_dead_end(places[0], outset, "out")])]
     exits = 0
     for junction, old, new in zip(crossed, streets, streets[1:], strict=False):
         place, told = places[junction.point], maneuver(junction, old, new)
-        exits = exits + any(road.entry for road in junction.others) if old.roundabout else 0
+        if old.roundabout:
+            exits += not new.roundabout or any(entry for _, entry in junction.others)
         if told:
             move = _maneuver(told.type, place, junction.before, junction.after)
             steps.append(_Step(junction.point, new, move | {"modifier": told.modifier}, []))
             if told.type == "exit roundabout":
-                _number_exit(steps, exits + (not any(road.entry for road in junction.others)))
+                _number_exit(steps, exits)
+                exits = 0
         if told or junction.others:
             steps[-1].intersections.append(_intersection(place, junction))
-    arrive = _maneuver("arrive", places[-1], ending[-1], 0)
-    behind = _dead_end(places[-1], (ending[-1] + 180) % 360, "in")
+    arrive = _maneuver("arrive", places[-1], approach, 0)
+    behind = _dead_end(places[-1], (approach + 180) % 360, "in")
     return [*steps, _Step(len(places) - 1, streets[-1], arrive, [behind])]
 
 
@@ -85,18 +93,30 @@ def _streets(geo: Geo, course: Course, segments: list[int]) -> list[Street]:
     arcs = course.arcs[segments]
     if arcs[0] == NO_ARC:
         return [_NOWHERE]
-    _, duration, distance = np.add.reduceat(course.measures, segments).T
-    speeds = np.divide(distance, duration, out=np.zeros(len(arcs)), where=duration > 0).tolist()
     flags = geo.drawing.flags(arcs)
-    ferry, roundabout, ramp = (
-        (flags & flag.value != 0).tolist()
-        for flag in (ArcFlag.FERRY, ArcFlag.ROUNDABOUT, ArcFlag.RAMP)
-    )
-    for position in reversed(range(len(arcs) - 1)):
-        if ramp[position]:
+    ramps = (flags & ArcFlag.RAMP.value != 0).tolist()
+    slowing = _slowing(course, segments, ramps) if any(ramps) else ramps
+    numbers = geo.drawing.name_numbers(arcs).tolist()
+    kinds = list(zip(numbers, flags.tolist(), slowing, strict=True))
+    streets = {
+        (number, bits, slows): Street(
+            geo.drawing.street_name(number),
+            **{name: bits & flag != 0 for name, flag in _FLAGS.items()},
+            slowing=slows,
+        )
+        for number, bits, slows in set(kinds)
+    }
+    return [streets[kind] for kind in kinds]
+
+
+def _slowing(course: Course, segments: list[int], ramps: list[bool]) -> list[bool]:
+    """The oracle keeps no classes of road, so speeds tell an off ramp from an on ramp."""
+    _, duration, distance = np.add.reduceat(course.measures, segments).T
+    speeds = np.divide(distance, duration, out=np.zeros(len(ramps)), where=duration > 0).tolist()
+    for position in reversed(range(len(ramps) - 1)):
+        if ramps[position]:
             speeds[position] = speeds[position + 1]
-    names = map(geo.drawing.name, arcs.tolist())
-    return list(map(Street, names, ferry, roundabout, ramp, speeds))
+    return [False, *(ramps[at] and speeds[at] < speeds[at - 1] for at in range(1, len(ramps)))]
 
 
 def _number_exit(steps: list[_Step], number: int) -> None:
@@ -118,13 +138,14 @@ def _dead_end(place: list[float], bearing: int, side: str) -> Json:
 
 def _intersection(place: list[float], junction: Junction) -> Json:
     behind = (junction.before + 180) % 360
-    taken = Road(junction.after, True)
-    came_by = taken if behind == junction.after else Road(behind, False)
+    taken = (junction.after, True)
+    came_by = taken if behind == junction.after else (behind, False)
     roads = sorted({came_by, taken, *junction.others})
+    bearings, entry = zip(*roads, strict=True)
     return {
         "location": place,
-        "bearings": [road.bearing for road in roads],
-        "entry": [road.entry for road in roads],
+        "bearings": bearings,
+        "entry": entry,
         "in": roads.index(came_by),
         "out": roads.index(taken),
     }

@@ -8,6 +8,7 @@ from app.osrm.errors import OsrmError
 from app.osrm.parsing import Request
 from oracle_core.arrays import Array, Floats
 from oracle_core.geo import Geo
+from oracle_core.geo.index import Spot
 from oracle_core.geo.search import BEARING, RADIUS, SPREAD
 
 Json = dict[str, Any]
@@ -38,12 +39,12 @@ def waypoints(geo: Geo, request: Request, spots: Array) -> list[Json]:
     name, scale = geo.drawing.name, 10**_DECIMALS
     return [
         {
-            "location": (round(x * scale) / scale, round(y * scale) / scale),
-            "name": name(max(forward, backward)),
-            "distance": round(offset * scale) / scale,
+            "location": (round(spot.x * scale) / scale, round(spot.y * scale) / scale),
+            "name": name(max(spot.forward, spot.backward)),
+            "distance": round(spot.offset * scale) / scale,
             **hint,
         }
-        for x, y, offset, _, _, _, _, _, forward, backward, _ in spots.tolist()
+        for spot in map(Spot._make, spots.tolist())
     ]
 
 

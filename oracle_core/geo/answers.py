@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Bools, Bytes, Floats, Int32s, Int64s
+from oracle_core.arrays import Bools, Bytes, Floats, Int32s, Int64s
+from oracle_core.errors import OptionError
 from oracle_core.geo.drawing import Drawing
+from oracle_core.geo.index import Spot
 from oracle_core.graph.ids import VertexId
 
 
@@ -14,38 +16,39 @@ class Snap:
 
     __slots__ = ("_drawing", "_spot")
 
-    def __init__(self, drawing: Drawing, spot: Array) -> None:
+    def __init__(self, drawing: Drawing, spot: Spot) -> None:
         self._drawing, self._spot = drawing, spot
 
     @property
     def location(self) -> tuple[float, float]:
-        return float(self._spot["x"]), float(self._spot["y"])
+        return self._spot.x, self._spot.y
 
     @property
     def offset(self) -> float:
         """From the point that was asked for: in metres, or in the plane's unit."""
-        return float(self._spot["offset"])
+        return self._spot.offset
 
     @property
     def edge(self) -> tuple[VertexId, VertexId]:
         """The ids of its ends. A one-way edge leads from the first to the second."""
-        ends = np.array((self._spot["tail"], self._spot["head"]))
+        ends = np.array((self._spot.tail, self._spot.head), np.int32)
         tail, head = self._drawing.ids.names(ends)
         return tail, head
 
     @property
     def fraction(self) -> float:
         """How much of the edge's length lies between its first end and here."""
-        return float(self._spot["fraction"])
+        return self._spot.fraction
 
     @property
     def name(self) -> str:
         """Of the street; empty if it has none."""
-        return self._drawing.name(max(int(self._spot["forward"]), int(self._spot["backward"])))
+        return self._drawing.name(max(self._spot.forward, self._spot.backward))
 
-    def spot_in(self, drawing: Drawing) -> Array | None:
-        """Its record, unless it was made by another oracle."""
-        return self._spot if drawing is self._drawing else None
+    def spot_in(self, drawing: Drawing) -> Spot:
+        if drawing is not self._drawing:
+            raise OptionError("a Snap can only be used with the oracle that made it")
+        return self._spot
 
     def __repr__(self) -> str:
         return f"<Snap at {self.location}, {self.fraction:g} along the edge {self.edge}>"

@@ -55,11 +55,17 @@ class Drawing:
             return np.zeros(len(arcs), np.int32)
         return self._name_of_arc[arcs].astype(np.int32)
 
+    def street_name(self, number: int) -> str:
+        if number == 0:
+            return ""
+        begin, end = self._name_first.item(number), self._name_first.item(number + 1)
+        return str(self._name_text[begin:end], "utf-8", "replace")
+
     def street_names(self) -> list[str]:
-        return [self._street_name(number) for number in range(len(self._name_first) - 1)] or [""]
+        return [self.street_name(number) for number in range(max(len(self._name_first) - 1, 1))]
 
     def name(self, arc: int) -> str:
-        return self._street_name(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
+        return self.street_name(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
 
     def flags(self, arcs: Int32s) -> Bytes:
         if len(self._flags_of_arc) == 0:
@@ -97,10 +103,6 @@ class Drawing:
             sound = sound and _splits(self._name_first, len(self._name_text))
         if not sound:
             raise OracleError("its spatial index does not fit its graph")
-
-    def _street_name(self, number: int) -> str:
-        begin, end = self._name_first.item(number), self._name_first.item(number + 1)
-        return str(self._name_text[begin:end], "utf-8", "replace")
 
 
 def _within(numbers: Array, count: int) -> bool:

@@ -11,7 +11,7 @@ Edges are numbered along a Hilbert curve. Box b of level 0 covers the edges from
 box b of each higher level covers the boxes from b * FANOUT of the level below.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -28,21 +28,25 @@ TWO_WAY = 4
 DEAD_TAIL = 8  # two-way, and the only edge at its tail
 DEAD_HEAD = 16
 
-# A place on the network: a point of an edge, or a vertex.
+
+class Spot(NamedTuple):
+    """A place on the network: a point of an edge, or a vertex. Arrays of them have type SPOT."""
+
+    x: float
+    y: float
+    vertex: int  # -1 unless the place is that vertex
+    edge: int = -1  # -1 for a vertex that was named by its id
+    tail: int = -1
+    head: int = -1
+    forward: int = -1  # the arcs that may be travelled here, or -1
+    backward: int = -1
+    offset: float = 0.0  # from the point that was asked for
+    fraction: float = 0.0  # of the edge's length, from its tail
+    corner: float = 0.0  # 1.5 is half way from corner 1 to corner 2
+
+
 SPOT = np.dtype(
-    [
-        ("x", np.float64),
-        ("y", np.float64),
-        ("offset", np.float64),  # from the point that was asked for
-        ("fraction", np.float64),  # of the edge's length, from its tail
-        ("corner", np.float64),  # 1.5 is half way from corner 1 to corner 2
-        ("edge", np.int32),  # -1 for a vertex that was named by its id
-        ("tail", np.int32),
-        ("head", np.int32),
-        ("forward", np.int32),  # the arcs that may be travelled here, or -1
-        ("backward", np.int32),
-        ("vertex", np.int32),  # -1 unless the place is that vertex
-    ]
+    [(name, "f8" if kind is float else "i4") for name, kind in get_type_hints(Spot).items()]
 )
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats, Int32s, Int64s
-from oracle_core.geo.index import Index
+from oracle_core.arrays import Floats, Int32s, Int64s
+from oracle_core.geo.index import Index, Spot
 from oracle_core.geo.pricing import ARRIVING, BACKWARD, LEAVING, NODE, WEIGHT, WITHIN_EDGE, Units
 from oracle_core.geo.tracing import trace
 from oracle_core.geo.trips import Places
@@ -25,36 +25,38 @@ class Leg(NamedTuple):
     points: Floats
     numbers: Int64s  # as in Trace. For a cut end, the corner beyond it
     vertices: Int64s  # those passed
-    unused: Int64s  # the steps of each metric that lie before the first point and after the last
+    unused: tuple[
+        list[int], list[int]
+    ]  # each metric's steps before the first point, after the last
 
 
 def walk(index: Index, router: Router, places: Places, pair: tuple[int, int], way: int) -> Leg:
     """Between two positions in `places`, by the way that pricing found."""
-    source, target = pair
-    start, stop = places.spots[source], places.spots[target]
+    start, stop = (Spot._make(places.spots.item(position)) for position in pair)
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
-    start_ends, stop_ends = places.ends[source, :, leave], places.ends[target, :, arrive]
-    parts = [_arc_under(start, leave)]
+    start_ends = places.ends[pair[0], :, leave].tolist()
+    stop_ends = places.ends[pair[1], :, arrive].tolist()
+    unused = start_ends[ARRIVING][WEIGHT:], stop_ends[LEAVING][WEIGHT:]
+    arcs = _arc_under(start, leave)
     if way < WITHIN_EDGE:
-        between = router.arc_path(int(start_ends[LEAVING, NODE]), int(stop_ends[ARRIVING, NODE]))
+        between = router.arc_path(start_ends[LEAVING][NODE], stop_ends[ARRIVING][NODE])
         assert between is not None
-        parts += [between, _arc_under(stop, arrive)]
-    arcs = np.concatenate(parts)
-    unused = np.array([start_ends[ARRIVING, WEIGHT:], stop_ends[LEAVING, WEIGHT:]])
+        arcs = np.concatenate([arcs, between, _arc_under(stop, arrive)])
     if len(arcs) == 0:
-        points, numbers = np.array([(start["x"], start["y"])] * 2), np.full(2, start["vertex"], int)
+        points, numbers = np.array([(start.x, start.y)] * 2), np.full(2, start.vertex)
         return Leg(arcs, np.zeros(1, np.int64), points, numbers, numbers[:1], unused)
 
     first, points, numbers = trace(index, arcs, chain=True)
     begin, end, vertices = 0, len(points) - 1, numbers[first]
-    if stop["vertex"] < 0:
-        end = first[-2] + math.ceil(_corner(stop, arrive, first[-1] - first[-2]))
+    if stop.vertex < 0:
+        last_arc = first.item(-2)
+        end = last_arc + math.ceil(_corner(stop, arrive, end - last_arc))
         vertices = vertices[:-1]
-    if start["vertex"] < 0:
-        begin = min(math.floor(_corner(start, leave, first[1])), len(points) - 2)
+    if start.vertex < 0:
+        begin = min(math.floor(_corner(start, leave, first.item(1))), len(points) - 2)
         vertices = vertices[1:]
     end = max(end, begin + 1)
-    points[begin], points[end] = (start["x"], start["y"]), (stop["x"], stop["y"])
+    points[begin], points[end] = (start.x, start.y), (stop.x, stop.y)
     first[0], first[-1] = begin, end
     kept = slice(begin, end + 1)
     return Leg(arcs, first - begin, points[kept], numbers[kept], vertices, unused)
@@ -72,11 +74,11 @@ def arc_costs(leg: Leg, router: Router, units: Units) -> Floats:
     return steps / (units.weight_steps, units.secondary_steps)
 
 
-def _arc_under(spot: Array, direction: int) -> Int32s:
-    arc = spot["backward" if direction == BACKWARD else "forward"]
-    return np.array([arc] if spot["vertex"] < 0 else [], np.int32)
+def _arc_under(spot: Spot, direction: int) -> Int32s:
+    arc = spot.backward if direction == BACKWARD else spot.forward
+    return np.array([arc] if spot.vertex < 0 else [], np.int32)
 
 
-def _corner(spot: Array, direction: int, segments: int) -> float:
+def _corner(spot: Spot, direction: int, segments: int) -> float:
     """Counted in the direction of travel."""
-    return float(segments - spot["corner"] if direction == BACKWARD else spot["corner"])
+    return segments - spot.corner if direction == BACKWARD else spot.corner

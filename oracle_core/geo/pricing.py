@@ -43,21 +43,23 @@ class Units(NamedTuple):
 
 @hot_kernel
 def find_ends(
-    spots: Array, tariffs: tuple[Tariff, Tariff], nodes: tuple[Int32s, Int32s], ends: Int64s
-) -> int:
-    """`nodes` are those of the arcs' tails and heads. Returns how many places are vertices."""
-    vertices = 0
+    spots: Array, tariffs: tuple[Tariff, Tariff], nodes: tuple[Int32s, ...], ends: Int64s
+) -> None:
+    """`nodes` are those of the arcs' tails and heads and the vertices' targets, or all empty."""
+    tail_node, head_node, target_node = nodes
     for place in range(len(spots)):
         spot = spots[place]
         for direction in range(2):
             leaving, arriving = ends[place, LEAVING, direction], ends[place, ARRIVING, direction]
             arc = spot["backward"] if direction else spot["forward"]
             if spot["vertex"] >= 0 or arc < 0:
-                leaving[NODE] = arriving[NODE] = -1 if direction else spot["vertex"]
+                vertex = -1 if direction else spot["vertex"]
+                leaving[NODE] = vertex
+                arriving[NODE] = target_node[vertex] if vertex >= 0 and len(target_node) else vertex
                 leaving[WEIGHT] = leaving[SECONDARY] = arriving[WEIGHT] = arriving[SECONDARY] = 0
                 continue
-            if len(nodes[0]):
-                arriving[NODE], leaving[NODE] = nodes[0][arc], nodes[1][arc]
+            if len(tail_node):
+                arriving[NODE], leaving[NODE] = tail_node[arc], head_node[arc]
             elif direction:
                 arriving[NODE], leaving[NODE] = spot["head"], spot["tail"]
             else:
@@ -68,8 +70,6 @@ def find_ends(
                 near_tail = np.int64(np.rint(whole * spot["fraction"]))
                 arriving[WEIGHT + metric] = whole - near_tail if direction else near_tail
                 leaving[WEIGHT + metric] = whole - arriving[WEIGHT + metric]
-        vertices += spot["vertex"] >= 0
-    return vertices
 
 
 @inline

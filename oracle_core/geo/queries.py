@@ -13,7 +13,7 @@ from oracle_core.geo.answers import Lines, Route, Snap, Trip
 from oracle_core.geo.boxes import edges_near
 from oracle_core.geo.drawing import Drawing
 from oracle_core.geo.errors import PointError
-from oracle_core.geo.index import SPOT, TWO_WAY
+from oracle_core.geo.index import SPOT, TWO_WAY, Spot
 from oracle_core.geo.legs import Leg, walk
 from oracle_core.geo.pricing import NO_WAY
 from oracle_core.geo.snapping import Bearing, Snapper
@@ -40,7 +40,8 @@ class Geo:
     def __init__(
         self, settings: Mapping[str, Any], sections: Mapping[str, Array], router: Router
     ) -> None:
-        self.router = router
+        assert router.coordinates is not None
+        self.router, self._coordinates = router, router.coordinates
         self.drawing = Drawing(settings, sections, router)
         self.geographic = self.drawing.index.geographic
         west, south, east, north = map(float, settings["bounds"])
@@ -74,7 +75,9 @@ class Geo:
             raise OptionError(f"the number of edges to find must be at least 1, not {count}")
         count = min(count, len(self.drawing.index.edge_arc) + 1)
         spots = self.snapper.snap(self.snapper.queries([point], radius, bearing), strict, count)[0]
-        return [Snap(self.drawing, spot) for spot in spots if spot["edge"] >= 0]
+        return [
+            Snap(self.drawing, spot) for spot in map(Spot._make, spots.tolist()) if spot.edge >= 0
+        ]
 
     def trip(
         self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
@@ -114,8 +117,7 @@ class Geo:
         return weights
 
     def locations(self, ids: Any) -> Floats:
-        assert self.router.coordinates is not None
-        return self.router.coordinates.of(self.router.ids.vertices(ids))
+        return self._coordinates.of(self.router.ids.vertices(ids))
 
     def lines(self, box: Sequence[float] | None = None, limit: int | None = None) -> Lines:
         """The edges in and near a box of west, south, east, north; an even sample past `limit`."""
@@ -173,51 +175,42 @@ class Geo:
 
     def _trip(self, places: Places) -> tuple[Trip, int]:
         weight, secondary, way = self.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()
-        source, target = places.spots[0], places.spots[1]
+        source, target = map(Spot._make, places.spots.tolist())
         trip = Trip(
             weight,
             self.in_unit("meters", weight, secondary),
             self.in_unit("seconds", weight, secondary),
-            Snap(self.drawing, source) if source["edge"] >= 0 else None,
-            Snap(self.drawing, target) if target["edge"] >= 0 else None,
+            Snap(self.drawing, source) if source.edge >= 0 else None,
+            Snap(self.drawing, target) if target.edge >= 0 else None,
         )
         return trip, int(way)
 
     def _both_sides(self, sources: Any, targets: Any, radius: float | None, strict: bool) -> Places:
-        spots = np.empty(len(sources) + len(targets), SPOT)
-        spots[: len(sources)] = self._spots(sources, radius, strict)
-        spots[len(sources) :] = self._spots(targets, radius, strict)
-        return self.pricer.places(spots)
+        sides = [self._spots(side, radius, strict) for side in (sources, targets)]
+        return self.pricer.places(np.concatenate(sides))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
-        is_table = isinstance(places, np.ndarray) and places.ndim > 1
-        if is_table or all(isinstance(place, _POINT_TYPES) for place in places):
-            return self.snapper.snap(self.snapper.queries(places, radius), strict)[:, 0]
-        spots = np.empty(len(places), SPOT)
-        points, ids = {}, {}
-        for row, place in enumerate(places):
-            if isinstance(place, _POINT_TYPES):
-                points[row] = place
-            elif not isinstance(place, Snap):
-                ids[row] = place
-            elif (spot := place.spot_in(self.drawing)) is not None:
-                spots[row] = spot
-            else:
-                raise OptionError("a Snap can only be used with the oracle that made it")
-        if ids:
-            spots[list(ids)] = self._vertex_spots(list(ids.values()))
+        if isinstance(places, np.ndarray) and places.ndim > 1:
+            return self._snapped(places, radius, strict)
+        rows = [row for row, place in enumerate(places) if isinstance(place, _POINT_TYPES)]
+        if len(rows) == len(places):
+            return self._snapped(places, radius, strict)
+        places = list(places)
         try:
-            if points:
-                spots[list(points)] = self._spots(list(points.values()), radius, strict)
+            snapped = self._snapped([places[row] for row in rows], radius, strict) if rows else ()
         except PointError as error:
-            error.index = list(points)[error.index]
+            error.index = rows[error.index]
             raise
-        return spots
+        points = map(np.void.item, snapped)
+        spots = [next(points) if isinstance(p, _POINT_TYPES) else self._spot(p) for p in places]
+        return np.array(spots, SPOT)
 
-    def _vertex_spots(self, ids: list[VertexId]) -> Array:
-        assert self.router.coordinates is not None
-        vertices = self.router.ids.vertices(ids)
-        spots = np.zeros(len(ids), SPOT)
-        spots["x"], spots["y"] = self.router.coordinates.of(vertices).T
-        spots["edge"], spots["vertex"] = -1, vertices
-        return spots
+    def _snapped(self, points: Any, radius: float | None, strict: bool) -> Array:
+        return self.snapper.snap(self.snapper.queries(points, radius), strict)[:, 0]
+
+    def _spot(self, place: VertexId | Snap) -> Spot:
+        if isinstance(place, Snap):
+            return place.spot_in(self.drawing)
+        vertex = self.router.ids.vertex(place)
+        raw, scale, _ = self._coordinates
+        return Spot(raw.item(vertex, 0) / scale, raw.item(vertex, 1) / scale, vertex)

@@ -7,7 +7,7 @@ import numpy as np
 from oracle_core.arrays import Array, Floats, Int32s, Int64s
 from oracle_core.geo import pricing
 from oracle_core.geo.index import Index, as_pair
-from oracle_core.geo.pricing import ARRIVING, ENDS_SHAPE, FORWARD, LEAVING, NODE, Tariff, Units
+from oracle_core.geo.pricing import ARRIVING, ENDS_SHAPE, LEAVING, NODE, Tariff, Units
 from oracle_core.router import Costs, Router
 
 _STEPS_PER_UNIT = 1e6
@@ -30,7 +30,7 @@ class Pricer:
             Tariff(*as_pair(arcs.weight, np.int32, np.int64), weight_fineness),
             Tariff(*as_pair(arcs.secondary, np.int32, np.int64), secondary_fineness),
         )
-        self._nodes = arcs.tail_node, arcs.head_node
+        self._nodes = arcs.tail_node, arcs.head_node, router.graph.target_node
         self.units = Units(
             weight_fineness,
             secondary_fineness,
@@ -40,10 +40,7 @@ class Pricer:
 
     def places(self, spots: Array) -> Places:
         ends = np.empty((len(spots), *ENDS_SHAPE), np.int64)
-        if pricing.find_ends(spots, self._tariffs, self._nodes, ends):
-            at_vertex = spots["vertex"] >= 0
-            targets = self._router.target_nodes(spots["vertex"][at_vertex])
-            ends[at_vertex, ARRIVING, FORWARD, NODE] = targets
+        pricing.find_ends(spots, self._tariffs, self._nodes, ends)
         return Places(spots, ends)
 
     def pairs(self, places: Places, pairs: Int64s) -> Floats:
