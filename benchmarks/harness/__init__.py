@@ -1,0 +1,1 @@
+"""What the benchmarks share: datasets, contenders, builds, timing, checks and tables."""
