@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.arrays import Bools, Floats, Int32s, Int64s
+from oracle_core.geo.measures import lengths
 from oracle_core.graph.roads import Shapes
 from oracle_core.readers.osm.extract import Ways
-
-EARTH_RADIUS = 6_371_008.8
 
 
 class Roads(NamedTuple):
@@ -43,7 +42,8 @@ def cut_into_roads(ways: Ways, barriers: list[int]) -> Roads:
     is_vertex |= np.isin(ways.node_ids[slots], np.array(barriers, np.int64))
     vertex_slots = slots[is_vertex]
     start, end = vertex_slots[leaves[vertex_slots]], vertex_slots[arrives[vertex_slots]]
-    link_meters = np.where(leaves, _meters(ways.points, np.roll(ways.points, -1, axis=0)), 0)
+    following = np.roll(ways.points, -1, axis=0)
+    link_meters = np.where(leaves, lengths(ways.points, following, geographic=True), 0)
     return Roads(ways.way_of_slot()[start], start, end, np.add.reduceat(link_meters, start))
 
 
@@ -62,11 +62,3 @@ def shapes_of(roads: Roads, ways: Ways, arcs: RoadArcs) -> Shapes:
     slots = np.arange(first[-1]) + np.repeat(roads.start + 1 - first[:-1], counts)
     of_arc: Int32s = np.where(arcs.backward, ~arcs.road, arcs.road).astype(np.int32)
     return Shapes(first, ways.points[slots], of_arc, ways.node_ids[slots])
-
-
-def _meters(start: Floats, end: Floats) -> Floats:
-    start, end = np.radians(start), np.radians(end)
-    across = np.sin((end - start) / 2) ** 2
-    haversine = across[:, 1] + np.cos(start[:, 1]) * np.cos(end[:, 1]) * across[:, 0]
-    meters: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-    return meters
