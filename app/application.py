@@ -13,13 +13,14 @@ from app.gateway import Gateway
 from app.limits import Limits
 from app.metrics import Metrics, section_of
 from app.osrm import routes as osrm
+from app.page import routes as page
 from app.problems import Code, invalid_request, problem
 from app.routes import batches, operations, single
 from app.service import Service
 from app.settings import Settings
 from oracle_core import Oracle
 
-ROUTERS = [single.router, batches.router, osrm.router, operations.router]
+ROUTERS = [single.router, batches.router, osrm.router, operations.router, page.router]
 
 # Given the path and the query string of a GET, a short cut returns the body that the route would,
 # with status 200. If it returns None or raises, the route is asked, so errors are made only there.
