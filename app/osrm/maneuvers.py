@@ -46,7 +46,7 @@ def maneuver(junction: Junction, old: Street, new: Street) -> Maneuver | None:
     same_street = old.name == new.name != "" and not new.ramp
     if straightest and same_street and abs(turn) <= _BEND:
         return None
-    if beside:
+    if beside and abs(abs(turn) - min(map(abs, rivals))) <= _STRAIGHT:
         return Maneuver("fork", beside)
     if straightest and abs(turn) <= _SLIGHT:
         return _renaming(old, new, modifier)

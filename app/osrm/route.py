@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import orjson
 
 from app.encoding import to_json
 from app.limits import Limits
@@ -40,10 +41,12 @@ def answer(geo: Geo, request: Request) -> bytes:
     legs = []
     for start, stop in pairwise(stops):
         total = _total(geo, measures[start:stop])
-        legs.append({**total._asdict(), "summary": "", "steps": []})
+        leg: Json = {**total._asdict(), "summary": "", "steps": []}
         if detailed:
-            course = chained([course_of(geo, leg) for leg in walked[start:stop]])
-            legs[-1] |= _details(geo, request, course, total)
+            course = chained([course_of(geo, part) for part in walked[start:stop]])
+            leg |= _details(geo, request, course, total)
+        # Written at once: the steps of many legs would fill the memory, and then hold the GIL.
+        legs.append(orjson.Fragment(to_json(leg)))
     route: Json = {**_total(geo, measures)._asdict(), "weight_name": weight_name(geo), "legs": legs}
     if overview != "false":
         route["geometry"] = _overview(geo, request, walked)

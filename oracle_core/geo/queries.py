@@ -35,6 +35,7 @@ class Geo:
 
     Each point snaps to the nearest point of an edge within `radius`: by default `default_radius`.
     Unless `strict`, it passes over ferries, and over tiny islands if another edge is in reach.
+    `drawing`, `snapper`, `pricer` and `leg` are the lower level that the service builds on.
     """
 
     def __init__(
@@ -190,8 +191,8 @@ class Geo:
         return self.pricer.places(np.concatenate(sides))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
-        if isinstance(places, np.ndarray) and places.ndim > 1:
-            return self._snapped(places, radius, strict)
+        if getattr(places, "ndim", 1) > 1:
+            return self._snapped(np.asarray(places), radius, strict)
         rows = [row for row, place in enumerate(places) if isinstance(place, _POINT_TYPES)]
         if len(rows) == len(places):
             return self._snapped(places, radius, strict)

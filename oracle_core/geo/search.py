@@ -15,6 +15,7 @@ from oracle_core.geo.index import (
     FANOUT,
     FERRY,
     ISLAND,
+    TWO_WAY,
     Index,
     Line,
     line_along,
@@ -80,7 +81,7 @@ def find_spots(index: Index, queries: Floats, strict: bool, spots: Array, stack:
 
 @inline
 def _search(index: Index, query: _Query, passed_over: int, nearest: Array, stack: Floats) -> None:
-    """Until a spot is completed its offset is squared. The last one bounds the search."""
+    """The last spot's offset bounds the search."""
     stack[0, 0], stack[0, 1], stack[0, 2] = 0.0, len(index.level_first) - 1, 0.0
     height = 1
     while height:
@@ -121,7 +122,7 @@ def _squared_gap(query: _Query, box: Array) -> float:
     return float((across * query.x_unit) ** 2 + (along * query.y_unit) ** 2)
 
 
-@inline
+@helper
 def _try_edge(index: Index, query: _Query, edge: int, nearest: Array) -> None:
     arc = index.edge_arc[edge]
     line = line_along(index, arc, edge)
@@ -142,10 +143,10 @@ def _try_edge(index: Index, query: _Query, edge: int, nearest: Array) -> None:
         share, gap = _projected(start_x, start_y, end_x, end_y)
         if gap < least:
             along, against = _directions(query, east, north)
-            twin = twin_of(index, line, edge) if against else -1
-            if along or twin >= 0:
+            against = against and index.edge_kind[edge] & TWO_WAY != 0
+            if along or against:
                 least, best_corner = gap, corner - 1 + share
-                forward, backward = arc if along else -1, twin
+                forward, backward = arc if along else -1, 0 if against else -1
     if best_corner < 0:
         return
     while rank > 0 and (nearest[rank - 1]["edge"] < 0 or nearest[rank - 1]["offset"] > least):
@@ -181,9 +182,13 @@ def _directions(query: _Query, east: float, north: float) -> tuple[bool, bool]:
     return apart <= query.spread, 180 - apart <= query.spread
 
 
-@inline
+@helper
 def _complete(index: Index, query: _Query, spot: Any) -> None:
-    line = line_along(index, index.edge_arc[spot["edge"]], spot["edge"])
+    """The search leaves a squared offset, and 0 for a backward arc that is still to be found."""
+    edge = spot["edge"] + 0  # as an int64, for which `line_along` is compiled already
+    line = line_along(index, index.edge_arc[edge], edge)
+    if spot["backward"] == 0:
+        spot["backward"] = twin_of(index, line, edge)
     fraction = _fraction(index, line, spot["corner"])
     spot["vertex"] = -1
     if fraction == 0 or fraction == 1:

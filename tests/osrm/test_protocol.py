@@ -1,3 +1,5 @@
+import random
+from collections import Counter
 from urllib.parse import quote
 
 import numpy as np
@@ -276,10 +278,32 @@ def test_the_short_cut_answers_as_the_routes_do(demo, demo_server):
 
 def test_urls_with_a_thousand_points(demo, demo_server):
     points = _demo_points(demo, 1000)
-    each = "&".join(f"{name}={';'.join([value] * 1000)}" for name, value in _FOR_EACH_POINT.items())
+    options = {"radiuses": "unlimited", "bearings": "0,180", "hints": ""}
+    each = "&".join(f"{name}={';'.join([value] * 1000)}" for name, value in options.items())
     table = answer(demo_server.client.get(f"/table/v1/x/{_joined(points)}?{each}"))
     found = answer(demo_server.client.get(f"/route/v1/x/{_joined(points)}?{each}"))["routes"][0]
     assert [leg["duration"] for leg in found["legs"]] == np.diagonal(table["durations"], 1).tolist()
 
 
-_FOR_EACH_POINT = {"radiuses": "unlimited", "bearings": "0,180", "hints": ""}
+def test_mangled_requests_are_answered_or_refused(client):
+    rng, codes = random.Random(0), Counter()
+    general = "radiuses=50;;900&bearings=;0,179;90,90"
+    sound = [
+        url(
+            "route",
+            [SOUTH, NORTH, (400, 0)],
+            f"steps=true&annotations=true&waypoints=0;2&{general}",
+        ),
+        url("table", [SOUTH, NORTH, TRAP], f"sources=0;2&fallback_speed=1e1&{general}"),
+        url("nearest", [SOUTH], "number=3&radiuses=500"),
+        "/route/v1/x/polyline(_gk%7CHgyinA?oK)?overview=full",
+    ]
+    for _ in range(300):
+        text = list(rng.choice(sound))
+        for _ in range(rng.randint(1, 2)):
+            at = rng.randrange(len("/nearest/v1"), len(text))
+            text[at : at + rng.randint(0, 2)] = rng.choice([*"0189;,.-e&=?()/", "", "%00", "e99"])
+        response = client.get("".join(text))
+        assert response.status_code in (200, 400), "".join(text)
+        codes[response.json()["code"]] += 1
+    assert codes.keys() >= {"Ok", "InvalidQuery", "InvalidOptions", "InvalidValue", "NoSegment"}
