@@ -125,10 +125,9 @@ class Geo:
         drawing, arcs, metric = self.drawing, self.router.arcs, self.router.metric
         edges = edges_near(drawing.index, self.bounds if box is None else box)
         stride = 1 if limit is None else max(math.ceil(len(edges) / max(limit, 1)), 1)
-        arc, kind = (
-            drawing.index.edge_arc[edges[::stride]],
-            drawing.index.edge_kind[edges[::stride]],
-        )
+        edges = edges[::stride]
+        arc = drawing.index.edge_arc[edges]
+        secondary = arcs.secondary[arc] / metric.secondary_scale if metric.has_secondary else None
         first, points, _ = trace(drawing.index, arc, chain=False)
         return Lines(
             first=first,
@@ -136,13 +135,11 @@ class Geo:
             arc=arc,
             source=arcs.tails(arc),
             target=arcs.head[arc],
-            one_way=kind & TWO_WAY == 0,
+            one_way=drawing.index.edge_kind[edges] & TWO_WAY == 0,
             flags=drawing.flags(arc),
             name=drawing.name_numbers(arc),
             weight=arcs.weight[arc] / metric.scale,
-            secondary=arcs.secondary[arc] / metric.secondary_scale
-            if metric.has_secondary
-            else None,
+            secondary=secondary,
             complete=stride == 1,
         )
 
