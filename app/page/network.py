@@ -23,7 +23,7 @@ from oracle_core.graph.roads import ArcFlag
 Box = tuple[float, float, float, float]
 
 # Beyond this the page gets a sample, and asks again for each view.
-MOST_EDGES = 250_000
+MOST_EDGES = 400_000
 
 _KMH_OF_MAIN_AND_FAST = (36, 70)
 _FERRY = 3

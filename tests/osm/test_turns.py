@@ -6,7 +6,8 @@ from itertools import pairwise, product
 
 import pytest
 
-from tests.osm.maps import Map, distance, distances_from
+from oracle_core import build
+from tests.osm.maps import CELL_DEGREES, Map, distance, distances_from
 from tests.reference import distances_with_turns
 
 # Without rules w reaches n in 200 m. The only other legal way is round the block, in 1,000 m.
@@ -79,6 +80,15 @@ def test_a_restriction_binds_its_vehicles_and_is_not_dodged(tmp_path, tags, to_w
         assert distance(graph, "nw") == STRAIGHT
         skipped = graph.notes.get("turn restrictions not applied: not meant for this profile")
         assert skipped == (None if profile in bound else 1)
+
+
+def test_the_oracle_obeys_it_between_ids_and_between_points(tmp_path, engine):
+    town = crossing().restrict("restriction=no_left_turn", "wv", "v", "vn")
+    oracle = build(town.read(tmp_path), engine)
+    assert "".join(map(chr, oracle.path(ord("w"), ord("n")))) == "wvxyqn"
+    before, after = (0.5 * CELL_DEGREES, -2 * CELL_DEGREES), (CELL_DEGREES, -1.5 * CELL_DEGREES)
+    assert oracle.geo.trip(before, after).meters == pytest.approx(ROUND_THE_BLOCK, abs=0.1)
+    assert oracle.geo.trip(after, before).meters == pytest.approx(100, abs=0.1)
 
 
 def test_no_entry_binds_every_from(tmp_path):

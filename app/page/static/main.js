@@ -123,11 +123,15 @@ function tapped(point) {
   else place(0, point, ["", ""]);
 }
 
+/** Tries a few pairs, since many graphs have parts that cannot reach each other. */
 async function chooseAtRandom() {
-  const { vertices: ids } = await getJson("sample", { count: 200 });
-  const below = (count) => Math.floor(Math.random() * count);
-  const first = below(ids.length);
-  choose([ids[first], ids[(first + 1 + below(ids.length - 1)) % ids.length]], true);
+  const { vertices } = await getJson("sample", { count: 200 });
+  const anyId = () => vertices[Math.floor(Math.random() * vertices.length)];
+  for (let triesLeft = 8; ; triesLeft--) {
+    const [source, target] = [anyId(), anyId()];
+    const { distance } = await getJson("distance", { source, target });
+    if (distance || !triesLeft) return choose([source, target], true);
+  }
 }
 
 async function load() {

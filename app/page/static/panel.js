@@ -43,7 +43,10 @@ export function showResult({ answer, streets, cost, unit, listsPath }) {
   const { meters, seconds } = { [unit]: answer.distance, ...answer };
   const hasOwnUnit = unit !== "meters" && unit !== "seconds" && answer.distance !== null;
   const figures = [
-    hasOwnUnit && [unit === "weight" ? "Distance" : `Distance (${unit})`, number(answer.distance)],
+    hasOwnUnit && [
+      unit === "weight" ? "Distance" : `Distance (${unit})`,
+      number(answer.distance, answer.distance < 10 ? 6 : 2),
+    ],
     meters != null && ["Length", length(meters)],
     seconds != null && ["Time", duration(seconds)],
     cost && ["Query", `${number(cost.microseconds, 1)} µs`],

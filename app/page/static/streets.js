@@ -12,7 +12,7 @@ const DETAIL_FROM = 45;
 
 export function drawStreets(context, network, view) {
   const blockPixels = network.typicalLength * view.scale;
-  const boldness = Math.max(0.4, Math.min(4, Math.sqrt(blockPixels / 14)));
+  const boldness = Math.max(0.5, Math.min(4, Math.sqrt(blockPixels / 14)));
   const edges = visibleEdges(network, view);
   context.lineJoin = context.lineCap = blockPixels > 8 ? "round" : "butt";
   STYLES.forEach(({ colour, width, dash = [] }, kind) => {
