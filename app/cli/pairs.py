@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import sys
 from pathlib import Path
 from typing import TextIO
 
@@ -16,7 +17,9 @@ _FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])|^(?=
 
 def write_distances(oracle: Oracle, pairs: Path | str, out: TextIO) -> None:
     """Nothing is written unless every pair is sound. Unreachable is `inf`."""
-    sources, targets = read_pairs(pairs, oracle.ids.parse)
+    sources, targets, notes = read_pairs(pairs, oracle.ids.parse)
+    for phrase, count in notes.items():
+        print(f"{pairs}: {phrase}: {count:,}", file=sys.stderr)
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(["source", "target", "distance"])
     for start in range(0, len(sources), _BATCH):

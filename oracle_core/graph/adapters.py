@@ -9,10 +9,10 @@ import numpy as np
 
 from oracle_core.arrays import Array, Floats
 from oracle_core.errors import InputError, OptionError
-from oracle_core.graph.attributes import BOTH, FORWARD, choose_weight, listed, unit_of
+from oracle_core.graph.attributes import choose_weight, listed, unit_of
 from oracle_core.graph.columns import id_column, number_column, two_columns
 from oracle_core.graph.crs import is_lon_lat
-from oracle_core.graph.edges import Edges, Vertices, graph_of
+from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, graph_of
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.polylines import Points, parse_linestring, polylines_of
 

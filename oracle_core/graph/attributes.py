@@ -29,12 +29,6 @@ _UNIT = f"{_METERS}|{_SECONDS}|km|mi|miles|ft|feet|min|mins|minutes|h|hours"
 _QUANTITY = "weight|cost|length|len|distance|dist|time|traveltime|duration"
 _WEIGHT = f"(edge)?({_QUANTITY})(in)?({_UNIT})?|meters|metres|seconds|minutes|km|miles"
 
-FORWARD, BACKWARD, BOTH = 1, 2, 3
-_DIRECTIONS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1", "ft"], FORWARD),
-    **dict.fromkeys(["-1", "reverse", "tf"], BACKWARD),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "b", "both"], BOTH),
-}
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"])
 
 
@@ -81,15 +75,10 @@ def choose_weight(names: Sequence[str], wanted: str | None) -> str | None:
 
 def unit_of(weight: str | None, *, osmnx: bool = False) -> str:
     """The unit that a weight's name gives away."""
-    name = plain(weight or "")
-    if re.fullmatch(f"({_QUANTITY})(in)?({_METERS})|meters|metres", name):
+    *quantity, last = re.findall(r"[a-z]+", (weight or "").casefold()) or [""]
+    if re.fullmatch(_METERS, last) and not re.search("time|duration", "".join(quantity)):
         return "meters"
-    if re.fullmatch(f"(cost|time|traveltime|duration)(in)?({_SECONDS})|seconds", name):
-        return "seconds" if name not in ("costs", "times") or "_" in str(weight) else "weight"
-    return {"length": "meters", "traveltime": "seconds"}.get(name, "weight") if osmnx else "weight"
-
-
-def direction_of(oneway: str, default: int) -> int | None:
-    """FORWARD, BACKWARD or BOTH; None if the word is not understood."""
-    word = re.sub(r"[.,]0+$", "", oneway.strip().casefold())
-    return default if word in MISSING else _DIRECTIONS.get(word)
+    if re.fullmatch(_SECONDS, last):
+        return "seconds"
+    known = {"length": "meters", "traveltime": "seconds"} if osmnx else {}
+    return known.get(plain(weight or ""), "weight")

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.arrays import Array, Bools, Floats, Int32s
-from oracle_core.graph.attributes import BACKWARD, BOTH, FORWARD, MISSING
+from oracle_core.graph.attributes import MISSING
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.polylines import Polylines, inner_points
 from oracle_core.graph.roads import Shapes, Streets
+
+FORWARD, BACKWARD, BOTH = 1, 2, 3
 
 
 class Vertices(NamedTuple):

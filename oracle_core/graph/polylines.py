@@ -10,7 +10,7 @@ import numpy as np
 from oracle_core.arrays import Bools, Floats, Int64s
 
 _LINESTRING = re.compile(
-    r"(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*[ZM]*\s*\(\s*\(?([^()]*)\)\s*\)?", re.IGNORECASE
+    r"(?:SRID=\d+;)?(?:MULTI)?LINESTRING[\sZM]*\(\s*+\(?([^()]*)\)\s*\)?", re.IGNORECASE
 )
 
 Points = Sequence[Sequence[float]]

@@ -1,7 +1,7 @@
 """A column of values that are still text, each of which knows its line."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
 import numpy as np
@@ -98,17 +98,22 @@ class Attributes:
     document: Document
     rows: list[dict[str, str]]
     line_of: Callable[[int], int | None]
+    defaults: dict[str, str] = field(default_factory=dict)
     line: int | None = None
 
     def __post_init__(self) -> None:
-        self.names = list({name: None for row in self.rows for name in row})
+        self.names = list({name: None for row in [*self.rows, self.defaults] for name in row})
 
     def read(self, names: Sequence[str]) -> dict[str, Cells]:
-        columns = {name: [row.get(name, "") for row in self.rows] for name in names}
-        return {n: Cells.of_texts(self.document, n, c, self.line_of) for n, c in columns.items()}
+        return {name: self._column(name) for name in names}
+
+    def _column(self, name: str) -> Cells:
+        default = self.defaults.get(name, "")
+        texts = [row.get(name, default) for row in self.rows]
+        return Cells.of_texts(self.document, name, texts, self.line_of)
 
     def first_row(self) -> dict[str, str]:
-        return self.rows[0] if self.rows else {}
+        return self.defaults | self.rows[0] if self.rows else {}
 
 
 @hot_kernel

@@ -1,7 +1,6 @@
 """Tells the format of a file from its content, and from its name where that says too little."""
 
 import re
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from oracle_core.readers.document import Document
@@ -26,8 +25,8 @@ _SIGNS = {
     "movingai": _LINE + rb"(height|width)[ \t]+\d+\s+(height|width)[ \t]+\d+\s+map\s",
     "dimacs": _LINE + rb"p[ \t]+sp[ \t]+\d+[ \t]+\d+[ \t]*$",
 }
-_DIMACS_ARC = re.compile(_LINE + rb"a[ \t]+\d+[ \t]+\d+[ \t]+\S+[ \t]*$")
-_METIS_HEADER = re.compile(rb"\A(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
+_DIMACS_START = re.compile(rb"(?i)(\s|c(\s[^\n]*)??\n)*+a[ \t]+\d+[ \t]+\d+[ \t]+\S")
+_METIS_START = re.compile(rb"(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
 _COMPANION = re.compile(_LINE + rb"p[ \t]+aux[ \t]+sp[ \t]+co\b")
 
 
@@ -43,13 +42,14 @@ def detect_format(document: Document, options: Options) -> str:
     if _COMPANION.search(start) or suffix in (".co", ".xyz"):
         raise document.error(None, "these are coordinates; give them with --coordinates")
     named = _SUFFIXES.get(suffix)
-    if find_edge_table(replace(document, text=start, notes=document.notes.copy()), options):
-        return "csv"
-    if _DIMACS_ARC.search(start):
+    plain_list = named == "csv" or options.source is not None
+    if options.source is None and _DIMACS_START.match(start):
         return "dimacs"
-    if named != "csv" and _METIS_HEADER.match(start):
+    if not plain_list and _METIS_START.match(start):
         return "metis"
-    if named is None and (options.source or re.search(rb"[,;\t|]", start.lstrip().split(b"\n")[0])):
+    if plain_list or find_edge_table(Document(document.name, start), options):
+        return "csv"
+    if named is None and re.search(rb"[,;\t|]", start.lstrip().split(b"\n")[0]):
         return "csv"
     if named is None:
         raise document.error(

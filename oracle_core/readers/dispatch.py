@@ -14,7 +14,7 @@ from oracle_core.readers.detect import SAMPLE, detect_format, is_osm
 from oracle_core.readers.dimacs import read_dimacs
 from oracle_core.readers.document import decode
 from oracle_core.readers.edge_table import read_edge_table
-from oracle_core.readers.files import File, bare_name, load_files, only_file, peek
+from oracle_core.readers.files import File, bare_name, check_growth, load_files, only_file, peek
 from oracle_core.readers.geojson import read_geojson
 from oracle_core.readers.graphml import read_graphml
 from oracle_core.readers.metis import read_metis
@@ -47,6 +47,7 @@ def read_graph(path: FilePath, **options: Any) -> Graph:
         files = [file for table in tables for file in load_files(table, chosen.max_unpacked)]
         return _read_gmns(name, files, chosen)
     if chosen.format in (None, "osm") and is_osm(peek(name, SAMPLE)):
+        check_growth(name, chosen.max_unpacked)
         return _read_osm(name, chosen)
     files = load_files(name, chosen.max_unpacked)
     roles = [gmns.role_of(file.name) for file in files]

@@ -38,7 +38,7 @@ class Document:
     text: bytes
     encoding_is_guessed: bool = False
     decimal: str | None = None  # the decimal mark, if the user gave it
-    has_semicolons: bool = False  # between fields, which suggests decimal commas
+    delimiter: str = " "  # between fields, which hints at the decimal mark
     notes: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -112,6 +112,6 @@ def _recoded(document: Document, encoding: str | None) -> bytes:
             cause = f"this is not {encoding} text, or it is cut off; --encoding names another"
             raise document.error(before.count("\n") + 1, cause) from None
     document.encoding_is_guessed = True
-    phrase = "files that are not UTF-8, read as Windows-1252 (--encoding names another)"
+    phrase = "files that are not UTF-8, read as Windows-1252"
     document.notes[phrase] += 1
     return content.decode("cp1252", "replace").encode()

@@ -8,11 +8,12 @@ import numpy as np
 from oracle_core.arrays import Array, Int32s
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
-from oracle_core.graph.attributes import BACKWARD, BOTH, FORWARD, choose, plain
-from oracle_core.graph.edges import Edges
+from oracle_core.graph.attributes import choose, plain
+from oracle_core.graph.edges import BACKWARD, FORWARD, Edges
 from oracle_core.graph.polylines import Polylines, parse_linestring, polylines_of
 from oracle_core.readers.cells import Cells, Records
 from oracle_core.readers.numbers import is_number, numbers
+from oracle_core.readers.oneway import read_directions
 from oracle_core.readers.options import Options
 
 _NEVER_WEIGHTS = re.compile(r"(.*id|key|[xy][12]|name|label|unnamed\d*|index|)")
@@ -42,14 +43,13 @@ def choose_edge_columns(names: list[str], weight: str | None, options: Options) 
     signs = (weight, reverse)
     if reverse is None:
         signs = (first_of(names, ("cost",)), first_of(names, _reverse_of("cost")))
+    # A pair of costs says it all. So does OSMnx, which lists each direction of a street.
+    settled = options.undirected or all(signs) or is_from_osmnx(names)
     return EdgeColumns(
         weight,
         reverse,
         *(signs if all(signs) else (None, None)),
-        # A pair of costs says it all. So does OSMnx, which lists each direction of a street.
-        oneway=None
-        if options.oneway is None and (all(signs) or is_from_osmnx(names))
-        else choose(names, usual.ONEWAY, "oneway", options.oneway),
+        oneway=choose(names, () if settled else usual.ONEWAY, "oneway", options.oneway),
         geometry=first_of(names, usual.GEOMETRY),
         name=first_of(names, usual.NAME),
     )
@@ -111,7 +111,7 @@ def read_edges(
         phrase = "negative costs, kept as weights since there is no reverse_cost"
         edges.notes[phrase] += int(np.sum(edges.weight < 0))
     if columns.oneway:
-        stated = _directions(cells[columns.oneway], edges)
+        stated = read_directions(cells[columns.oneway], edges.notes)
         edges.direction = stated & edges.direction if columns.cost else stated
     if columns.meters:
         edges.meters = values[columns.meters]
@@ -131,15 +131,3 @@ def read_lines(texts: list[str], edges: Edges) -> Polylines:
     )
     edges.notes["geometries that are not one WKT line, drawn straight"] += unread
     return lines
-
-
-def _directions(cells: Cells, edges: Edges) -> Array:
-    """A street is two-way unless marked `oneway`; a link is directed unless marked otherwise."""
-    default = FORWARD if "directed" in plain(cells.name) else BOTH
-    examples, kind = cells.distinct()
-    found = np.array([usual.direction_of(text, default) or 0 for text in examples.texts()], int)
-    examples.refuse(found == 0, "is none of yes, no, true, false, 1, 0 and -1")
-    if default == FORWARD:
-        phrase = f"edges with an empty {cells.name!r}, taken as directed"
-        edges.notes[phrase] += int(np.sum(cells.start == cells.end))
-    return found[kind]

@@ -7,7 +7,7 @@ import numpy as np
 from oracle_core.arrays import Floats
 from oracle_core.errors import OptionError
 from oracle_core.graph import attributes as usual
-from oracle_core.graph.edges import Edges, Vertices
+from oracle_core.graph.edges import FORWARD, Edges, Vertices
 from oracle_core.readers import edge_columns
 from oracle_core.readers.cells import Cells
 from oracle_core.readers.document import Document, load_document
@@ -49,7 +49,7 @@ def read_tables(
         source.refuse(
             vertices.ids[tail] + vertices.ids[head] == "".join(ends), "repeats the header"
         )
-    edges = edge_columns.read_edges(columns, cells, (tail, head), usual.FORWARD)
+    edges = edge_columns.read_edges(columns, cells, (tail, head), FORWARD)
     edges.notes += document.notes + node_file.notes if node_file else document.notes
     if vertices.coordinates is None:
         points = _end_points(edges, [cells[name] for name in corners])

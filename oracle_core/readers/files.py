@@ -46,8 +46,15 @@ def load_files(path: FilePath, max_unpacked: int | None) -> list[File]:
         content = Path(name).read_bytes()
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
-    limit = max_unpacked or max(_ALWAYS_ALLOWED, _MOST_GROWTH * len(content))
-    return list(_Unpacker(limit).unpack(File(name, content), _MOST_LAYERS))
+    return list(_Unpacker(len(content), max_unpacked).unpack(File(name, content), _MOST_LAYERS))
+
+
+def check_growth(path: str, max_unpacked: int | None) -> None:
+    """Applies the bound to a file that another library will decompress as it goes."""
+    with open(path, "rb") as file, _reporting_damage(path):
+        if opener := _opener(file.peek(16)):
+            for _ in _Unpacker(os.path.getsize(path), max_unpacked).chunks(opener(file), path):
+                pass
 
 
 def only_file(files: list[File], path: FilePath) -> File:
@@ -80,8 +87,8 @@ def _opener(content: bytes) -> Any:
 class _Unpacker:
     """All layers and members draw on one allowance."""
 
-    def __init__(self, limit: int) -> None:
-        self._limit = self._left = limit
+    def __init__(self, size: int, limit: int | None) -> None:
+        self._limit = self._left = limit or max(_ALWAYS_ALLOWED, _MOST_GROWTH * size)
 
     def unpack(self, file: File, layers: int) -> Iterator[File]:
         with _reporting_damage(file.name):
@@ -115,14 +122,18 @@ class _Unpacker:
 
     def _read(self, stream: IO[bytes], name: str) -> bytes:
         content = io.BytesIO()
+        content.writelines(self.chunks(stream, name))
+        return content.getvalue()
+
+    def chunks(self, stream: IO[bytes], name: str) -> Iterator[bytes]:
         while chunk := stream.read(_CHUNK):
-            self._left -= content.write(chunk)
+            self._left -= len(chunk)
             if self._left < 0:
                 raise InputError(
                     f"{name}: it unpacks to more than {self._limit:,} bytes; "
                     "if that is right, unpack it first or raise --max-unpacked"
                 )
-        return content.getvalue()
+            yield chunk
 
 
 def _open_zipped(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> IO[bytes]:

@@ -10,9 +10,9 @@ import numpy as np
 
 from oracle_core.arrays import Array, Floats, Int64s
 from oracle_core.errors import OptionError
-from oracle_core.graph.attributes import BOTH, choose, unit_of
+from oracle_core.graph.attributes import choose, unit_of
 from oracle_core.graph.crs import is_lon_lat
-from oracle_core.graph.edges import Edges, Vertices
+from oracle_core.graph.edges import BOTH, Edges, Vertices
 from oracle_core.graph.metric import choose_digits
 from oracle_core.graph.polylines import Polylines
 from oracle_core.readers.cells import Attributes

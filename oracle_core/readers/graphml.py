@@ -9,6 +9,7 @@ import numpy as np
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.crs import is_lon_lat
+from oracle_core.graph.edges import BOTH, FORWARD
 from oracle_core.readers import edge_columns
 from oracle_core.readers.cells import Attributes
 from oracle_core.readers.document import Document
@@ -19,6 +20,9 @@ from oracle_core.readers.reading import Reading
 # XML attributes are kept beside the data, under names that no key can have.
 _ID, _SOURCE, _TARGET, _DIRECTED = "\0id", "\0source", "\0target", "\0directed"
 _OWN = [_ID, _SOURCE, _TARGET, _DIRECTED]
+_DIRECTIONS = {"directed": FORWARD, "true": FORWARD, "1": FORWARD}
+_DIRECTIONS |= {"undirected": BOTH, "false": BOTH, "0": BOTH}
+_LONGEST_DEFAULT = 1000
 
 
 def read_graphml(document: Document, options: Options) -> Reading:
@@ -34,8 +38,7 @@ def read_graphml(document: Document, options: Options) -> Reading:
     cells = edge_rows.read([_SOURCE, _TARGET, *columns.used])
     source, target = (replace(cells[name], name=name[1:]) for name in (_SOURCE, _TARGET))
     vertices, tail, head = join(source, target, nodes._replace(ids=replace(nodes.ids, name="id")))
-    directed = np.array([row[_DIRECTED] in ("true", "1", "directed") for row in edge_rows.rows])
-    direction = np.where(directed, usual.FORWARD, usual.BOTH)
+    direction = np.array([_DIRECTIONS[row[_DIRECTED]] for row in edge_rows.rows], int)
     edges = edge_columns.read_edges(columns, cells, (tail, head), direction)
     edges.notes += document.notes
     osmnx = edge_columns.is_from_osmnx(edge_rows.names)
@@ -69,9 +72,8 @@ class _Collector:
         self._parse()
 
     def records(self, kind: str) -> Attributes:
-        defaults = self._defaults[kind]
-        rows = [defaults | row for row in self.rows[kind]] if defaults else self.rows[kind]
-        records = Attributes(self._document, rows, self._lines[kind].__getitem__)
+        line_of = self._lines[kind].__getitem__
+        records = Attributes(self._document, self.rows[kind], line_of, self._defaults[kind])
         records.names = [name for name in records.names if name not in _OWN]
         return records
 
@@ -121,10 +123,7 @@ class _Collector:
         if tag == "graph":
             if self.rows["graph"] and not self._open:
                 raise self._error("a second graph; a file must hold one")
-            default = attributes.get("edgedefault", "undirected").strip().lower()
-            if default not in ("directed", "undirected"):
-                raise self._error(f"the edgedefault {default[:40]!r} is not directed or undirected")
-            return {_DIRECTED: default}
+            return {_DIRECTED: self._direction(attributes.get("edgedefault", "undirected"))}
         if not self._open:
             raise self._error(f"the {tag} is outside any graph")
         inherited = self._open[-1][_DIRECTED]
@@ -133,8 +132,13 @@ class _Collector:
         return {
             _SOURCE: attributes.get("source", ""),
             _TARGET: attributes.get("target", ""),
-            _DIRECTED: attributes.get("directed", inherited).strip().lower(),
+            _DIRECTED: self._direction(attributes.get("directed", inherited)),
         }
+
+    def _direction(self, word: str) -> str:
+        if word.strip().lower() not in _DIRECTIONS:
+            raise self._error(f"{word[:40]!r} does not say whether an edge is directed")
+        return word.strip().lower()
 
     def _end(self, tag: str) -> None:
         if self._depth_in_data:
@@ -147,6 +151,8 @@ class _Collector:
         if tag in self.rows:
             self._open.pop()
         elif tag == "default":
+            if sum(map(len, self._text)) > _LONGEST_DEFAULT:  # it is repeated like an entity
+                raise self._error(f"a default of more than {_LONGEST_DEFAULT} characters")
             for kind, defaults in self._defaults.items():
                 if self._key.get("for", "all") in (kind, "all"):
                     defaults[self._name_of(self._key)] = "".join(self._text)

@@ -1,6 +1,8 @@
 """Vertex ids from text. They are integers if every one is written as one, and otherwise text."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -16,7 +18,8 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
 _SCIENTIFIC = re.compile(r"-?[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
 _FRACTION = re.compile(r"-?[0-9]+[.,]0*[1-9][0-9]*")
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd")
+_THOUSAND = re.compile(r"[1-9][0-9]{0,2}[.,]000")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd|[ÂÃÅÐÑ][^\x00-\x7fÀ-ÿ]")  # the last is UTF-8
 
 
 def identify(columns: Sequence[Cells]) -> tuple[Array, list[Int32s]]:
@@ -48,8 +51,10 @@ def _identify_texts(columns: Sequence[Cells]) -> tuple[Array, list[Int32s]]:
     # Beside 1.1 and 1.2, the id 1.0 is a label.
     if not any(any(map(_FRACTION.fullmatch, texts)) for texts in spellings):
         spellings = [_without_zeros(*pair) for pair in zip(examples, spellings, strict=True)]
+    spellings = _with_equal_accents(spellings)
     distinct = set().union(*spellings)
     words = {text for text in distinct if not _INTEGER.fullmatch(text)}
+    _note_surprises(columns[0].document.notes, distinct, words)
     for cells, texts in zip(examples, spellings, strict=True):
         _refuse_accidents(cells, texts, words if len(words) < len(distinct) else {""} & words)
     ids = _sorted_ids(distinct, all_integers=not words)
@@ -73,10 +78,32 @@ def as_integer(text: str) -> str | None:
 
 
 def _without_zeros(cells: Cells, texts: list[str]) -> list[str]:
+    if any(map(str.isdigit, texts)):
+        thousands = np.array([bool(_THOUSAND.fullmatch(text)) for text in texts])
+        cells.refuse(thousands, "could have decimals or thousands; write ids as plain digits")
     plain = [text if text.isalnum() else as_integer(text) for text in texts]
     if None in plain:
         raise cells.error(plain.index(None), "was rounded, as spreadsheets do; save ids as text")
     return [text for text in plain if text is not None]
+
+
+def _with_equal_accents(spellings: list[list[str]]) -> list[list[str]]:
+    """Unicode has two ways to write é. Where a file uses both for one id, they are made one."""
+    accented = {text for texts in spellings for text in texts if not text.isascii()}
+    composed = {text: unicodedata.normalize("NFC", text) for text in accented}
+    merged = {
+        text: usual for text, usual in composed.items() if usual != text and usual in accented
+    }
+    return (
+        [[merged.get(text, text) for text in texts] for texts in spellings] if merged else spellings
+    )
+
+
+def _note_surprises(notes: Counter[str], distinct: set[str], words: set[str]) -> None:
+    if 0 < len(words) < len(distinct) / 2:
+        notes[f"ids such as {min(words)[:40]!r} that make all ids text"] += len(words)
+    phrase = "ids that differ from another only in letter case, kept apart"
+    notes[phrase] += len(words) - len(set(map(str.casefold, words)))
 
 
 def _refuse_accidents(cells: Cells, texts: list[str], words: set[str]) -> None:
@@ -90,7 +117,7 @@ def _refuse_accidents(cells: Cells, texts: list[str], words: set[str]) -> None:
     if cells.document.encoding_is_guessed:
         cells.refuse(
             np.array([bool(_NOT_WESTERN.search(text)) for text in texts]),
-            "is neither UTF-8 nor Western European; name the file's code page with --encoding",
+            "is garbled: the file is neither UTF-8 nor Windows-1252 throughout; give --encoding",
         )
 
 

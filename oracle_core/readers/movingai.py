@@ -6,8 +6,7 @@ import re
 import numpy as np
 
 from oracle_core.arrays import Bytes
-from oracle_core.graph.attributes import BOTH
-from oracle_core.graph.edges import Edges, Vertices
+from oracle_core.graph.edges import BOTH, Edges, Vertices
 from oracle_core.readers.document import Document
 from oracle_core.readers.options import Options
 from oracle_core.readers.reading import Reading

@@ -27,7 +27,7 @@ def numbers(cells: Cells) -> Array:
     mantissa, places, form = read_digits(cells)
     if np.all(form & (POINT | COMMA | LONG | STRANGE) == 0):
         return mantissa
-    mark = cells.document.decimal or _decimal_mark(cells, form)
+    mark = cells.document.decimal or _proved_mark(cells, form) or _usual_mark(cells, mantissa, form)
     foreign = form & _FLAG[_OTHER[mark]] > 0
     strange = (form & STRANGE > 0) | (foreign & (form & GROUPED == 0))
     values: Array = mantissa / _POWERS[np.where(foreign, 0, places)]
@@ -36,7 +36,11 @@ def numbers(cells: Cells) -> Array:
         values[block] = _long_numbers(cells.select(block), mark)
     rows = np.flatnonzero(strange)
     values[rows] = [_spelled(text, mark) for text in cells.select(rows).texts()]
-    cells.refuse(~np.isfinite(values), f"is not a finite number (with {mark!r} as decimal mark)")
+    unread = np.flatnonzero(~np.isfinite(values))[:1]
+    if len(unread):
+        misplaced = is_number(cells.select(unread).texts()[0])
+        cause = f"does not have {mark!r} as decimal mark" if misplaced else "is not a finite number"
+        raise cells.error(unread[0], cause)
     whole = np.all((values == np.rint(values)) & (np.abs(values) < EXACT_FLOATS))
     return values.astype(np.int64) if whole else values
 
@@ -70,8 +74,8 @@ def _spelled(text: str, mark: str) -> float:
     return float(f"{whole}.{match[2] or 0}{match[3] or ''}")
 
 
-def _decimal_mark(cells: Cells, form: Bytes) -> str:
-    """The mark that some cell proves; else the file's habit, where that is beyond doubt."""
+def _proved_mark(cells: Cells, form: Bytes) -> str | None:
+    """The decimal mark, if some cell can be read in one way only."""
     telling = form & (POINT | COMMA | GROUPED | STRANGE)
     proofs = {mark: np.flatnonzero(telling == flag)[:1].tolist() for mark, flag in _FLAG.items()}
     rows = np.flatnonzero(form & STRANGE)[:1000]
@@ -83,11 +87,16 @@ def _decimal_mark(cells: Cells, form: Bytes) -> str:
     if len(proved) == 2:
         other = cells.line(min(proved))
         raise cells.error(max(proved), f"has another decimal mark than the one on line {other}")
-    if proved:
-        return proved[min(proved)]
-    habit = "," if cells.document.has_semicolons else "."
-    cells.refuse(
-        form & _FLAG[_OTHER[habit]] > 0,
-        "could have decimals or thousands; give the decimal mark with --decimal . or --decimal ,",
-    )
-    return habit
+    return next(iter(proved.values()), None)
+
+
+def _usual_mark(cells: Cells, mantissa: Int64s, form: Bytes) -> str:
+    """The decimal mark that goes with the delimiter, unless a cell casts doubt on it."""
+    mark = "," if cells.document.delimiter == ";" else "."
+    doubtful = form & _FLAG[_OTHER[mark]] > 0
+    if cells.document.delimiter == "\t" and np.any(form == 0):
+        # What writes 3 for three would write 1.5 for one and a half, and not 1.500.
+        doubtful |= (form & GROUPED > 0) & (mantissa % 10 == 0)
+    advice = "give the decimal mark with --decimal . or --decimal ,"
+    cells.refuse(doubtful, f"could have decimals or thousands; {advice}")
+    return mark

@@ -64,6 +64,12 @@ def options_of(keywords: dict[str, object]) -> Options:
             raise OptionError(f"--{name} must be one of {choices}, not {value!r}")
     as_text = {name: str(keywords[name]) for name in _COLUMNS if keywords.get(name) is not None}
     options = Options(**(keywords | as_text))  # type: ignore[arg-type]
+    if not isinstance(options.coordinates, str | os.PathLike | None):
+        raise OptionError("coordinates must be the path of a file")
+    if options.max_unpacked is not None and not (
+        isinstance(options.max_unpacked, int) and options.max_unpacked > 0
+    ):
+        raise OptionError("--max-unpacked must be a positive number of bytes")
     if options.unweighted and (options.weight or options.reverse_weight):
         raise OptionError("--unweighted does not go with --weight or --reverse-weight")
     if options.encoding is not None and not is_text_encoding(options.encoding):

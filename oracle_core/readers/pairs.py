@@ -1,7 +1,9 @@
 """A table of source and target ids, to be answered by an oracle."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +14,19 @@ from oracle_core.readers.document import Document, load_document
 from oracle_core.readers.edge_table import choose_ends, find_edge_table
 from oracle_core.readers.ids import as_integer
 from oracle_core.readers.options import FilePath, Options
-from oracle_core.readers.table import Table, first_fields, numbered_table
+from oracle_core.readers.table import first_fields, numbered_table
 
 Parse = Callable[[str], Any]  # from text to the id of a vertex; raises UnknownVertexError
 
 
-def read_pairs(path: FilePath, parse: Parse, encoding: str | None = None) -> tuple[Array, Array]:
-    """The sources and the targets, as object arrays of ids."""
-    options = Options(encoding=encoding)
+class Pairs(NamedTuple):
+    sources: Array  # of ids, as objects
+    targets: Array
+    notes: Counter[str]
+
+
+def read_pairs(path: FilePath, parse: Parse) -> Pairs:
+    options = Options()
     document = load_document(path, options)
     table = find_edge_table(document, options)
     # A pair of vertices may be called u and v, and no pair may be taken for a title.
@@ -33,12 +40,11 @@ def read_pairs(path: FilePath, parse: Parse, encoding: str | None = None) -> tup
         with document.blamed(table.line):
             names = choose_ends(table, options)
     sources, targets = (_ids(cells, parse) for cells in table.read(names).values())
-    return sources, targets
+    return Pairs(sources, targets, +document.notes)
 
 
 def _starts_with_pair(document: Document, parse: Parse) -> bool:
-    table: Table = numbered_table(document, None)
-    values = list(table.first_row().values())
+    values = list(numbered_table(Document(document.name, document.text), None).first_row().values())
     if sorted(value.lower() for value in values) == ["source", "target"]:
         return False
     return len(values) == 2 and all(_id(value, parse) is not None for value in values)
@@ -53,7 +59,7 @@ def _ids(cells: Cells, parse: Parse) -> Array:
 
 
 def _id(text: str, parse: Parse) -> Any:
-    for spelling in (text, as_integer(text)):
+    for spelling in (text, unicodedata.normalize("NFC", text), as_integer(text)):
         try:
             if spelling:
                 return parse(spelling)

@@ -19,6 +19,8 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _MOST_TITLE_LINES = 50
 _LONGEST_HEADER = 1 << 16
 _FILLED_LINE = re.compile(rb"^[^\n]*?[^\s,;|\"][^\n]*", re.MULTILINE)
+_COMMENT = re.compile(rb"^[#%](\s|$)", re.MULTILINE)
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -42,6 +44,7 @@ class Table:
         slot = np.full(len(self.names), -1)
         slot[[self.names.index(name) for name in wanted]] = range(len(wanted))
         document = self.document
+        self._refuse_totals()
         starts, ends = split_fields(document, self.body, self.delimiter, slot)
         return {
             name: Cells(document, _label(name), document.text, start, end, quoted=True)
@@ -52,6 +55,15 @@ class Table:
         line = next(_filled_lines(self.document, self.body), None)
         values = _split(line.text, self.delimiter) if line else []
         return dict(zip(self.names, values, strict=False))
+
+    def _refuse_totals(self) -> None:
+        """A spreadsheet sums the ids too, and that row would pass for an edge."""
+        tail = self.document.text[-1000:].rstrip(b"\n\t ,;")
+        last = _split(tail.rpartition(b"\n")[2].decode(errors="replace"), self.delimiter)
+        first = self.first_row().get(self.names[0], "")
+        if last and _TOTAL.fullmatch(last[0]) and first.isdigit():
+            line = self.document.line_at(max(len(self.document.text) - 1000, 0) + len(tail))
+            raise self.document.error(line, "this is a row of totals; delete it")
 
 
 def find_table(document: Document, delimiter: str | None, is_header: IsHeader) -> Table | None:
@@ -73,7 +85,8 @@ def numbered_table(document: Document, delimiter: str | None) -> Table:
     """A table without a header. Its columns are called 1, 2, 3 and so on."""
     line, mark = _first_line(document, delimiter)
     names = [str(place + 1) for place in range(max(len(_split(line.text, mark)), 1))]
-    return _table(document, names, mark, line.start, 0)
+    document.notes["comment lines, skipped"] += len(_COMMENT.findall(document.text, 0, line.start))
+    return _table(document, names, mark, line.start, line.start)
 
 
 def first_fields(document: Document, delimiter: str | None) -> tuple[int, str]:
@@ -83,14 +96,17 @@ def first_fields(document: Document, delimiter: str | None) -> tuple[int, str]:
 
 
 def _first_line(document: Document, delimiter: str | None) -> tuple[_Line, str]:
-    line = next((line for line in _filled_lines(document) if line.text[0] != "#"), _Line(0, 0, ""))
+    rows = (
+        line for line in _filled_lines(document) if not _COMMENT.match(document.text, line.start)
+    )
+    line = next(rows, _Line(0, 0, ""))
     if delimiter:
         return line, _checked(delimiter)
     return line, next((mark for mark in "\t;|," if len(_split(line.text, mark)) > 1), " ")
 
 
 def _table(document: Document, names: list[str], mark: str, start: int, body: int) -> Table:
-    document.has_semicolons = mark == ";"
+    document.delimiter = mark
     while len(names) > 1 and not names[-1]:  # so that a value under no name is noticed
         names.pop()
     return Table(document, names, document.line_at(start), mark, body)
