@@ -32,7 +32,7 @@ class Cells:
         texts: Sequence[str],
         line_of: Callable[[int], int | None],
     ) -> Self:
-        encoded = [text.strip().encode(errors="replace") for text in texts]
+        encoded = [text.replace("\0", " ").strip().encode(errors="replace") for text in texts]
         bounds = np.cumsum([0, *map(len, encoded)])
         return cls(document, name, b"".join(encoded), bounds[:-1], bounds[1:], line_of=line_of)
 
@@ -47,10 +47,16 @@ class Cells:
         line_of = self.line_of and (lambda row: self.line(int(rows[row])))
         return replace(self, start=self.start[rows], end=self.end[rows], line_of=line_of)
 
+    def joined(self) -> bytes:
+        """The cells, each followed by a zero byte, which text cannot hold."""
+        joined = np.zeros(np.sum(self.end - self.start) + len(self), np.uint8)
+        _gather(self.data, self.start, self.end, joined)
+        return joined.tobytes()
+
     def texts(self) -> list[str]:
-        spans = zip(self.start.tolist(), self.end.tolist(), strict=True)
-        texts = [self.text[start:end].decode().strip() for start, end in spans]
-        if self.quoted:
+        joined = self.joined().decode()
+        texts = list(map(str.strip, joined.split("\0")[:-1]))
+        if self.quoted and '"' in joined:
             return [t[1:-1].replace('""', '"').strip() if t[:1] == '"' else t for t in texts]
         return texts
 
@@ -63,7 +69,7 @@ class Cells:
             count = _group(self.data, self.start, self.end, table, (kind, example))
             if count >= 0:
                 return self.select(example[:count]), kind
-            size *= 8
+            size *= 4
 
     def line(self, row: int) -> int | None:
         return self.line_of(row) if self.line_of else self.document.line_at(int(self.start[row]))
@@ -114,6 +120,16 @@ class Attributes:
 
     def first_row(self) -> dict[str, str]:
         return self.defaults | self.rows[0] if self.rows else {}
+
+
+@hot_kernel
+def _gather(data: Bytes, start: Int64s, end: Int64s, joined: Bytes) -> None:
+    size = 0
+    for row in range(len(start)):
+        for offset in range(start[row], end[row]):
+            joined[size] = data[offset]
+            size += 1
+        size += 1
 
 
 @hot_kernel

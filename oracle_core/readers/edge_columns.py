@@ -72,7 +72,7 @@ def choose_weight(records: Records, options: Options, taken: list[str]) -> str |
     """None if every edge is to count as 1. `taken` names the columns that have other roles."""
     if options.unweighted:
         return None
-    names = [name for name in records.names if name not in taken]
+    names = [name for name in records.names if options.weight or name not in taken]
     weight = usual.choose_weight(names, options.weight)
     if weight is not None:
         return weight

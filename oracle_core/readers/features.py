@@ -71,10 +71,10 @@ def read_features(document: Document) -> Features:
 
 def _roots(document: Document) -> list[Any]:
     try:
-        root = orjson.loads(document.text)
+        roots = [orjson.loads(document.text)]
     except orjson.JSONDecodeError:  # a sequence of texts, a NaN, or a fault to be located
-        return list(_sequence(document))
-    return root if isinstance(root, list) else [root]
+        roots = list(_sequence(document))
+    return roots[0] if len(roots) == 1 and isinstance(roots[0], list) else roots
 
 
 def _sequence(document: Document) -> Iterator[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from oracle_core.arrays import Array, Floats, Int64s
 from oracle_core.errors import OptionError
 from oracle_core.graph.attributes import choose, unit_of
-from oracle_core.graph.crs import is_lon_lat
+from oracle_core.graph.crs import great_circle_meters, is_lon_lat
 from oracle_core.graph.edges import BOTH, Edges, Vertices
 from oracle_core.graph.metric import choose_digits
 from oracle_core.graph.polylines import Polylines
@@ -22,7 +22,6 @@ from oracle_core.readers.features import Features, read_features
 from oracle_core.readers.options import Options
 from oracle_core.readers.reading import Reading
 
-_EARTH_RADIUS = 6_371_008.8
 _MILLIMETER = 0.001
 
 
@@ -43,7 +42,10 @@ def read_geojson(document: Document, options: Options) -> Reading:
     first, positions = features.positions()
     geographic = _is_geographic(features, first, positions, options)
     points, begin, end, line, vertex = _cut(document, first, positions)
-    steps = _arcs(points) if geographic else np.hypot(*np.diff(points, axis=0).T)
+    if geographic:
+        steps = great_circle_meters(points[:-1], points[1:])
+    else:
+        steps = np.hypot(*np.diff(points, axis=0).T)
     # Odd entries are the gaps between stretches.
     length = np.add.reduceat(np.append(steps, 0), np.column_stack([begin, end]).ravel())[::2]
     owner = np.array(features.owner)[line]
@@ -114,14 +116,6 @@ def _places(positions: Floats) -> Int64s:
     place = np.zeros(len(order), np.int64)
     place[order[1:]] = np.cumsum(np.diff(positions[order], axis=0).any(axis=1))
     return place
-
-
-def _arcs(points: Floats) -> Floats:
-    """The great-circle metres from each lon, lat to the next."""
-    lon, lat = np.radians(points.T)
-    across = np.cos(lat[:-1]) * np.cos(lat[1:]) * np.sin(np.diff(lon) / 2) ** 2
-    half_chord = np.sqrt(np.sin(np.diff(lat) / 2) ** 2 + across)
-    return np.asarray(2 * _EARTH_RADIUS * np.arcsin(half_chord.clip(max=1)))
 
 
 def _polylines(points: Floats, begin: Int64s, end: Int64s) -> Polylines:

@@ -58,10 +58,8 @@ def is_number(text: str) -> bool:
 
 
 def _long_numbers(cells: Cells, mark: str) -> list[float]:
-    spans = zip(cells.start.tolist(), cells.end.tolist(), strict=True)
-    spellings = b"\0".join([cells.text[start:end] for start, end in spans])
     try:
-        return list(map(float, spellings.replace(mark.encode(), b".").split(b"\0")))
+        return list(map(float, cells.joined().replace(mark.encode(), b".").split(b"\0")[:-1]))
     except ValueError:
         return [_spelled(text, mark) for text in cells.texts()]
 

@@ -12,8 +12,8 @@ from oracle_core.errors import UnknownVertexError
 from oracle_core.readers.cells import Cells
 from oracle_core.readers.document import Document, load_document
 from oracle_core.readers.edge_table import choose_ends, find_edge_table
-from oracle_core.readers.ids import as_integer
 from oracle_core.readers.options import FilePath, Options
+from oracle_core.readers.spellings import as_integer
 from oracle_core.readers.table import first_fields, numbered_table
 
 Parse = Callable[[str], Any]  # from text to the id of a vertex; raises UnknownVertexError

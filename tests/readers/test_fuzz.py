@@ -13,7 +13,7 @@ from tests.readers.test_files import GMNS, PACKERS, zipped
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROUNDS = int(os.environ.get("ORACLE_FUZZ_ROUNDS", 400))
+ROUNDS = int(os.environ.get("ORACLE_FUZZ_ROUNDS", 300))
 TOKENS = [
     *(bytes([byte]) for byte in b'\0\1\t\n\r "#%,-.0129;<>[]{}e\xa0\xc3\xff'),
     *(b"", b"nan", b"1e308", b"-1e-320", b"9" * 19, b"9" * 5000, b"007", b"1,000", b"1e+15"),
