@@ -1,0 +1,72 @@
+"""The stages of a build."""
+
+from typing import Any
+
+import numpy as np
+
+from oracle_core.division.tree import Bisection
+from oracle_core.engine import EngineData
+from oracle_core.graph.network import Network
+from oracle_core.progress import SILENT, Progress
+from oracle_core.voronoi.construction.assembly import assemble
+from oracle_core.voronoi.construction.crew import Crew
+from oracle_core.voronoi.construction.descent import Descent, work_for
+from oracle_core.voronoi.construction.keys import keys_for_scan, keys_for_search
+from oracle_core.voronoi.construction.pieces import Piece, divide
+from oracle_core.voronoi.construction.plane import Exits, list_exits, renumber
+from oracle_core.voronoi.layouts import Layout
+from oracle_core.voronoi.planar.completion import Completion
+from oracle_core.voronoi.planar.searches import Searches
+from oracle_core.voronoi.records import NO_LIMIT, Header
+
+
+def build(
+    network: Network, bisection: Bisection, layout: Layout, progress: Progress = SILENT
+) -> EngineData:
+    crew, searches = Crew(), None
+    with progress.phase("dividing into pieces"):
+        plane, cost = renumber(network, bisection.order)
+        pieces = divide(bisection, layout)
+        ranges = np.array([(piece.begin, piece.end) for piece in pieces], np.int32)
+        exits = list_exits(plane, *np.ascontiguousarray(ranges.T))
+        if np.diff(exits.first).max() > layout.scan_limit:
+            keys = keys_for_search(plane, cost, network.bound, bisection)
+            searches = Searches(plane, keys.of_dart, bisection, layout.scan_limit, crew.check)
+        else:
+            keys = keys_for_scan(plane, cost, network.bound)
+
+    work = sum(work_for(piece, exits) for piece in pieces)
+    with progress.phase("ring tables and diagrams", work) as advance:
+        key = keys.of_dart
+        descent = Descent(plane, key, exits, layout, network.embedded, searches, crew, advance)
+        crew.each([piece for piece in pieces if piece.parent is None], descent.build_component)
+    searched = {} if searches is None else searches.done
+    settings = _settings(layout, pieces, exits) | {
+        "key_bits": 8 * key.itemsize,
+        "searched_diagrams": sum(found.diagram_count for found in searched.values()),
+    }
+
+    with progress.phase("laying out the tables"):
+        tables = assemble(plane, bisection.order, pieces, descent.built)
+        del descent, searches
+        tables.words[Header.BOUND], tables.words[Header.KEY_SHIFT] = network.bound, keys.shift
+        tables.words[Header.SCAN_LIMIT] = layout.scan_limit
+        tables.words[Header.KEEPS_LEVELS] = layout.keeps_levels
+    search_bits = np.empty(0, np.uint8)
+    if searched:
+        tables, search_bits = Completion(tables, plane, key, crew).run(pieces, searched, progress)
+    return EngineData(settings, {**tables._asdict(), "search_bits": search_bits})
+
+
+def _settings(layout: Layout, pieces: list[Piece], exits: Exits) -> dict[str, Any]:
+    sites, sizes = np.diff(exits.first), np.array([max(piece.size, 1) for piece in pieces])
+    scans = layout.scan_limit == NO_LIMIT
+    return {
+        "levels": list(layout.levels),
+        "locator": "scan" if scans else "centroid",
+        "scan_limit": None if scans else layout.scan_limit,
+        "keeps_levels": layout.keeps_levels,
+        "pieces": sum(not piece.is_floor for piece in pieces),
+        "most_sites": int(sites.max()),
+        "worst_sites_per_sqrt_size": round(float((sites / np.sqrt(sizes)).max()), 2),
+    }

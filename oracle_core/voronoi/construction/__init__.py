@@ -1,0 +1,1 @@
+"""Builds the ring tables and the diagrams, from the root down."""

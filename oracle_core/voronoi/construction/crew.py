@@ -1,0 +1,71 @@
+"""Nested loops on all cores, depth first, so that few pieces are open at a time."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+
+
+class _StoppedError(Exception):
+    """Another thread has failed or was interrupted."""
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Crew:
+    def __init__(self) -> None:
+        self._idle_cores = threading.Semaphore(core_count() - 1)
+        self._failure: BaseException | None = None
+
+    def check(self) -> None:
+        """Long work calls this between kernels, to end soon after another thread has."""
+        if self._failure is not None:
+            raise _StoppedError
+
+    def each(self, items: Iterable[_Item], work: Callable[[_Item], None]) -> None:
+        """Does the work for every item, on this thread and on any core that falls idle."""
+        pending, helpers = deque(items), list[threading.Thread]()
+
+        def drain() -> None:
+            try:
+                while (item := _take(pending)) is not None:
+                    self.check()
+                    if pending and self._idle_cores.acquire(blocking=False):
+                        thread = threading.Thread(target=assist, daemon=True)
+                        thread.start()
+                        helpers.append(thread)
+                    work(item)
+            except BaseException as error:
+                self._failure = self._failure or error
+
+        def assist() -> None:
+            drain()
+            self._idle_cores.release()
+
+        drain()
+        self._wait_for(helpers)
+        if self._failure is not None:
+            raise self._failure
+
+    def _wait_for(self, helpers: list[threading.Thread]) -> None:
+        if not helpers:
+            return
+        self._idle_cores.release()
+        try:
+            for thread in helpers:
+                thread.join()
+            self._idle_cores.acquire()
+        except BaseException as error:
+            self._failure = self._failure or error
+
+
+def _take(pending: deque[_Item]) -> _Item | None:
+    try:
+        return pending.popleft()
+    except IndexError:
+        return None

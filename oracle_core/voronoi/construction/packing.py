@@ -1,0 +1,49 @@
+"""Collects the stored arrays piece by piece."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from oracle_core.arrays import Array, Bytes, Int32s, Int64s
+from oracle_core.jit import hot_kernel
+from oracle_core.voronoi.machine.fields import SLACK, write_field
+
+
+class Shelf:
+    """An array that grows by chunks, each of which learns its offset at once."""
+
+    def __init__(self, dtype: type[np.generic]) -> None:
+        self._dtype = dtype
+        self._chunks: list[Array] = []
+        self.size = 0
+
+    def add(self, chunk: Array) -> int:
+        self._chunks.append(chunk.reshape(-1))
+        self.size += chunk.size
+        return self.size - chunk.size
+
+    def joined(self, slack: int = 0) -> Array:
+        """Empties the shelf chunk by chunk, so that memory need not hold all of it twice."""
+        whole, end = np.zeros(self.size + slack, self._dtype), self.size
+        while self._chunks:
+            chunk = self._chunks.pop()
+            whole[end - len(chunk) : end] = chunk
+            end -= len(chunk)
+        return whole
+
+
+def pack_rows(rows: Int32s, widths: Sequence[int]) -> Bytes:
+    """Each row as a record of bit fields."""
+    size = (len(rows) * sum(widths) + 7) >> 3
+    bits = np.zeros(size + SLACK, np.uint8)
+    _pack_rows(np.ascontiguousarray(rows, np.int32), np.array(widths, np.int64), bits)
+    return bits[:size]
+
+
+@hot_kernel
+def _pack_rows(rows: Int32s, widths: Int64s, bits: Bytes) -> None:
+    at = 0
+    for row in range(len(rows)):
+        for field in range(len(widths)):
+            write_field(bits, at, widths[field], rows[row, field])
+            at += widths[field]

@@ -1,0 +1,1 @@
+"""Builds what the centroid search adds on a planar graph: triangles and fork indexes."""

@@ -1,0 +1,1 @@
+"""Reads the stored tables to answer queries."""

@@ -1,0 +1,81 @@
+"""Reads one stored diagram: its live sites, their weights, and which of them reach a zone."""
+
+from typing import NamedTuple
+
+from oracle_core.arrays import Array
+from oracle_core.jit import inline
+from oracle_core.voronoi.machine.fields import WIDEST_FIELD, count_bits, read_field, read_key
+from oracle_core.voronoi.machine.keys import Key
+from oracle_core.voronoi.query.places import word
+from oracle_core.voronoi.records import DIAGRAMS_SIZE, Diagrams, Header, Piece, Tables
+
+
+class Diagram(NamedTuple):
+    at: int
+    live_count: int
+    site_bits: int
+    weight_bits: int
+
+
+@inline
+def next_piece(tables: Tables, piece: int, top: int) -> int:
+    """The piece in whose outside a source of `piece` locates a target in the ring of `top`."""
+    is_floor = word(tables, piece, Piece.BEGIN) == word(tables, piece, Piece.END)
+    skips = is_floor and word(tables, 0, Header.KEEPS_LEVELS) != 0
+    return top if skips else word(tables, piece, Piece.PARENT)
+
+
+@inline
+def diagram_set(tables: Tables, piece: int, around: int) -> int:
+    height = word(tables, piece, Piece.DEPTH) - word(tables, around, Piece.DEPTH) - 1
+    return word(tables, piece, Piece.DIAGRAMS) + height * DIAGRAMS_SIZE
+
+
+@inline
+def open_diagram(tables: Tables, diagrams: int, source: int) -> Diagram:
+    width = word(tables, diagrams, Diagrams.COUNT_BITS)
+    at = word(tables, diagrams, Diagrams.COUNTS_AT) + source * width
+    before, through = read_field(tables.bits, at, width), read_field(tables.bits, at + width, width)
+    site_bits = word(tables, diagrams, Diagrams.SITE_BITS)
+    weight_bits = word(tables, diagrams, Diagrams.WEIGHT_BITS)
+    stride = site_bits + weight_bits + word(tables, diagrams, Diagrams.ZONE_COUNT)
+    body = word(tables, diagrams, Diagrams.BODY_AT) + before * stride
+    return Diagram(body, through - before, site_bits, weight_bits)
+
+
+@inline
+def live_at(diagram: Diagram, live: int) -> int:
+    return diagram.at + live * (diagram.site_bits + diagram.weight_bits)
+
+
+@inline
+def live_site(tables: Tables, diagram: Diagram, live: int) -> int:
+    return int(read_field(tables.bits, live_at(diagram, live), diagram.site_bits))
+
+
+@inline
+def live_weight(tables: Tables, diagram: Diagram, live: int, like: Array) -> Key:
+    at = live_at(diagram, live) + diagram.site_bits
+    return read_key(tables.bits, at, diagram.weight_bits, like)
+
+
+@inline
+def flags_at(diagram: Diagram, zone: int) -> int:
+    return live_at(diagram, diagram.live_count) + zone * diagram.live_count
+
+
+@inline
+def flags_from(tables: Tables, diagram: Diagram, zone: int, live: int) -> int:
+    """A bit for each of up to WIDEST_FIELD live sites: whether its cell reaches the zone."""
+    width = min(WIDEST_FIELD, diagram.live_count - live)
+    return int(read_field(tables.bits, flags_at(diagram, zone) + live, width))
+
+
+@inline
+def needs_search(tables: Tables, diagram: Diagram, zone: int, scan_limit: int) -> bool:
+    if scan_limit == 0 or diagram.live_count <= scan_limit:
+        return scan_limit == 0
+    flagged = 0
+    for live in range(0, diagram.live_count, WIDEST_FIELD):
+        flagged += count_bits(flags_from(tables, diagram, zone, live))
+    return flagged > scan_limit

@@ -1,0 +1,50 @@
+"""Reads a route backward from the ring tables, in O(log k) per edge.
+
+A step into an entry stands for a stretch outside the parent, which is read one level up.
+"""
+
+from oracle_core.arrays import Bytes, Int32s, Int64s
+from oracle_core.jit import hot_kernel
+from oracle_core.voronoi.query.places import (
+    first_dart,
+    head_of,
+    holds,
+    listed,
+    place_of,
+    site_of,
+    word,
+)
+from oracle_core.voronoi.query.rings import entry_node, ring_step, vertex_node
+from oracle_core.voronoi.query.scratch import Counter, Frame, enter, frame_at
+from oracle_core.voronoi.records import Header, Piece, Tables
+
+
+@hot_kernel
+def trace_route(
+    words: Int64s, ints: Int32s, bits: Bytes, notes: Int64s, path: Int32s, at: int
+) -> int:
+    """Extends `path[at:]` backward along the last query's route, and gives the new start.
+
+    That is the source, or the tail of the top piece's exit if the query skipped the levels below.
+    """
+    tables = Tables(words, ints, bits)
+    piece, vertex = notes[Counter.TOP], place_of(tables, path[at] + 0)[0]
+    while True:
+        source = notes[frame_at(tables, piece, Frame.SOURCE)]
+        around = word(tables, piece, Piece.PARENT)
+        slot = ring_step(tables, piece, source, vertex_node(tables, piece, vertex))
+        dart = first_dart(tables, vertex) + slot
+        if dart == first_dart(tables, vertex + 1):
+            return at
+        vertex = head_of(tables, dart)
+        at -= 1
+        path[at] = listed(tables, word(tables, 0, Header.NODES) + vertex)
+        while not holds(tables, around, vertex):
+            entry = entry_node(tables, piece, site_of(tables, around, dart))
+            source = ring_step(tables, piece, source, entry)
+            enter(tables, notes, around, source, piece)
+            piece, around = around, word(tables, around, Piece.PARENT)
+        while holds(tables, piece, vertex):
+            left, piece = piece, notes[frame_at(tables, piece, Frame.CALLER)]
+            if word(tables, piece, Piece.PARENT) != left:
+                return at

@@ -1,0 +1,106 @@
+"""Reads ring tables: a distance or a step in O(log k).
+
+The nodes of a piece's table are the vertices of its ring in order, then its parent's entries.
+"""
+
+from oracle_core.arrays import Array
+from oracle_core.jit import inline
+from oracle_core.voronoi.machine.fields import read_field, read_key
+from oracle_core.voronoi.machine.keys import Key, finite, plus, zero
+from oracle_core.voronoi.query.places import word
+from oracle_core.voronoi.records import BLOCK_SIZE, Block, Piece, Tables
+
+
+@inline
+def vertex_node(tables: Tables, piece: int, vertex: int) -> int:
+    begin, end = word(tables, piece, Piece.BEGIN), word(tables, piece, Piece.END)
+    before = word(tables, word(tables, piece, Piece.PARENT), Piece.BEGIN)
+    return vertex - before - (end - begin) * (vertex >= end)
+
+
+@inline
+def node_vertex(tables: Tables, piece: int, node: int) -> int:
+    begin, end = word(tables, piece, Piece.BEGIN), word(tables, piece, Piece.END)
+    vertex = node + word(tables, word(tables, piece, Piece.PARENT), Piece.BEGIN)
+    return vertex + (end - begin) * (vertex >= begin)
+
+
+@inline
+def entry_node(tables: Tables, piece: int, site: int) -> int:
+    return word(tables, word(tables, piece, Piece.TABLE), Block.VERTEX_COUNT) + site
+
+
+@inline
+def column_of(tables: Tables, block: int, source: int) -> tuple[int, int]:
+    """The source's column, and its number within that."""
+    span = word(tables, block, Block.SPAN) & 0x7FFFFFFF
+    column = (source & 0x7FFFFFFF) // span
+    return column, source - column * span
+
+
+@inline
+def entry_at(tables: Tables, block: int, member: int, column: int) -> int:
+    entry = member * word(tables, block, Block.FANOUT) + column
+    return word(tables, block, Block.ENTRIES_AT) + entry * word(tables, block, Block.ENTRY_BITS)
+
+
+@inline
+def entry_key(tables: Tables, block: int, at: int, like: Array) -> Key:
+    return read_key(tables.bits, at, word(tables, block, Block.KEY_BITS), like)
+
+
+@inline
+def representative(tables: Tables, block: int, at: int) -> int:
+    at += word(tables, block, Block.KEY_BITS)
+    return int(read_field(tables.bits, at, word(tables, block, Block.MEMBER_BITS)))
+
+
+@inline
+def is_row(tables: Tables, block: int) -> bool:
+    return word(tables, block, Block.SPAN) == 1
+
+
+@inline
+def child_block(tables: Tables, block: int, column: int) -> int:
+    return word(tables, block, Block.CHILDREN) + column * BLOCK_SIZE
+
+
+@inline
+def entry_step(tables: Tables, block: int, member: int, column: int) -> int:
+    """The member's step throughout the column, or -1 if it has several."""
+    width = word(tables, block, Block.STEP_BITS)
+    at = entry_at(tables, block, member, column) + word(tables, block, Block.ENTRY_BITS) - width
+    step: int = read_field(tables.bits, at, width)
+    if step == (1 << width) - 1 and not is_row(tables, block):
+        return -1
+    entry = member - word(tables, block, Block.VERTEX_COUNT)
+    if entry >= 0:
+        width = word(tables, block, Block.EXIT_BITS)
+        at = (entry * word(tables, block, Block.FANOUT) + column) * width
+        step = read_field(tables.bits, word(tables, block, Block.EXITS_AT) + at, width)
+    return step
+
+
+@inline
+def ring_distance(tables: Tables, piece: int, source: int, node: int, like: Array) -> Key:
+    block, total = word(tables, piece, Piece.TABLE), zero(like)
+    while True:
+        column, source = column_of(tables, block, source)
+        at = entry_at(tables, block, node, column)
+        total = plus(total, entry_key(tables, block, at, like))
+        if is_row(tables, block) or not finite(total):
+            return total
+        block, node = child_block(tables, block, column), representative(tables, block, at)
+
+
+@inline
+def ring_step(tables: Tables, piece: int, source: int, node: int) -> int:
+    """The last step of the shortest path to a node that the source reaches."""
+    block = word(tables, piece, Piece.TABLE)
+    while True:
+        column, source = column_of(tables, block, source)
+        step = entry_step(tables, block, node, column)
+        if step >= 0:
+            return step
+        node = representative(tables, block, entry_at(tables, block, node, column))
+        block = child_block(tables, block, column)
