@@ -1,6 +1,6 @@
 """Checks every published length of Moving AI scenario files, on both engines.
 
-    python -m benchmarks.moving_ai [--tradeoff compact] [FOLDER]
+    python -m benchmarks.moving_ai --data FOLDER [--tradeoff compact]
 
 The folder holds NAME.map with NAME.map.scen, from https://movingai.com/benchmarks/.
 """
@@ -8,11 +8,10 @@ The folder holds NAME.map with NAME.map.scen, from https://movingai.com/benchmar
 import argparse
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.readers import DATA
+from benchmarks.harness.datasets import add_data_argument
 from oracle_core import build, read_graph
 from oracle_core.options import ENGINES
 
@@ -32,12 +31,12 @@ def check(scenarios, engine, tradeoff):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", nargs="?", type=Path, default=Path(DATA, "movingai"))
+    add_data_argument(parser)
     parser.add_argument("--tradeoff", default="compact")
     args = parser.parse_args()
-    files = sorted(args.folder.glob("*.map.scen"))
+    files = sorted(args.data.rglob("*.map.scen")) if args.data else []
     if not files:
-        parser.error(f"{args.folder} has no .map.scen files")
+        parser.error("--data must name a folder with .map.scen files")
     print("| Map | Engine | Cells | Scenarios | Largest error | Allowed | Build |")
     print("|---|---|--:|--:|--:|--:|--:|")
     passed = [check(file, engine, args.tradeoff) for file in files for engine in ENGINES]

@@ -2,13 +2,12 @@
 
     python -m benchmarks.readers [--rows 5000000] [--data FOLDER]
 
-The tables are generated. New York is read too if the folder of real inputs has it.
+The tables are generated. New York is read too if there is a folder of real inputs.
 """
 
 import argparse
 import csv
 import gzip
-import os
 import tempfile
 import time
 from functools import partial
@@ -16,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.harness.datasets import add_data_argument
 from oracle_core import read_graph
 
-DATA = os.environ.get("ORACLE_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data"
 # name: delimiter, the spelling of an id, and of a weight given in thousandths
 TABLES = {
     "integers": (",", str, str),
@@ -92,15 +91,15 @@ def report(name, rival, arcs, ours, plain):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=5_000_000)
-    parser.add_argument("--data", type=Path, default=DATA)
+    add_data_argument(parser)
     args = parser.parse_args()
     print("| Input | Arcs | `read_graph`, CPU | Plain Python, CPU |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         path.write_text("source,target,weight\na,b,1\n")
         read_graph(path)  # compiles or loads the kernels
-        new_york = args.data / "road/USA-road-t.NY.gr.gz", args.data / "road/USA-road-d.NY.co.gz"
-        if all(file.exists() for file in new_york):
+        if args.data is not None:
+            new_york = [args.data / f"road/USA-road-{name}.gz" for name in ("t.NY.gr", "d.NY.co")]
             report("New York, .gr.gz and .co.gz", "numpy.loadtxt", *measure_dimacs(*new_york))
         for name, spelling in TABLES.items():
             write_table(path, args.rows, *spelling)

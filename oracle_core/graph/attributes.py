@@ -7,10 +7,10 @@ from oracle_core.errors import InputError
 
 # Patterns over `plain` names. In a tuple, a later pattern counts only if no earlier one matches.
 _NODE = "(node|vertex)?(id)?"
-SOURCE = (f"(source|src|from|u){_NODE}|nodefrom", f"(start|origin|tail|init|a|f){_NODE}|node1")
+SOURCE = (f"(source|src|from|u){_NODE}|nodefrom", f"(start|origin|tail|init){_NODE}|[af]node|node1")
 TARGET = (
     f"(target|tgt|dst|to|v){_NODE}|nodeto",
-    f"(end|dest|destination|head|term|b|t){_NODE}|node2",
+    f"(end|dest|destination|head|term){_NODE}|[bt]node|node2",
 )
 NODE_ID = ("(node|vertex)id", "id", "node|vertex|osmid", "name|label")
 X, Y = (

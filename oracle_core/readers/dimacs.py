@@ -1,5 +1,6 @@
 """The shortest-path files of the 9th DIMACS Challenge: arcs in .gr, coordinates in .co."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from oracle_core.readers.words import Words
 _MOST_ISOLATED = 1 << 22  # so that a few bytes cannot claim gigabytes
 _COMMENTS = list(b"\0c%#")
 _MICRO = 1e6
+_PROBLEM = re.compile(rb"(?im)^[ \t]*p[ \t]+(aux|sp)\b")
+_LONGEST_TITLE = 2000
 
 
 class _Listing(NamedTuple):
@@ -49,8 +52,8 @@ def read_dimacs(document: Document, options: Options) -> Reading:
 
 def _listing(document: Document, problem: str, record: str) -> _Listing:
     words = Words(document)
-    initials = words.initials()
     letter, *names = record.lower().split()
+    initials = _initials_without_title(words, letter)
     records = np.flatnonzero(initials == ord(letter))
     others = np.flatnonzero(~np.isin(initials, [*_COMMENTS, ord(letter)]))
     words.expect(others, initials[others] == ord("p"), f"`{record}`")
@@ -71,6 +74,18 @@ def _listing(document: Document, problem: str, record: str) -> _Listing:
         cause = f"this declares {declared[-1]:,} `{letter}` lines, but there are {len(records):,}"
         raise words.error(line, cause + "; is the file cut off?" * (declared[-1] > len(records)))
     return _Listing(columns, int(line) + 1, declared)
+
+
+def _initials_without_title(words: Words, letter: str) -> Array:
+    """A title above the `p` line counts as blank lines."""
+    initials, document = words.initials().copy(), words.document
+    if problem := _PROBLEM.search(document.text, 0, _LONGEST_TITLE):
+        for line in range(document.line_at(problem.start()) - 1):
+            first_words = " ".join(words.of_line(line).texts()[:2]).lower()
+            if initials[line] not in _COMMENTS and not re.match(rf"{letter} \d", first_words):
+                initials[line] = 0
+                document.notes["lines above the header, skipped"] += 1
+    return initials
 
 
 def _declared_ids(arcs: _Listing, named: list[Cells], values: list[Int64s]) -> Int64s:

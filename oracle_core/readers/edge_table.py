@@ -36,6 +36,8 @@ def read_tables(
         ends = choose_ends(table, options)
         weight = edge_columns.choose_weight(table, options, ends)
         columns = edge_columns.choose_edge_columns(names, weight, options)
+    if columns.oneway is None and not options.undirected:
+        columns = columns._replace(oneway=_gephi_type(table))
     corners = [] if node_file else [n for c in _END_POINTS for n in usual.spelled_like(names, c)]
     if not (node_file or corners or columns.geometry):
         columns = columns._replace(name=None)  # streets are of use only on a map
@@ -87,6 +89,13 @@ def choose_ends(table: Table, options: Options) -> list[str]:
     if source is None or target is None or source == target:
         raise OptionError("--source and --target must name two different columns")
     return [source, target]
+
+
+def _gephi_type(table: Table) -> str | None:
+    for name in usual.spelled_like(table.names, "type"):
+        if table.first_row().get(name, "").lower() in ("directed", "undirected"):
+            return name
+    return None
 
 
 def _matches(names: list[str], patterns: Sequence[str], wanted: str | None) -> list[str]:

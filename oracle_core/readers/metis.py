@@ -25,11 +25,14 @@ _COMMENTS = list(b"%#")
 
 def read_metis(document: Document, options: Options) -> Reading:
     words = Words(document)
-    lines = np.flatnonzero(~np.isin(words.initials(), _COMMENTS))
-    filled = lines[words.count[lines] > 0]
-    if len(filled) == 0:
-        raise document.error(None, f"there are only comments; expected {_HEADER}")
-    header = int(filled[0])
+    initials = words.initials()
+    lines = np.flatnonzero(~np.isin(initials, _COMMENTS))
+    numeric = np.flatnonzero(np.isin(initials, list(b"0123456789")))
+    if len(numeric) == 0:
+        raise document.error(None, f"no line starts with a number; expected {_HEADER}")
+    header = int(numeric[0])
+    title = np.count_nonzero(initials[lines[lines < header]])
+    document.notes["lines above the header, skipped"] += int(title)
     count, edge_count, skipped, stride = _header(words, header)
     lines = _vertex_lines(words, header, count, lines[lines > header])
     degree, spare = np.divmod(words.count[lines] - skipped, stride)

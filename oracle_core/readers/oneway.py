@@ -11,9 +11,10 @@ from oracle_core.graph.edges import BACKWARD, BOTH, FORWARD
 from oracle_core.readers.cells import Cells
 
 _WORDS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1"], FORWARD),
+    **dict.fromkeys(["yes", "y", "true", "t", "1", "directed"], FORWARD),
     **dict.fromkeys(["-1", "reverse"], BACKWARD),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "both", "alternating", "reversible"], BOTH),
+    **dict.fromkeys(["no", "n", "false", "f", "0", "undirected"], BOTH),
+    **dict.fromkeys(["both", "alternating", "reversible"], BOTH),
 }
 # In shapefile exports F and T are the ends, from and to, and N is neither.
 _ENDS = {"f": FORWARD, "ft": FORWARD, "t": BACKWARD, "tf": BACKWARD, "b": BOTH, "n": 0}

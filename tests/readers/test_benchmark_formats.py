@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.readers.support import SAMPLES, arcs, places
+from tests.readers.support import SAMPLES, arcs, noted, places
 
 
 @pytest.mark.parametrize(
@@ -101,6 +101,13 @@ def test_coordinates_that_do_not_fit(files, name, points, message):
 def test_metis(files, text, vertices, weight):
     graph = files.read("graph", text)
     assert (graph.vertex_count, arcs(graph)) == (vertices, [(1, 3, weight), (3, 1, weight)])
+
+
+@pytest.mark.parametrize("name", ["roads.gr", "mesh.graph", "room.map"])
+def test_a_title_is_skipped_with_a_note(files, name):
+    graph = files.read(name, "A test graph\n\nPublished 2024\n" + SAMPLES[name])
+    assert arcs(graph) == arcs(files.read(name, SAMPLES[name]))
+    assert noted(graph, "header") == 2
 
 
 def test_metis_coordinates(files):

@@ -153,6 +153,16 @@ def test_oneway_that_is_wrong_or_already_applied(files):
     assert arcs(files.read("a.csv", osmnx)) == [(1, 2, 3), (2, 1, 4)]
 
 
+def test_the_type_column_of_gephi(files):
+    graph = files.read("a.csv", "Source,Target,Type\n1,2,Undirected\n2,3,Directed\n")
+    assert arcs(graph) == [(1, 2, 1), (2, 1, 1), (2, 3, 1)]
+    assert files.read("a.csv", "Source,Target,Type\n1,2,pipe\n").arc_count == 1
+
+
+def test_a_first_edge_is_not_taken_for_a_header(files):
+    assert "--source 1 --target 2" in files.refusal("a.csv", "a,b\nb,c\n")
+
+
 def test_a_node_table(files):
     def nodes(text):
         return {"coordinates": files.write("nodes.csv", text)}
