@@ -5,12 +5,11 @@ each end covers the partial blocks, and a sparse table the whole blocks between 
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from oracle_core.jit import inline
 from oracle_core.labels.elimination import MAX_HEIGHT, Int16s
 from oracle_core.labels.index import Index
-from oracle_core.labels.lanes import LINE_BYTES, first_lanes, least, lesser, load
+from oracle_core.labels.lanes import LINE_BYTES, first_lanes, highest_bit, least, lesser, load
 
 BLOCK = LINE_BYTES // 2
 
@@ -34,12 +33,12 @@ def common_ancestors(index: Index, one: int, other: int) -> int:
     depth, table = index.depth, index.least_depth
     start, stop = min(one, other) + 1, max(one, other) + 1
     if stop - start <= BLOCK:
-        nearby = least(first_lanes(stop - start, load(depth, start), MAX_HEIGHT))
-        return int(min(nearby, depth[one] + 1))
+        nearby: int = least(first_lanes(stop - start, load(depth, start), MAX_HEIGHT))
+        return nearby if stop > start else int(depth[one] + 1)
     common: int = least(lesser(load(depth, start), load(depth, stop - BLOCK)))
     first_block, stop_block = start // BLOCK + 1, stop // BLOCK
     if first_block < stop_block:
-        level = 63 - leading_zeros(stop_block - first_block)
-        row = level * (len(depth) // BLOCK)
+        level = highest_bit(stop_block - first_block)
+        row = level * ((index.node_count + 2 * BLOCK - 1) // BLOCK)
         common = min(common, table[row + first_block], table[row + stop_block - (1 << level)])
     return common

@@ -7,7 +7,19 @@ target; it selects the direction and the half of the scratch.
 from oracle_core.arrays import Array
 from oracle_core.jit import helper, inline
 from oracle_core.labels.index import Index
-from oracle_core.labels.lanes import first_lanes, least, lesser, load, plus, repeated, store, width
+from oracle_core.labels.lanes import (
+    first_lanes,
+    highest_bit,
+    least,
+    lesser,
+    load,
+    plus,
+    prefetch,
+    repeated,
+    store,
+    where_less,
+    width,
+)
 
 
 @inline
@@ -19,31 +31,59 @@ def lower_to(target: Array, start: int, label: Array, row: int, length: int, cos
 
 
 @helper
-def climb(index: Index, rank: int, end: int, length: int) -> None:
-    """Write the first `length` items of the label to `own_label`, and the way up to `reach`."""
+def rise(index: Index, rank: int, end: int) -> int:
+    """Relax the arcs of the unlabelled ancestors. Returns the depth above which all have labels."""
     own, reach, ancestor, previous = index.own_label, index.reach, index.ancestor, index.previous
-    depth, first_arc, infinity = index.depth, index.first_arc, index.infinity
+    first_arc, infinity = index.first_arc, index.infinity
     base, offset = end * index.span, end * index.back
-    bottom = base + depth[rank]
-    for item in range(base, bottom + 1, width(own)):
+    here = base + index.depth[rank]
+    for item in range(base, here + 1, width(own)):
         store(own, item, repeated(own, infinity))
         store(reach, item, repeated(own, infinity))
-    reach[bottom], ancestor[bottom], previous[bottom] = 0, rank, -1
-    for here in range(bottom, base - 1, -1):
+    reach[here], ancestor[here], previous[here] = 0, rank, -1
+    while here >= base:
         cost = reach[here]
-        if cost >= own[here]:
-            continue
-        entry = offset + ancestor[here]
-        row = index.row[entry]
-        if row:
-            lower_to(own, base, index.label, row, min(length, here - base + 1), cost)
-            continue
-        own[here] = cost
-        for arc in range(first_arc[entry], first_arc[entry + 1]):
-            head, total = index.arc_head[arc], cost + index.arc_cost[arc]
-            there = base + depth[head]
-            if total < reach[there]:
-                reach[there], ancestor[there], previous[there] = total, head, here
+        if cost < infinity:
+            entry = offset + ancestor[here]
+            if index.row[entry]:
+                break
+            own[here] = cost
+            for arc in range(first_arc[entry], first_arc[entry + 1]):
+                head, total = index.arc[2 * arc], cost + index.arc_cost[arc]
+                there = base + index.depth[head]
+                known = reach[there]
+                ancestor[there], reach[there] = head, min(total, known)
+                previous[there] = previous[there] + (here - previous[there]) * (total < known)
+        here -= 1
+    return int(here - base + 1)
+
+
+@helper
+def add_labels(index: Index, end: int, top: int, length: int, fetch_only: bool) -> None:
+    """Lower `own_label` by the labels reached above depth `top`, but not those it already beats."""
+    own, lanes, base = index.own_label, width(index.label), end * index.span
+    for line in range((top - 1) // lanes, -1, -1):
+        reached = where_less(load(index.reach, base + line * lanes), index.infinity)
+        reached &= (1 << min(top - line * lanes, lanes)) - 1
+        while reached:
+            lane = highest_bit(reached)
+            reached ^= 1 << lane
+            depth = line * lanes + lane
+            row = index.row[end * index.back + index.ancestor[base + depth]]
+            cost, items = index.reach[base + depth], min(length, depth + 1)
+            if fetch_only:
+                for item in range(0, items, lanes):
+                    prefetch(index.label, row * lanes + item)
+            elif cost < own[base + depth]:
+                lower_to(own, base, index.label, row, items, cost)
+
+
+@helper
+def climb(index: Index, rank: int, end: int, length: int) -> None:
+    """Write the first `length` items of the label to `own_label`, and the way up to `reach`."""
+    top = rise(index, rank, end)
+    for fetch_only in (True, False):
+        add_labels(index, end, top, length, fetch_only)
 
 
 @inline
@@ -59,6 +99,8 @@ def least_sum(one: Array, start: int, other: Array, other_start: int, length: in
 @helper
 def distance_by_climbing(index: Index, source: int, target: int, common: int) -> int:
     """Between two ranks with `common` common ancestors."""
-    for end in range(2):
-        climb(index, target if end else source, end, common)
+    tops = rise(index, source, 0), rise(index, target, 1)
+    for fetch_only in (True, False):
+        for end in range(2):
+            add_labels(index, end, tops[end], common, fetch_only)
     return least_sum(index.own_label, 0, index.own_label, index.span, common, index.infinity)

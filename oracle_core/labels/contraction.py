@@ -6,18 +6,22 @@ Dibbelt, Strasser and Wagner: a pass upward finds each arc's best way through lo
 pass downward drops the arcs that a way through higher nodes beats. Each takes a step per triangle.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import INFINITY, Array, Int32s, Int64s
+from oracle_core.arrays import INFINITY, Array, Bools, Int32s, Int64s
 from oracle_core.graph.network import Network
 from oracle_core.jit import helper, hot_kernel
 from oracle_core.labels.batches import batches
-from oracle_core.labels.elimination import Edges, Tree, arc_counts, edges_by_rank, list_lower
+from oracle_core.labels.directory import directory_of, unpack
+from oracle_core.labels.elimination import Int16s, Tree, Walk, arc_counts, list_lower, walk_of
 from oracle_core.progress import Progress
 
-NO_MIDDLE = np.iinfo(np.int32).max  # above every rank, so that an edge wins a tie with a shortcut
+# What stands for the middle of an arc of the network. Above every rank, so it wins ties.
+EDGE = np.iinfo(np.int32).max - 1
+EDGE_OF_FREE_CYCLE = EDGE + 1
 _BEATEN = -1
 
 
@@ -33,19 +37,16 @@ class Hierarchy(NamedTuple):
 class _Arcs(NamedTuple):
     """All arcs of the contraction. Those of one rank are sorted by head, highest first."""
 
+    sides: int
+    total: int
+    height: int
+    depth: Int16s  # per rank
     first: Int64s
     cursor: Int64s  # per rank: its arc to the ancestor in hand
     head: Int32s
-    head_depth: Array
+    head_depth: Int16s
     cost: Array  # per side and arc
-    middle: Int32s  # per side and arc
-
-
-class _Work(NamedTuple):
-    edges: Edges
-    tree: Tree
-    arcs: _Arcs
-    scratch: tuple[Int32s, Int32s]
+    middle: Int32s
     cost_at: Array  # per side and depth: the arcs of the ancestor in hand
     middle_at: Int32s
 
@@ -65,124 +66,133 @@ def side_count(network: Network) -> int:
 
 
 def contract(network: Network, tree: Tree, progress: Progress) -> Hierarchy:
-    edges = edges_by_rank(network, tree.rank)
-    arcs = _blank_arcs(network, arc_counts(edges, tree))
-    seen_by, found = np.empty_like(tree.rank), np.empty_like(tree.rank)
-    by_depth = (len(arcs.cost), int(tree.depth.max(initial=0)) + 1)
-    cost_at, middle_at = np.zeros(by_depth, arcs.cost.dtype), np.zeros(by_depth, np.int32)
-    work = _Work(edges, tree, arcs, (seen_by, found), cost_at, middle_at)
+    walk, arcs = walk_of(network, tree), _blank_arcs(network, tree)
+    arguments = (directory_of(walk), directory_of(arcs), np.empty(0, arcs.cost.dtype))
     ranges = batches(tree.size * (1 + np.diff(arcs.first) // 16))
-
     with progress.phase("contracting", 3 * len(ranges)) as advance:
-        for step, direction in ((_write_heads, 1), (_find_shortcuts, -1), (_find_beaten, 1)):
-            if step is _find_shortcuts:
-                _write_edges(network, tree, arcs)
-            seen_by.fill(-1)
-            for ranks in ranges[::direction]:
-                step(work, ranks)
+
+        def run(step: Callable[..., None], order: list[tuple[int, int]]) -> None:
+            walk.seen_by.fill(-1)
+            for start, stop in order:
+                step(*arguments, start, stop)
                 advance(1)
+
+        run(_write_heads, ranges)
+        _write_edges(network, tree, arcs)
+        run(_find_shortcuts, ranges[::-1])
+        run(_find_beaten, ranges)
     return _needed(arcs, network.bound)
 
 
-def _blank_arcs(network: Network, count: Int32s) -> _Arcs:
-    first = np.concatenate([[0], np.cumsum(count, dtype=np.int64)])
-    kind, total = cost_type(network.bound), int(first[-1])
-    shape = (side_count(network), total)
-    cost, middle = np.full(shape, infinity_of(kind), kind), np.full(shape, NO_MIDDLE, np.int32)
-    head, head_depth = np.empty(total, np.int32), np.empty(total, np.uint16)
-    return _Arcs(first, first[:-1].copy(), head, head_depth, cost, middle)
+def _blank_arcs(network: Network, tree: Tree) -> _Arcs:
+    first = np.concatenate([[0], np.cumsum(arc_counts(network, tree), dtype=np.int64)])
+    sides, count, height = side_count(network), int(first[-1]), int(tree.depth.max()) + 1
+    kind = cost_type(network.bound)
+    return _Arcs(
+        *(sides, count, height, tree.depth, first),
+        cursor=first[:-1].copy(),
+        head=np.empty(count, np.int32),
+        head_depth=np.empty(count, np.int16),
+        cost=np.full((sides, count), infinity_of(kind), kind),
+        middle=np.full((sides, count), EDGE, np.int32),
+        cost_at=np.zeros((sides, height), kind),
+        middle_at=np.zeros((sides, height), np.int32),
+    )
 
 
 def _write_edges(network: Network, tree: Tree, arcs: _Arcs) -> None:
     head = tree.rank[network.head]
     tail = head[network.twin]
     up = np.flatnonzero(head < tail)
-    arc = np.empty(len(up), np.int64)
-    _find_arcs(arcs.first, arcs.head, tail[up], head[up], arc)
-    for cost, darts in zip(arcs.cost, np.stack([up, network.twin[up]]), strict=False):
-        cost[arc] = np.minimum(network.cost[darts], infinity_of(cost.dtype))
+    arc, stop = arcs.first[tail[up]], arcs.first[tail[up] + 1]
+    while (stop - arc > 1).any():  # one binary search for each edge
+        halfway = (arc + stop) // 2
+        too_far = arcs.head[halfway] > head[up]
+        arc, stop = np.where(too_far, arc, halfway), np.where(too_far, halfway, stop)
+    darts = np.stack([up, network.twin[up]])[: arcs.sides]
+    arcs.cost[:, arc] = np.minimum(network.cost[darts], infinity_of(arcs.cost.dtype))
+    arcs.middle[:, arc] = np.where(_on_free_cycle(network)[darts], EDGE_OF_FREE_CYCLE, EDGE)
+
+
+def _on_free_cycle(network: Network) -> Bools:
+    """Per dart. Only along these can a shortest walk come back to a node."""
+    from scipy.sparse import csgraph, csr_array  # slow to import, and a server never needs it
+
+    free, tail = network.cost == 0, network.head[network.twin]
+    entries = (np.ones(free.sum()), (tail[free], network.head[free]))
+    matrix = csr_array(entries, shape=(network.node_count,) * 2)
+    _, component = csgraph.connected_components(matrix, connection="strong")
+    return np.asarray(free & (component[tail] == component[network.head]))
 
 
 def _needed(arcs: _Arcs, bound: int) -> Hierarchy:
-    total = len(arcs.head)
     kept = np.flatnonzero((arcs.middle != _BEATEN) & (arcs.cost <= bound))
-    starts = [arcs.first[:-1] + side * total for side in range(len(arcs.cost))]
+    starts = [arcs.first[:-1] + side * arcs.total for side in range(arcs.sides)]
     first = np.append(np.searchsorted(kept, np.concatenate(starts)), len(kept))
-    head = arcs.head[kept % max(total, 1)]
-    return Hierarchy(first.astype(np.int32), head, arcs.middle.flat[kept], arcs.cost.flat[kept])
+    head = arcs.head[kept % max(arcs.total, 1)]
+    return Hierarchy(first.astype(np.int32), head, arcs.middle.take(kept), arcs.cost.take(kept))
 
 
 @hot_kernel
-def _find_arcs(first: Int64s, heads: Int32s, tail: Int32s, head: Int32s, arc: Int64s) -> None:
-    for index in range(len(arc)):
-        candidate = first[tail[index]]
-        while heads[candidate] != head[index]:
-            candidate += 1
-        arc[index] = candidate
-
-
-@hot_kernel
-def _write_heads(work: _Work, ranks: tuple[int, int]) -> None:
-    edges, tree, (_, cursor, head, head_depth, _, _), scratch, _, _ = work
-    for upper in range(ranks[0], ranks[1]):
-        for index in range(list_lower(edges, tree, upper, scratch)):
-            lower = scratch[1][index]
-            head[cursor[lower]], head_depth[cursor[lower]] = upper, tree.depth[upper]
-            cursor[lower] += 1
+def _write_heads(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
+    walk, arcs = unpack(Walk, walking, like), unpack(_Arcs, directory, like)
+    for upper in range(start, stop):
+        for index in range(list_lower(walk, upper)):
+            arc = arcs.cursor[walk.found[index]]
+            arcs.cursor[walk.found[index]] = arc + 1
+            arcs.head[arc], arcs.head_depth[arc] = upper, arcs.depth[upper]
 
 
 @helper
-def _take_in_hand(work: _Work, upper: int) -> int:
-    """Spread its arcs by depth, and list the ranks below it that have an arc to it."""
-    edges, tree, (first, _, _, head_depth, cost, middle), scratch, cost_at, middle_at = work
-    for side in range(len(cost)):
-        for arc in range(first[upper], first[upper + 1]):
-            cost_at[side, head_depth[arc]] = cost[side, arc]
-            middle_at[side, head_depth[arc]] = middle[side, arc]
-    return list_lower(edges, tree, upper, scratch)
+def _take_in_hand(arcs: _Arcs, upper: int) -> None:
+    for side in range(arcs.sides):
+        for arc in range(arcs.first[upper], arcs.first[upper + 1]):
+            slot, sided = side * arcs.height + arcs.head_depth[arc], side * arcs.total + arc
+            arcs.cost_at[slot], arcs.middle_at[slot] = arcs.cost[sided], arcs.middle[sided]
 
 
 @hot_kernel
-def _find_shortcuts(work: _Work, ranks: tuple[int, int]) -> None:
+def _find_shortcuts(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
     """Ties go to the lowest middle, so that no shortcut visits a node twice."""
-    _, _, (first, cursor, _, head_depth, cost, middle), (_, found), cost_at, middle_at = work
-    for upper in range(ranks[1] - 1, ranks[0] - 1, -1):
-        for index in range(_take_in_hand(work, upper)):
-            lower = found[index]
-            cursor[lower] -= 1
-            start, link = first[lower], cursor[lower]
-            depths = head_depth[start:link]
-            for side in range(len(cost)):
-                to_lower, onward = cost[-1 - side, link], cost[side, start:link]
-                best, via = cost_at[side], middle_at[side]
-                for arc in range(len(depths)):
-                    depth, total = depths[arc], to_lower + onward[arc]
-                    if total <= best[depth] and (total < best[depth] or lower > via[depth]):
-                        best[depth], via[depth] = total, lower
-        for side in range(len(cost)):
+    walk, arcs = unpack(Walk, walking, like), unpack(_Arcs, directory, like)
+    sides, count, height, _, first, cursor, _, head_depth, cost, middle, best, via = arcs
+    for upper in range(stop - 1, start - 1, -1):
+        _take_in_hand(arcs, upper)
+        for index in range(list_lower(walk, upper)):
+            lower = walk.found[index]
+            link = cursor[lower] = cursor[lower] - 1
+            for side in range(sides):
+                to_lower = cost[(sides - 1 - side) * count + link]
+                for arc in range(first[lower], link):
+                    slot = side * height + head_depth[arc]
+                    total = to_lower + cost[side * count + arc]
+                    if total <= best[slot] and (total < best[slot] or lower > via[slot]):
+                        best[slot], via[slot] = total, lower
+        for side in range(sides):
             for arc in range(first[upper], first[upper + 1]):
-                cost[side, arc] = cost_at[side, head_depth[arc]]
-                middle[side, arc] = middle_at[side, head_depth[arc]]
+                slot = side * height + head_depth[arc]
+                cost[side * count + arc], middle[side * count + arc] = best[slot], via[slot]
 
 
 @hot_kernel
-def _find_beaten(work: _Work, ranks: tuple[int, int]) -> None:
+def _find_beaten(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
     """Lowers every arc's cost to the true distance, and marks those that this changes."""
-    _, _, (first, cursor, _, head_depth, cost, middle), (_, found), cost_at, _ = work
-    for upper in range(ranks[0], ranks[1]):
-        for index in range(_take_in_hand(work, upper)):
-            lower = found[index]
-            start, link = first[lower], cursor[lower]
-            cursor[lower] += 1
-            depths = head_depth[start:link]
-            for side in range(len(cost)):
-                to_upper, others = cost[side, link], cost[side, start:link]
-                away, back = cost_at[side], cost_at[-1 - side]
-                best = to_upper + 0
-                for arc in range(len(depths)):
-                    best = min(best, others[arc] + back[depths[arc]])
-                    if to_upper + away[depths[arc]] < others[arc]:
-                        others[arc] = to_upper + away[depths[arc]]
-                        middle[side, start + arc] = _BEATEN
+    walk, arcs = unpack(Walk, walking, like), unpack(_Arcs, directory, like)
+    sides, count, height, _, first, cursor, _, head_depth, cost, middle, cost_at, _ = arcs
+    for upper in range(start, stop):
+        _take_in_hand(arcs, upper)
+        for index in range(list_lower(walk, upper)):
+            lower = walk.found[index]
+            link = cursor[lower]
+            cursor[lower] = link + 1
+            for side in range(sides):
+                base, away, back = side * count, side * height, (sides - 1 - side) * height
+                to_upper = best = cost[base + link] + 0
+                for arc in range(first[lower], link):
+                    depth, direct = head_depth[arc], cost[base + arc]
+                    best = min(best, direct + cost_at[back + depth])
+                    if to_upper + cost_at[away + depth] < direct:
+                        cost[base + arc] = to_upper + cost_at[away + depth]
+                        middle[base + arc] = _BEATEN
                 if best < to_upper:
-                    cost[side, link], middle[side, link] = best, _BEATEN
+                    cost[base + link], middle[base + link] = best, _BEATEN

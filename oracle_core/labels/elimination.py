@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oracle_core.arrays import Array, Int32s
+from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.errors import OptionError
 from oracle_core.graph.network import Network
 from oracle_core.jit import helper, hot_kernel
 from oracle_core.labels.batches import batches
+from oracle_core.labels.directory import directory_of, unpack
 
 Int16s = NDArray[np.int16]
 
@@ -31,23 +32,28 @@ class Tree(NamedTuple):
     depth: Int16s
 
 
-class Edges(NamedTuple):
-    """The darts of the network, by node, with the ranks of their heads."""
+class Walk(NamedTuple):
+    """What `list_lower` needs. A rank that is `seen_by` another is skipped until that is reset."""
 
-    first: Int32s
-    head: Int32s
+    first: Int32s  # the network's darts, by node
+    head: Int32s  # as ranks
+    node: Int32s
+    parent: Int32s
+    seen_by: Int32s
+    found: Int32s
 
 
-def edges_by_rank(network: Network, rank: Int32s) -> Edges:
-    return Edges(np.array(network.first, np.int32), rank[network.head])
+def walk_of(network: Network, tree: Tree) -> Walk:
+    first, head = np.ascontiguousarray(network.first, np.int32), tree.rank[network.head]
+    return Walk(first, head, tree.node, tree.parent, *np.full((2, len(tree.rank)), -1, np.int32))
 
 
 def elimination_tree(network: Network, order: Int32s) -> Tree:
     """Contracts from the end of `order` to its start."""
     step = _inverse(order)
-    parent, size, rank, depth = (np.full(len(order), fill, np.int32) for fill in (-1, 1, 0, 0))
-    _find_parents(edges_by_rank(network, step), order, parent, parent.copy())
-    _number_in_preorder(parent, size, rank, depth)
+    parent, size, rank, depth = (np.full_like(step, fill) for fill in (-1, 1, 0, 0))
+    walk = walk_of(network, Tree(step, order.astype(np.int32), parent, size, np.empty(0, np.int16)))
+    _grow_tree(directory_of(walk), size, rank, depth)
     if depth.max(initial=0) >= MAX_HEIGHT:
         raise OptionError(
             f"this graph has no small separators: a label would hold {depth.max():,} distances, "
@@ -55,15 +61,16 @@ def elimination_tree(network: Network, order: Int32s) -> Tree:
         )
     by_rank = _inverse(rank)
     parent = np.where(parent < 0, parent, rank[parent])[by_rank]
-    return Tree(rank[step], order[by_rank], parent, size[by_rank], depth[by_rank].astype(np.int16))
+    return Tree(
+        rank[step], walk.node[by_rank], parent, size[by_rank], depth[by_rank].astype(np.int16)
+    )
 
 
-def arc_counts(edges: Edges, tree: Tree) -> Int32s:
+def arc_counts(network: Network, tree: Tree) -> Int32s:
     """How many ancestors each rank is joined to, once all below it are contracted."""
-    count = np.zeros(len(tree.rank), np.int32)
-    seen_by, found = np.full_like(count, -1), np.empty_like(count)
-    for ranks in batches(tree.size):
-        _count_arcs(edges, tree, (seen_by, found), count, ranks)
+    walk, count = walk_of(network, tree), np.zeros_like(tree.rank)
+    for start, stop in batches(tree.size):
+        _count_arcs(directory_of(walk), count, start, stop)
     return count
 
 
@@ -74,42 +81,41 @@ def _inverse(permutation: Array) -> Int32s:
 
 
 @hot_kernel
-def _find_parents(edges: Edges, order: Int32s, parent: Int32s, shortcut: Int32s) -> None:
-    """Liu's algorithm, with path compression."""
-    first, head = edges
-    for step in range(len(order) - 1, -1, -1):
+def _grow_tree(directory: Int64s, size: Int32s, rank: Int32s, depth: Int32s) -> None:
+    """Liu's algorithm, and then a preorder. The largest child is next to its parent in memory."""
+    first, head, order, parent, shortcut, largest = unpack(Walk, directory, directory)
+    for step in range(len(size) - 1, -1, -1):
         for dart in range(first[order[step]], first[order[step] + 1]):
             lower = head[dart]
             while lower > step:
                 higher, shortcut[lower] = shortcut[lower], step
                 if higher < 0:
                     parent[lower] = step
+                    size[step] += size[lower]
+                    if largest[step] < 0 or size[lower] > size[largest[step]]:
+                        largest[step] = lower
                 lower = higher
 
-
-@hot_kernel
-def _number_in_preorder(parent: Int32s, size: Int32s, rank: Int32s, depth: Int32s) -> None:
-    ranked = 0
-    for step in range(len(parent) - 1, -1, -1):
-        if parent[step] < 0:
+    ranked, free_below = 0, shortcut
+    for step in range(len(size)):
+        above = parent[step]
+        if above < 0:
             rank[step] = ranked
             ranked += size[step]
+        elif largest[above] == step:
+            rank[step] = rank[above] + 1
         else:
-            rank[step] = size[parent[step]]  # for now, counted from the parent
-            size[parent[step]] += size[step]
-    for step in range(len(parent)):
-        if parent[step] >= 0:
-            rank[step] += rank[parent[step]]
-            depth[step] = depth[parent[step]] + 1
+            rank[step] = free_below[above] = free_below[above] - size[step]
+        free_below[step] = rank[step] + size[step]
+        depth[step] = 0 if above < 0 else depth[above] + 1
 
 
 @helper
-def list_lower(edges: Edges, tree: Tree, upper: int, scratch: tuple[Int32s, Int32s]) -> int:
+def list_lower(walk: Walk, upper: int) -> int:
     """Find the ranks with an arc up to `upper`: all on the way from its lower neighbours to it."""
-    (first, head), parent, (seen_by, found) = edges, tree.parent, scratch
-    node = tree.node[upper]
+    first, head, node, parent, seen_by, found = walk
     count = 0
-    for dart in range(first[node], first[node + 1]):
+    for dart in range(first[node[upper]], first[node[upper] + 1]):
         lower = head[dart]
         while lower > upper and seen_by[lower] != upper:
             seen_by[lower] = upper
@@ -120,10 +126,8 @@ def list_lower(edges: Edges, tree: Tree, upper: int, scratch: tuple[Int32s, Int3
 
 
 @hot_kernel
-def _count_arcs(
-    edges: Edges, tree: Tree, scratch: tuple[Int32s, Int32s], count: Int32s, ranks: tuple[int, int]
-) -> None:
-    found = scratch[1]
-    for upper in range(ranks[0], ranks[1]):
-        for index in range(list_lower(edges, tree, upper, scratch)):
-            count[found[index]] += 1
+def _count_arcs(directory: Int64s, count: Int32s, start: int, stop: int) -> None:
+    walk = unpack(Walk, directory, directory)
+    for upper in range(start, stop):
+        for index in range(list_lower(walk, upper)):
+            count[walk.found[index]] += 1

@@ -10,10 +10,10 @@ from oracle_core.engine import EngineData
 from oracle_core.labels import query
 from oracle_core.labels.index import Handle
 from oracle_core.labels.matrix import matrix
-from oracle_core.labels.paths import NO_ROOM, UNREACHABLE, write_path
+from oracle_core.labels.paths import NO_ROOM, ROWS, UNREACHABLE, write_path
 from oracle_core.labels.structure import check_contents, check_shapes
 
-_THIN = 4  # a matrix with fewer rows or columns is answered pair by pair
+_PAIRS_PER_LABEL = 4  # this many pairs are answered in the time that a row or column is set up
 _PATH_ROOM = 4096
 
 
@@ -37,21 +37,23 @@ class LabelsEngine:
 
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
         rows, columns = len(sources), len(targets)
-        if min(rows, columns) >= _THIN:
+        if rows * columns > (rows + columns) * (
+            _PAIRS_PER_LABEL if self._handle.index.has_portals else 1
+        ):
             return matrix(self._handle, sources, targets)
         pairs = self.distances(sources.repeat(columns), np.tile(targets, rows))
         return pairs.reshape(rows, columns)
 
     def path(self, source: int, target: int) -> Int32s | None:
         handle = self._handle
-        count, room = NO_ROOM, _PATH_ROOM + 6 * handle.index.span
+        count, room = NO_ROOM, _PATH_ROOM + 4 * handle.index.span
         while count == NO_ROOM:
-            nodes = np.empty(room, np.int32)
-            count, may_cycle = write_path(handle.directory, handle.like, source, target, nodes)
+            stops = np.empty((ROWS, room), np.int32)
+            count, may_cycle = write_path(handle.directory, handle.like, source, target, stops)
             room *= 4
         if count == UNREACHABLE:
             return None
-        return _without_cycles(nodes[:count]) if may_cycle else nodes[:count]
+        return _without_cycles(stops[-1, :count]) if may_cycle else stops[-1, :count]
 
     def explain(self, source: int, target: int) -> dict[str, Any]:
         """The hubs are the common ancestors, over which the two labels are compared."""

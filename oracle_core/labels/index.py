@@ -19,6 +19,8 @@ from oracle_core.labels.directory import directory_of
 from oracle_core.labels.elimination import Int16s
 from oracle_core.labels.lanes import LINE_BYTES
 
+ARC_PADDING = LINE_BYTES // 4
+
 
 class Index(NamedTuple):
     rank: Int32s  # by node
@@ -26,8 +28,7 @@ class Index(NamedTuple):
     depth: Int16s
     least_depth: Int16s  # see `ancestry`
     first_arc: Int32s
-    arc_head: Int32s
-    arc_middle: Int32s
+    arc: Int32s  # the head and the middle of each, and then a line of padding
     arc_cost: Array
     row: Int32s  # the line at which the label starts, or 0 if there is none
     label: Array  # line 0 is infinity; then labels, longest first, padded with infinity
@@ -37,6 +38,8 @@ class Index(NamedTuple):
     portal_cost: Array
 
     theta: int
+    has_portals: int
+    node_count: int
     back: int
     infinity: int
     span: int  # the longest label, in whole lines, counted in items
@@ -60,6 +63,8 @@ class Handle:
         self.index = Index(
             **{name: sections[name] for name in SECTIONS},
             theta=theta,
+            has_portals=len(sections["first_portal"]) > 0,
+            node_count=len(sections["rank"]),
             back=len(sections["row"]) - len(sections["rank"]),
             infinity=infinity_of(kind),
             span=span,

@@ -15,7 +15,7 @@ from oracle_core.labels.climb import climb, least_sum, lower_to
 from oracle_core.labels.contraction import Hierarchy
 from oracle_core.labels.directory import unpack
 from oracle_core.labels.elimination import Tree
-from oracle_core.labels.index import Handle, Index, aligned
+from oracle_core.labels.index import ARC_PADDING, Handle, Index, aligned
 from oracle_core.labels.lanes import LINE_BYTES, repeated, store, width
 from oracle_core.labels.layout import Layout
 from oracle_core.progress import Progress
@@ -52,8 +52,9 @@ def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, A
         "depth": depth,
         "least_depth": least_depth_table(depth),
         "first_arc": hierarchy.first,
-        "arc_head": hierarchy.head,
-        "arc_middle": hierarchy.middle,
+        "arc": np.pad(
+            np.column_stack([hierarchy.head, hierarchy.middle]).ravel(), (0, ARC_PADDING)
+        ),
         "arc_cost": hierarchy.cost,
         "row": row * (lines > 0),
         "label": aligned(int(stop[-1]) * LINE_BYTES // kind.itemsize, kind),
@@ -103,13 +104,13 @@ def _write_labels(directory: Int64s, like: Array, start: int, stop: int) -> None
     for entry in range(start, stop):
         if not row[entry]:
             continue
-        offset = 0 if entry < len(index.rank) else index.back
+        offset = 0 if entry < index.node_count else index.back
         own, last = row[entry] * width(label), depth[entry - offset]
         for item in range(own, own + last + 1, width(label)):
             store(label, item, repeated(label, index.infinity))
         label[own + last] = 0
         for arc in range(index.first_arc[entry], index.first_arc[entry + 1]):
-            head = index.arc_head[arc]
+            head = index.arc[2 * arc]
             lower_to(label, own, label, row[offset + head], depth[head] + 1, index.arc_cost[arc])
 
 
@@ -121,7 +122,7 @@ def _list_portals(directory: Int64s, cost: Array, row: Int32s, count: Int32s, st
     for entry in range(start, len(count)):
         if used + index.span > len(row):
             return entry
-        end = 0 if entry < len(index.rank) else 1
+        end = 0 if entry < index.node_count else 1
         rank = index.rank[entry - end * index.back] + 0
         climb(index, rank, end, index.span)
         for depth in range(index.depth[rank] + 1):

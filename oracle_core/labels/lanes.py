@@ -54,14 +54,21 @@ def _operation(emit: Callable[..., Any], *operands: Any, like: Any = None) -> An
     return result(*operands), generate
 
 
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, array).data
+    return builder.gep(array, [index])
+
+
 def _line_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """A pointer to the lanes that start at `array[index]`."""
-    kind, vector = signature.args[0], _vector_of(signature.args[0].dtype)
-    array, index = context.make_array(kind)(context, builder, values[0]), values[1]
+    kind, (array, index, *_) = signature.args[0], values
+    vector = _vector_of(kind.dtype)
     if config.BOUNDSCHECK:
+        length = context.make_array(kind)(context, builder, array).nitems
         for edge in (index, builder.add(index, index.type(vector.count - 1))):
-            cgutils.do_boundscheck(context, builder, edge, array.nitems)
-    return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
+            cgutils.do_boundscheck(context, builder, edge, length)
+    return builder.bitcast(_address(context, builder, kind, array, index), vector.as_pointer())
 
 
 @_intrinsic
@@ -91,8 +98,7 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start fetching `array[index]` into the cache. The index may be out of bounds."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        data = context.make_array(array)(context, builder, values[0]).data
-        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])  # read, keep, data
@@ -133,6 +139,35 @@ def first_lanes(_typing: Any, count: Any, lanes: Any, otherwise: Any) -> Any:
         return _if_less(builder, limit.type(list(range(limit.type.count))), limit, then, rest)
 
     return _operation(emit, count, lanes, otherwise)
+
+
+def _bits_where(relation: str, lanes: Any, value: Any) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(
+            builder.icmp_signed(relation, left, right), ir.IntType(left.type.count)
+        )
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(lanes, value), _operation(emit, lanes, value)[1]
+
+
+@_intrinsic
+def where_less(_typing: Any, lanes: Any, value: Any) -> Any:
+    """An integer with a bit for each lane."""
+    return _bits_where("<", lanes, value)
+
+
+@_intrinsic
+def where_equal(_typing: Any, lanes: Any, value: Any) -> Any:
+    return _bits_where("==", lanes, value)
+
+
+@_intrinsic
+def highest_bit(_typing: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.sub(values[0].type(63), builder.ctlz(values[0], cgutils.false_bit))
+
+    return types.int64(types.int64), generate
 
 
 def _reduction(name: str, lanes: Any) -> Any:

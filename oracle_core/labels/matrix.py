@@ -78,12 +78,11 @@ def _fill_columns(directory: Int64s, tile: _Tile, sources: Int32s, out: Int64s, 
 @helper
 def _transpose_labels(index: Index, tile: _Tile) -> None:
     rank, label, lanes = tile.rank, tile.label, width(tile.label)
-    own = index.own_label[index.span :]
     for target in range(len(rank)):
         climb(index, rank[target] + 0, 1, index.span)
         column = label[target // lanes * lanes * index.span + target % lanes :]
         for depth in range(index.depth[rank[target]] + 1):
-            column[depth * lanes] = own[depth]
+            column[depth * lanes] = index.own_label[index.span + depth]
         tile.shared[target] = common_ancestors(index, rank[max(target - 1, 0)], rank[target])
 
 

@@ -1,29 +1,34 @@
 """Shortest paths: up the hierarchy from both ends to the best common ancestor, then unpacked.
 
 Below the labels the climb remembers its way. Above, the next arc is the one whose cost and head's
-label add up. Shortcuts are unpacked through their middles, in one step per node of the path.
+label add up. Shortcuts are unpacked in one step per node of the path, breadth first, so that many
+of them can wait for memory at once.
 """
 
 from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.jit import helper, hot_kernel, inline
 from oracle_core.labels.ancestry import common_ancestors
 from oracle_core.labels.climb import distance_by_climbing
-from oracle_core.labels.contraction import NO_MIDDLE
+from oracle_core.labels.contraction import EDGE, EDGE_OF_FREE_CYCLE
 from oracle_core.labels.directory import unpack
 from oracle_core.labels.index import Index
-from oracle_core.labels.lanes import width
+from oracle_core.labels.lanes import highest_bit, load, prefetch, where_equal, width
 
 UNREACHABLE = 0
 NO_ROOM = -1
 
+# The path grows as a linked list of stops. These are the rows of the array that holds it.
+_RANK, _NEXT, _BEFORE, ROWS = range(4)
+_AHEAD = 6  # stops between fetching their arcs and reading them
+
 
 @hot_kernel
 def write_path(
-    directory: Int64s, like: Array, source: int, target: int, out: Int32s
+    directory: Int64s, like: Array, source: int, target: int, stops: Int32s
 ) -> tuple[int, bool]:
-    """Returns the number of nodes written, and whether they may contain a cycle of cost zero.
+    """Returns the number of nodes, and whether they may contain a cycle of cost zero.
 
-    `out` must have room for four times `span`. Its far end holds the arcs not yet unpacked.
+    The nodes are left in the last row of `stops`, which has at least four times `span` columns.
     """
     index = unpack(Index, directory, like)
     one, other = index.rank[source] + 0, index.rank[target] + 0
@@ -35,16 +40,18 @@ def write_path(
     while index.own_label[hub] + index.own_label[index.span + hub] != cost:
         hub -= 1
 
-    pending = len(out)
-    for end in range(1, -1, -1):
-        count = _write_way_up(index, end, hub, out)
-        for step in range(count - 1):
-            lower = step if end else count - 2 - step
-            pending -= 2
-            out[pending] = out[lower + 1 - end]
-            out[pending + 1] = _arc(index, end * index.back + out[lower], out[lower + 1])
-    out[0] = source
-    return _unpack_arcs(index, one, out, pending)
+    rank, following, nodes = stops[_RANK], stops[_NEXT], stops[ROWS - 1]
+    top = _write_way_up(index, 0, hub, rank) - 1
+    last = top + _write_way_up(index, 1, hub, nodes) - 1
+    for stop in range(last + 1):
+        following[stop] = stop + 1
+        if stop > top:
+            rank[stop] = nodes[last - stop]
+    count, may_cycle = _unpack_shortcuts(index, stops, top, last)
+    stop = 0
+    for position in range(count):
+        nodes[position], stop = index.node[rank[stop]], following[stop]
+    return count, may_cycle
 
 
 @helper
@@ -66,10 +73,10 @@ def _write_way_up(index: Index, end: int, hub: int, out: Int32s) -> int:
     remaining -= index.reach[last]
     while index.depth[out[count - 1]] > hub:
         arc = index.first_arc[offset + out[count - 1] + 1] - 1
-        while index.arc_cost[arc] + _to_hub(index, offset + index.arc_head[arc], hub) != remaining:
+        while index.arc_cost[arc] + _to_hub(index, offset + index.arc[2 * arc], hub) != remaining:
             arc -= 1
         remaining -= index.arc_cost[arc]
-        out[count] = index.arc_head[arc]
+        out[count] = index.arc[2 * arc]
         count += 1
     return count
 
@@ -90,29 +97,43 @@ def _to_hub(index: Index, entry: int, hub: int) -> int:
 
 
 @inline
-def _arc(index: Index, entry: int, head: int) -> int:
-    arc = index.first_arc[entry] + 0
-    while index.arc_head[arc] != head:
-        arc += 1
-    return int(arc)
+def _middle(index: Index, entry: int, head: int) -> int:
+    """Of the arc from `entry` to `head`. No middle of those arcs can be mistaken for a head."""
+    item = 2 * index.first_arc[entry]
+    while not where_equal(load(index.arc, item), head):
+        item += width(index.arc)
+    found = where_equal(load(index.arc, item), head)
+    return int(index.arc[item + highest_bit(found & -found) + 1])
 
 
 @helper
-def _unpack_arcs(index: Index, here: int, out: Int32s, pending: int) -> tuple[int, bool]:
-    """`out[pending:]` is a stack of (the rank that an arc leads to, the arc)."""
-    count, was_free, may_cycle = 1, False, False
-    while pending < len(out):
-        there, arc = out[pending] + 0, out[pending + 1] + 0
-        pending += 2
-        while index.arc_middle[arc] != NO_MIDDLE:
-            middle = index.arc_middle[arc] + 0
-            pending -= 2
-            if pending <= count:
-                return NO_ROOM, False
-            out[pending], out[pending + 1] = there, _arc(index, middle, there)
-            there, arc = middle, _arc(index, index.back + middle, here)
-        here, out[count] = there, index.node[there]
-        count += 1
-        is_free = index.arc_cost[arc] == 0
-        was_free, may_cycle = is_free, may_cycle or (was_free and is_free)
-    return count, may_cycle
+def _unpack_shortcuts(index: Index, stops: Int32s, top: int, last: int) -> tuple[int, bool]:
+    """Stops up to `last` are the way up to `top` and down again. Each later one is a middle."""
+    rank, following, before = stops[_RANK], stops[_NEXT], stops[_BEFORE]
+    stop, fetched, count, free_edges = 0, last + 1, last + 1, 0
+    while stop < count:
+        if count + 2 > len(rank):
+            return NO_ROOM, False
+        while fetched < min(count, stop + _AHEAD):
+            for offset in (0, index.back):
+                prefetch(index.arc, 2 * index.first_arc[offset + rank[fetched]])
+            prefetch(index.node, rank[fetched])
+            fetched += 1
+        for forward in range(2):
+            if stop > last:
+                neighbour = following[stop] if forward else before[stop]
+            elif stop < top if forward else stop > top:
+                neighbour = stop + 2 * forward - 1
+            else:
+                continue
+            middle = _middle(index, rank[stop] + (1 - forward) * index.back, rank[neighbour])
+            free_edges += middle == EDGE_OF_FREE_CYCLE
+            if middle < EDGE:
+                left = stop if forward else neighbour
+                rank[count], before[count], following[count] = middle, left, following[left]
+                following[left] = count
+                count += 1
+                prefetch(index.first_arc, middle)
+                prefetch(index.first_arc, middle + index.back)
+        stop += 1
+    return count, free_edges > 1

@@ -36,7 +36,7 @@ def distances(
     directory: Int64s, like: Array, sources: Int32s, targets: Int32s, out: Int64s
 ) -> None:
     index = unpack(Index, directory, like)
-    count, has_portals = len(out), len(index.first_portal) > 0
+    count = len(out)
     for lead in range(count + 4 * _STRIDE):
         pair = lead
         if pair < count:
@@ -49,9 +49,8 @@ def distances(
         pair -= _STRIDE
         if 0 <= pair < count:
             out[pair] = _common(index, sources[pair], targets[pair])
-            if has_portals:
-                _fetch_labels(index, sources[pair], out[pair])
-                _fetch_labels(index, targets[pair] + index.back, out[pair])
+            _fetch_rest(index, sources[pair], 0, out[pair])
+            _fetch_rest(index, targets[pair], index.back, out[pair])
         pair -= 2 * _STRIDE
         if pair >= 0:
             out[pair] = _distance(index, sources[pair], targets[pair], out[pair])
@@ -65,7 +64,7 @@ def _common(index: Index, source: int, target: int) -> int:
 @inline
 def _distance(index: Index, source: int, target: int, common: int) -> int:
     one, other = index.rank[source] + 0, index.rank[target] + 0
-    if len(index.first_portal) == 0 or abs(one - other) < index.theta - 1:
+    if not index.has_portals or abs(one - other) < index.theta - 1:
         cost = distance_by_climbing(index, one, other, common)  # they may meet below the labels
     else:
         best = repeated(index.label, index.infinity)
@@ -105,7 +104,7 @@ def _fetch_node(index: Index, node: int, offset: int) -> None:
 def _fetch_lists(index: Index, node: int, offset: int) -> None:
     rank = index.rank[node]
     prefetch(index.depth, rank)
-    if len(index.first_portal):
+    if index.has_portals:
         prefetch(index.portal_row, index.first_portal[offset + node])
         prefetch(index.portal_cost, index.first_portal[offset + node])
     else:
@@ -114,7 +113,13 @@ def _fetch_lists(index: Index, node: int, offset: int) -> None:
 
 
 @inline
-def _fetch_labels(index: Index, entry: int, common: int) -> None:
+def _fetch_rest(index: Index, node: int, offset: int, common: int) -> None:
+    if not index.has_portals:
+        arc = index.first_arc[offset + index.rank[node]]
+        prefetch(index.arc, 2 * arc)
+        prefetch(index.arc_cost, arc)
+        return
+    entry = offset + node
     for portal in range(index.first_portal[entry], index.first_portal[entry + 1]):
         for line in range(_lines(index, common)):
             prefetch(index.label, (index.portal_row[portal] + line) * width(index.label))

@@ -6,8 +6,8 @@ from oracle_core.arrays import Array
 from oracle_core.engine import EngineData
 from oracle_core.errors import DamagedFileError
 from oracle_core.labels.ancestry import least_depth_table, padded_depth
-from oracle_core.labels.contraction import NO_MIDDLE
-from oracle_core.labels.index import SECTIONS, Index
+from oracle_core.labels.contraction import EDGE
+from oracle_core.labels.index import ARC_PADDING, SECTIONS, Index
 from oracle_core.labels.lanes import LINE_BYTES
 
 _COSTS = ("arc_cost", "label", "portal_cost")
@@ -36,7 +36,7 @@ def check_shapes(data: EngineData) -> None:
         and size["row"] in (size["rank"], 2 * size["rank"])
         and size["first_arc"] == size["row"] + 1
         and size["first_portal"] in (0, size["row"] + 1)
-        and size["arc_head"] == size["arc_middle"] == size["arc_cost"]
+        and size["arc"] == 2 * size["arc_cost"] + ARC_PADDING
         and size["portal_row"] == size["portal_cost"],
         "label sizes",
     )
@@ -67,12 +67,12 @@ def _check_tree(index: Index) -> None:
 
 
 def _check_arcs(index: Index) -> None:
-    count, head, middle = len(index.rank), index.arc_head, index.arc_middle
+    count, (head, middle) = index.node_count, index.arc[:-ARC_PADDING].reshape(-1, 2).T
     _require(_are_offsets(index.first_arc, len(head)) and _within(head, 0, count), "shortcuts")
     tail = np.resize(np.arange(count, dtype=np.int32), len(index.row))
     tail = tail.repeat(np.diff(index.first_arc))
     _require((index.depth[head] < index.depth[tail]).all(), "shortcuts")
-    _require(((tail < middle) & ((middle < count) | (middle == NO_MIDDLE))).all(), "shortcuts")
+    _require(((tail < middle) & ((middle < count) | (middle >= EDGE))).all(), "shortcuts")
     _require(_within(index.arc_cost, 0, index.infinity), "shortcuts")
 
 

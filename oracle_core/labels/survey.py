@@ -14,7 +14,7 @@ from oracle_core.division.tree import Bisection
 from oracle_core.engine import Estimate
 from oracle_core.graph.network import Network
 from oracle_core.labels.contraction import Hierarchy, contract, cost_type, side_count
-from oracle_core.labels.elimination import Tree, arc_counts, edges_by_rank, elimination_tree
+from oracle_core.labels.elimination import Tree, arc_counts, elimination_tree
 from oracle_core.labels.labelling import label_lines, label_sections
 from oracle_core.labels.lanes import LINE_BYTES
 from oracle_core.labels.layout import Layout
@@ -96,7 +96,7 @@ class Survey:
 
 
 def _shape_of(network: Network, tree: Tree) -> _Shape:
-    return _Shape(tree, arc_counts(edges_by_rank(network, tree.rank), tree))
+    return _Shape(tree, arc_counts(network, tree))
 
 
 def _sampled_nodes(bisection: Bisection) -> Bools:
