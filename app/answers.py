@@ -19,7 +19,7 @@ class NoCoordinatesError(OracleError):
 
 
 class Stop(NamedTuple):
-    """A point, and how it is to be snapped."""
+    """A point, and how it is to be snapped. The ends of a pair differ in point and bearing only."""
 
     point: Point
     radius: float | None = None
@@ -79,21 +79,22 @@ def _bare_path(oracle: Oracle, source: int | str, target: int | str) -> Answer:
 
 def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> Answer:
     geo = geo_of(oracle)
-    answer: Answer = {}
-    places: list[Any] = []
-    snapped = {}
-    for name, end in (("source", source), ("target", target)):
+    ends = [end if isinstance(end, Stop) else oracle.ids.parse(end) for end in (source, target)]
+    given = [end.point if isinstance(end, Stop) else end for end in ends]
+    places: list[Any] = list(given)
+    rules: dict[str, Any] = {}
+    for at, end in enumerate(ends):
         if isinstance(end, Stop):
-            places.append(end.snap(oracle))
-            answer[name], snapped[name] = end.point, snap_answer(places[-1])
-        else:
-            places.append(oracle.ids.parse(end))
-            answer[name] = places[-1]
-    route = geo.route(*places) if with_path else None
-    trip = route or geo.trip(*places)
+            rules = {"radius": end.radius, "strict": end.strict}
+            places[at] = end.snap(oracle) if end.bearing else end.point  # else snapped together
+    route = geo.route(*places, **rules) if with_path else None
+    trip = route or geo.trip(*places, **rules)
     secondary = trip.meters if oracle.secondary_unit == "meters" else trip.seconds
-    answer |= _lengths(oracle, trip.distance, secondary)
+    answer = {"source": given[0], "target": given[1]} | _lengths(oracle, trip.distance, secondary)
     if route is not None:
         line = {"type": "LineString", "coordinates": route.geometry}
         answer |= {"path": route.path, "geometry": None if route.geometry is None else line}
-    return answer | {"snapped": snapped} if snapped else answer
+    if rules:
+        snaps = {"source": trip.source, "target": trip.target}
+        answer["snapped"] = {name: snap_answer(snap) for name, snap in snaps.items() if snap}
+    return answer

@@ -6,9 +6,10 @@ import numpy as np
 import orjson
 from starlette.responses import Response
 
-from oracle_core.arrays import Floats
+from app.digits import MOST_BYTES_PER_CELL, write_rows
+from oracle_core.arrays import Floats, frozen
 
-# orjson holds the GIL, so a large array is written in blocks that take well under a millisecond.
+# orjson holds the GIL, so it is given blocks that take well under a millisecond.
 _BLOCK_CELLS = 8192
 
 
@@ -26,23 +27,19 @@ def number(value: float | None) -> float | None:
 
 
 def list_json(values: Floats) -> bytes:
-    return _in_blocks(values, _BLOCK_CELLS)
+    return table_json(values.reshape(1, -1))[1:-1]
 
 
 def table_json(table: Floats) -> bytes:
-    width = table.shape[1]
-    if width > _BLOCK_CELLS:
-        return b"[%b]" % b",".join(list_json(row) for row in table)
-    return _in_blocks(table, _BLOCK_CELLS // max(width, 1))
+    table = frozen(np.ascontiguousarray(table, np.float64))
+    text = np.empty(table.size * MOST_BYTES_PER_CELL + 3 * len(table) + 2, np.uint8)
+    length = write_rows(table, text[1:])
+    if length < 0:
+        return b"[%b]" % b",".join(_long_decimals_json(row) for row in table)
+    text[0], text[length + 1] = b"[]"
+    return text[: length + 2].tobytes()
 
 
-def _in_blocks(values: Floats, step: int) -> bytes:
-    starts = range(0, len(values), step)
-    return b"[%b]" % b",".join(_block_json(values[at : at + step])[1:-1] for at in starts)
-
-
-def _block_json(block: Floats) -> bytes:
-    block = np.ascontiguousarray(block)
-    if (np.abs(block) < 2**53).all() and (block == np.trunc(block)).all():
-        return to_json(block.astype(np.int64))
-    return to_json(block).replace(b".0,", b",").replace(b".0]", b"]")
+def _long_decimals_json(row: Floats) -> bytes:
+    starts = range(0, len(row), _BLOCK_CELLS)
+    return b"[%b]" % b",".join(to_json(row[at : at + _BLOCK_CELLS])[1:-1] for at in starts)

@@ -35,7 +35,7 @@ def complete(schema: dict[str, Any], with_keys: bool) -> None:
 def _complete_operation(path: str, operation: dict[str, Any], needs_key: bool) -> None:
     codes = list(_ANYWHERE)
     if path not in _WITHOUT_ORACLE:
-        codes.append(Code.NOT_READY)
+        codes += [Code.NOT_READY] if path in PROBES else [Code.BUSY, Code.NOT_READY]
     if needs_key:
         codes.append(Code.UNAUTHORIZED)
         operation["security"] = [{name: []} for name in _KEYS]

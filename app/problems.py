@@ -42,7 +42,7 @@ class Code(StrEnum):
     POINT_TOO_FAR = "point_too_far", 422, "No edge lies within the radius of a point."
     HEADERS_TOO_LARGE = "headers_too_large", 431, "The request's headers are too large."
     INTERNAL_ERROR = "internal_error", 500, "The server failed, and logged why."
-    BUSY = "busy", 503, "Too many large requests are in progress."
+    BUSY = "busy", 503, "The request is large, and too many such are in progress."
     NOT_READY = "not_ready", 503, "No sound oracle file is loaded."
 
 

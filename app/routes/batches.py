@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+import numpy as np
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ValidationError
 
@@ -10,18 +11,19 @@ from app.answers import geo_of
 from app.context import context_of
 from app.encoding import json_response, list_json, table_json
 from app.limits import Limits
-from app.problems import Code, documented, invalid_request
+from app.problems import documented, invalid_request
 from app.routes import responses
-from app.routes.outline import Outline, outline_of
+from app.routes.outline import Outline, outline_of, slices
 from app.routes.requests import MatrixBody, PairsBody, Place, Snapping
 from app.routes.single import PLACE_ERRORS
 from oracle_core import Oracle
 from oracle_core.arrays import Floats
 from oracle_core.errors import OptionError
+from oracle_core.geo import PointError
 
 _Body = TypeVar("_Body", bound=BaseModel)
 
-_ERRORS = documented(*PLACE_ERRORS, Code.BUSY, Code.NOT_READY)
+_ERRORS = documented(*PLACE_ERRORS)
 _BYTES_PER_QUERY = 64  # parsing so many takes about as long as a query
 
 router = APIRouter(tags=["queries"])
@@ -47,10 +49,11 @@ async def distances(request: Request) -> Response:
     _check_shape(outline, most_values=7 * outline.longest)
 
     def answer() -> bytes:
-        batch = _parse(PairsBody, body)
-        sources, targets = ([pair[end] for pair in batch.pairs] for end in (0, 1))
-        found = _ask(context.oracle, "distances", (sources, targets), batch)
-        return b'{"distances":%b}' % list_json(found)
+        try:
+            found = [_pair_distances(context.oracle, part) for part in slices(body, outline)]
+        except (OptionError, PointError):  # once more, so that the message counts from the start
+            found = [_pair_distances(context.oracle, body)]
+        return _answer_json(list_json(np.concatenate(found)))
 
     cost = outline.longest + len(body) // _BYTES_PER_QUERY
     return json_response(await context.compute(cost, answer))
@@ -73,7 +76,7 @@ async def matrix(request: Request) -> Response:
     def answer() -> bytes:
         table = _parse(MatrixBody, body)
         found = _ask(context.oracle, "matrix", (table.sources, table.targets), table)
-        return b'{"distances":%b}' % table_json(found)
+        return _answer_json(table_json(found))
 
     return json_response(await context.compute(cells + len(body) // _BYTES_PER_QUERY, answer))
 
@@ -102,6 +105,16 @@ def _parse(model: type[_Body], body: bytes) -> _Body:
         return model.model_validate_json(body)
     except ValidationError as error:
         raise OptionError(invalid_request(error.errors(include_input=False))) from None
+
+
+def _pair_distances(oracle: Oracle, body: bytes) -> Floats:
+    batch = _parse(PairsBody, body)
+    ends = [[pair[end] for pair in batch.pairs] for end in (0, 1)]
+    return _ask(oracle, "distances", ends, batch)
+
+
+def _answer_json(distances: bytes) -> bytes:
+    return b"".join([b'{"distances":', distances, b"}"])  # a long join lets go of the GIL
 
 
 def _ask(oracle: Oracle, method: str, ends: Sequence[list[Place]], snapping: Snapping) -> Floats:

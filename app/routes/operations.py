@@ -9,7 +9,6 @@ from fastapi.responses import PlainTextResponse
 
 from app.context import context_of
 from app.encoding import json_response, to_json
-from app.problems import Code, documented
 from app.routes.responses import Info, Sample, Status
 from oracle_core import Oracle
 from oracle_core.geo import PointError
@@ -25,7 +24,7 @@ async def info(request: Request) -> Response:
     return json_response(to_json(context_of(request).oracle.info()))
 
 
-@router.get("/sample", response_model=Sample, responses=documented(Code.BUSY, Code.NOT_READY))
+@router.get("/sample", response_model=Sample)
 async def sample(request: Request, count: Annotated[int, Query(ge=1, le=1000)] = 10) -> Response:
     """Places to try, from all over the graph. One file always gives the same ones."""
     context = context_of(request)

@@ -40,7 +40,7 @@ class Connection(HttpToolsProtocol):
         self._give_up_at = monotonic() + self._settings.client_timeout
 
     def data_received(self, data: bytes) -> None:
-        self._header_bytes += len(data)  # the callbacks clear it when they see anything else
+        self._header_bytes += len(data)  # the callbacks take away what is URL or body
         super().data_received(data)
         if self._header_bytes > MAX_HEADER_BYTES:
             self._refuse(Code.HEADERS_TOO_LARGE)
@@ -53,10 +53,13 @@ class Connection(HttpToolsProtocol):
 
     def on_url(self, url: bytes) -> None:
         """Just enough of an overlong URL is kept for the gateway to refuse it."""
-        self._header_bytes = 0
+        self._header_bytes -= len(url)
         self.url += url[: self._limits.max_url_bytes + 2 - len(self.url)]
 
     def on_headers_complete(self) -> None:
+        if self._header_bytes > MAX_HEADER_BYTES and _size_of(self.headers) > MAX_HEADER_BYTES:
+            self._refuse(Code.HEADERS_TOO_LARGE)
+            raise ValueError("too large")  # which stops the parser
         if self._settings.shortcuts and self._take_shortcut():
             self._receiving = False
         elif len(self.url) <= min(_LONGEST_PARSED_URL, self._limits.max_url_bytes):
@@ -146,6 +149,7 @@ class Connection(HttpToolsProtocol):
             and self.parser.should_keep_alive()
             and now < self.deadline
             and len(self.url) <= self._limits.max_url_bytes
+            and self.url.isascii()
             and b"#" not in self.url
             and _NOT_PLAIN.isdisjoint([name for name, _ in self.headers])
             and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())
@@ -173,3 +177,7 @@ class Connection(HttpToolsProtocol):
         common = self._service.common_headers(self._service.version, self.headers)
         lines = [b"%b: %b\r\n" % line for line in self.server_state.default_headers + own + common]
         self.transport.write(b"".join([STATUS_LINE[status], *lines, b"\r\n", body]))
+
+
+def _size_of(headers: Headers) -> int:
+    return sum(len(name) + len(value) for name, value in headers)

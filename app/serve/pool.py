@@ -90,7 +90,11 @@ class Pool:
         return channels | self.private_descriptors
 
     def _start(self, slot: _Slot, selector: int) -> None:
-        slot.child = Child(partial(self._work, slot.number), [*self._private(), selector])
+        try:
+            slot.child = Child(partial(self._work, slot.number), [*self._private(), selector])
+        except OSError as error:  # out of memory or of processes, which may pass
+            self._vacate(slot, str(error))
+            return
         slot.unanswered = 0
         self._order(slot)
 
@@ -112,9 +116,11 @@ class Pool:
                 log("worker started", worker=child.pid)
             slot.serving = True
             return
-        cause = child.reap()
+        self._vacate(slot, child.reap() or "exit status 0")
+
+    def _vacate(self, slot: _Slot, cause: str) -> None:
         if not self._stopping:
-            log("worker ended", logging.ERROR, worker=child.pid, cause=cause or "exit status 0")
+            log("worker ended", logging.ERROR, worker=slot.child and slot.child.pid, cause=cause)
             self._facts[Fact.WORKER_RESTARTS] += 1
         slot.start_at = monotonic() + (0 if slot.serving else _RESTART_PAUSE)
         slot.child, slot.serving = None, False

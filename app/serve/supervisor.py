@@ -16,7 +16,7 @@ from app.logs import log
 from app.metrics import Fact
 from app.serve.held_file import HeldFile
 from app.serve.pool import Pool
-from app.serve.worker import BACKLOG, open_warm
+from app.serve.worker import BACKLOG, warm_up
 from app.settings import Settings
 from oracle_core import Oracle
 from oracle_core.errors import OptionError, OracleError, OracleFileError
@@ -117,7 +117,7 @@ class Supervisor:
         try:
             file = self._hold()
             self._verify_apart(file)
-        except OracleError as error:
+        except (OracleError, OSError) as error:
             if file is not None:
                 self._release(file)
             if not self._stop_requests:
@@ -136,7 +136,8 @@ class Supervisor:
         seconds = round(monotonic() - started, 3)
         mapped = "file" if file.leased else "copy"
         log("verified", file=file.path, version=oracle.checksum, seconds=seconds, mapped=mapped)
-        return open_warm(file.path, file.descriptor)
+        warm_up(oracle)
+        return oracle
 
     def _verify_apart(self, file: HeldFile) -> None:
         """In a child, so that workers are still tended, and no file can crash the server."""

@@ -13,9 +13,11 @@ import sys
 from pathlib import Path
 from time import monotonic
 
+import numpy as np
 import uvicorn
 
 from app.application import Application
+from app.encoding import table_json
 from app.logs import log_exception
 from app.routes.outline import outline_of
 from app.serve.connection import Connection
@@ -28,12 +30,21 @@ BACKLOG = 2048
 # While a job runs Python code, the event loop waits this long for the GIL after each system call.
 _SWITCH_SECONDS = 0.0002
 
+# Before connections are closed, busy ones are told to: their next request may be on its way.
+_FAREWELL_SECONDS = 0.2
 
-def open_warm(path: Path, descriptor: int) -> Oracle:
-    """Map a file that has been verified, and load or compile every kernel that it needs."""
-    oracle = Oracle.open(path, verify=False, descriptor=descriptor)
+
+def warm_up(oracle: Oracle) -> None:
+    """Load or compile every kernel that a request can need."""
     oracle.warm_up()
     outline_of(b"{}")
+    table_json(np.zeros((1, 1)))
+
+
+def open_warm(path: Path, descriptor: int) -> Oracle:
+    """Map a file that has been verified."""
+    oracle = Oracle.open(path, verify=False, descriptor=descriptor)
+    warm_up(oracle)
     return oracle
 
 
@@ -52,6 +63,7 @@ class Worker(uvicorn.Server):
             backlog=BACKLOG,
             workers=1,
             timeout_keep_alive=settings.keep_alive,  # type: ignore[arg-type]
+            timeout_lame_duck=_FAREWELL_SECONDS,  # type: ignore[arg-type]
             timeout_graceful_shutdown=settings.shutdown_timeout,  # type: ignore[arg-type]
         )
         super().__init__(config)
