@@ -1,0 +1,89 @@
+"""Fills the image's kernel cache, for every processor level that `launch.py` can choose.
+
+Kernels are compiled when first called, so small builds and queries are run at the plainest level.
+The other levels compile the same signatures without running them: the machine that builds the
+image may lack their instructions.
+"""
+
+import importlib
+import os
+import pickle
+import platform
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from launch import targets, variables_for
+
+_SAMPLES = {
+    "tiny.gr": "p sp 2 1\na 1 2 3\n",
+    "tiny.csv": "source,target,weight\n1,2,0.5\n",
+    "tiny.osm": '<osm version="0.6"><node id="1" lon="0" lat="0"/><node id="2" lon="0" lat="0.01"/>'
+    '<way id="3"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>',
+}
+
+
+def main() -> None:
+    plainest, *others = targets(platform.machine())
+    with tempfile.TemporaryDirectory() as folder:
+        for step, target in [("exercise", plainest), *(("repeat", other) for other in others)]:
+            print(f"compiling kernels for {target}", flush=True)
+            variables = os.environ | variables_for(target)
+            subprocess.run([sys.executable, __file__, step, folder], env=variables, check=True)
+
+
+def exercise(folder: Path) -> None:
+    from app.serve.worker import warm_up
+    from oracle_core import build, read_graph
+    from oracle_core.demo import demo_town
+    from oracle_core.options import ENGINES, TRADEOFFS
+
+    for name, text in _SAMPLES.items():
+        (folder / name).write_text(text)
+        read_graph(folder / name)
+    # Engines choose the width of their integers by the weights, and their search by planarity.
+    for graph in [demo_town(), *(_grid(heaviest) for heaviest in (9, 10**4, 10**12))]:
+        choices = [{"engine": one, "tradeoff": other} for one in ENGINES for other in TRADEOFFS]
+        for options in [*choices, {"memory": "1GB"}]:
+            oracle = build(graph, **options)
+            oracle.check()
+            warm_up(oracle)
+    (folder / "signatures").write_bytes(pickle.dumps(_compiled_signatures()))
+
+
+def repeat(folder: Path) -> None:
+    for module, name, signature in pickle.loads((folder / "signatures").read_bytes()):
+        getattr(importlib.import_module(module), name).compile(signature)
+
+
+def _grid(heaviest: int, side: int = 48) -> object:
+    import numpy as np
+
+    from oracle_core import Graph
+
+    cell = np.arange(side * side).reshape(side, side)
+    ends = [(cell[:, :-1], cell[:, 1:]), (cell[:-1], cell[1:])]
+    tail, head = (np.concatenate([pair[end].ravel() for pair in ends]) for end in (0, 1))
+    weight = np.random.default_rng(0).integers(1, heaviest, 2 * len(tail))
+    return Graph.from_arcs(np.append(tail, head), np.append(head, tail), weight)
+
+
+def _compiled_signatures() -> list[tuple[str, str, object]]:
+    from numba.extending import is_jitted
+
+    return [
+        (module_name, name, signature)
+        for module_name, module in list(sys.modules.items())
+        if module_name.partition(".")[0] in ("app", "oracle_core")
+        for name, value in vars(module).items()
+        if is_jitted(value) and value.__module__ == module_name
+        for signature in value.signatures
+    ]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 1:
+        main()
+    else:
+        {"exercise": exercise, "repeat": repeat}[sys.argv[1]](Path(sys.argv[2]))
