@@ -24,7 +24,7 @@ OUTLIER = 0.1
 LEGAL = "OSRM's route is legal here, and no faster by our speeds"
 OTHER_WAY = "OSRM uses a way or direction that our profile closes"
 OTHER_TURN = "OSRM makes a turn, or passes a barrier, that we forbid"
-ELSEWHERE = "OSRM moves an end to another road; it leaves out tracks and parking aisles"
+ELSEWHERE = "OSRM snaps an end to another road, as it does from a track or a parking aisle"
 
 
 class Comparison(NamedTuple):

@@ -16,9 +16,7 @@ export function interpret(explanation) {
   const having = (key) => levels.filter((level) => level[key]);
   return {
     // Each piece lies within the next, so the largest is painted first.
-    pieces: having("piece_coordinates")
-      .map((level) => ({ points: level.piece_coordinates, tint: pale(level.index) }))
-      .reverse(),
+    pieces: having("piece_coordinates").map(pieceOf).reverse(),
     exits: having("exit_coordinates").map((level) => ({
       points: level.exit_coordinates,
       colour: strong(level.index),
@@ -26,6 +24,11 @@ export function interpret(explanation) {
     dots: groups,
     legend: [...levels.map(levelRow), ...groups],
   };
+}
+
+/** Of a large piece only a sample is listed, and each of its vertices stands for a wider area. */
+function pieceOf({ index, size, piece_coordinates: points }) {
+  return { points, tint: pale(index), spread: Math.sqrt(Math.max(1, size / points.length)) };
 }
 
 function levelRow({ index, size, sites, exit_vertices: exit }) {

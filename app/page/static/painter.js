@@ -18,8 +18,8 @@ onmessage = ({ data: { buffer, isWhole, view: window, density, pieces } }) => {
   context.fillStyle = "#f6f4ef";
   context.fillRect(0, 0, canvas.width, canvas.height);
   context.scale(canvas.width / view.width, canvas.height / view.height);
-  const radius = Math.max(4, network.typicalLength * view.scale * 0.8);
-  for (const piece of pieces) drawPiece(context, piece, view, radius);
+  const reach = network.typicalLength * view.scale;
+  for (const piece of pieces) drawPiece(context, piece, view, Math.max(4, reach * piece.spread));
   drawStreets(context, network, view);
   const bitmap = canvas.transferToImageBitmap();
   postMessage({ bitmap, complete: network.complete }, [bitmap]);
