@@ -71,7 +71,7 @@ def _check_route(route, cost, ends):
     assert [*route.geometry[0], *route.geometry[-1]] == pytest.approx([*ends[0], *ends[1]])
 
 
-@pytest.mark.parametrize(("engine", "maps"), [("labels", 60)])
+@pytest.mark.parametrize(("engine", "maps"), [("labels", 60), ("voronoi", 12)])
 def test_pairs_cells_and_routes_equal_the_reference(engine, maps):
     seen = Counter()
     for seed in range(maps):
