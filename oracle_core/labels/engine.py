@@ -53,7 +53,8 @@ class LabelsEngine:
             room *= 4
         if count == UNREACHABLE:
             return None
-        return _without_cycles(stops[-1, :count]) if may_cycle else stops[-1, :count]
+        nodes = stops[-1, :count].copy()
+        return _without_cycles(nodes) if may_cycle else nodes
 
     def explain(self, source: int, target: int) -> dict[str, Any]:
         """The hubs are the common ancestors, over which the two labels are compared."""

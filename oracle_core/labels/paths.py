@@ -19,7 +19,7 @@ NO_ROOM = -1
 
 # The path grows as a linked list of stops. These are the rows of the array that holds it.
 _RANK, _NEXT, _BEFORE, ROWS = range(4)
-_AHEAD = 6  # stops between fetching their arcs and reading them
+_AHEAD = 10  # stops between fetching their arcs and reading them
 
 
 @hot_kernel
@@ -72,7 +72,12 @@ def _write_way_up(index: Index, end: int, hub: int, out: Int32s) -> int:
 
     remaining -= index.reach[last]
     while index.depth[out[count - 1]] > hub:
-        arc = index.first_arc[offset + out[count - 1] + 1] - 1
+        entry = offset + out[count - 1]
+        for arc in range(index.first_arc[entry], index.first_arc[entry + 1]):
+            onward = offset + index.arc[2 * arc]
+            prefetch(index.label, index.row[onward] * width(index.label) + hub)
+            prefetch(index.first_arc, onward)
+        arc = index.first_arc[entry + 1] - 1
         while index.arc_cost[arc] + _to_hub(index, offset + index.arc[2 * arc], hub) != remaining:
             arc -= 1
         remaining -= index.arc_cost[arc]
@@ -97,6 +102,13 @@ def _to_hub(index: Index, entry: int, hub: int) -> int:
 
 
 @inline
+def _fetch_arcs(index: Index, entry: int) -> None:
+    """Both lines that the first vector of `_middle` straddles."""
+    prefetch(index.arc, 2 * index.first_arc[entry])
+    prefetch(index.arc, 2 * index.first_arc[entry] + width(index.arc) - 1)
+
+
+@inline
 def _middle(index: Index, entry: int, head: int) -> int:
     """Of the arc from `entry` to `head`. No middle of those arcs can be mistaken for a head."""
     item = 2 * index.first_arc[entry]
@@ -116,7 +128,7 @@ def _unpack_shortcuts(index: Index, stops: Int32s, top: int, last: int) -> tuple
             return NO_ROOM, False
         while fetched < min(count, stop + _AHEAD):
             for offset in (0, index.back):
-                prefetch(index.arc, 2 * index.first_arc[offset + rank[fetched]])
+                _fetch_arcs(index, offset + rank[fetched])
             prefetch(index.node, rank[fetched])
             fetched += 1
         for forward in range(2):
