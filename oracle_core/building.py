@@ -1,6 +1,5 @@
 """From a graph to an oracle."""
 
-import importlib
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -19,6 +18,7 @@ from oracle_core.planning import Plan, Planner, parse_size
 from oracle_core.planning.sizes import size_text
 from oracle_core.progress import SILENT, Progress
 from oracle_core.storage.container import Container
+from oracle_core.voronoi.api import layout_for
 
 _ENGINE_HEADER_BYTES = 2000  # about what an engine adds to the header, and in padding
 
@@ -85,8 +85,7 @@ class Builder:
         tradeoff = options.tradeoff or "balanced"
         if options.engine == "labels":
             return "labels", tradeoff, engine_api("labels").preset(tradeoff, network)
-        voronoi = importlib.import_module("oracle_core.voronoi.api")
-        layout = voronoi.layout_for(network, tradeoff, options.levels, options.locator)
+        layout = layout_for(network, tradeoff, options.levels, options.locator)
         return "voronoi", tradeoff if options.levels is None else "custom", layout
 
     def _planner(self) -> Planner:

@@ -11,8 +11,9 @@ from oracle_core.errors import OptionError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="an oracle file")
-    add("source", nargs="?", metavar="SOURCE", help="a vertex id, or a point as LON,LAT")
-    add("target", nargs="?", metavar="TARGET", help="likewise")
+    # With nargs="?", argparse would not look for these after a flag.
+    add("source", metavar="SOURCE", help="a vertex id, or a point as LON,LAT").required = False
+    add("target", metavar="TARGET", help="likewise; neither goes with --pairs").required = False
     add("--path", action="store_true", help="print the route too, as GET /path does")
     add("--pairs", type=Path, metavar="CSV", help="a table of pairs; prints a table of distances")
 

@@ -16,7 +16,7 @@ from oracle_core.graph.hashing import EMPTY, Hash, build_slots, choose_hash
 
 VertexId = int | str
 
-_INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")  # 007 is a text id, and is not 7
 _FEW = 24  # ids that are found faster one by one than by numpy
 _ERRORS = "surrogatepass"  # any Python string can be an id
 

@@ -52,7 +52,7 @@ def test_narrow_arrays_do_not_wrap_round():
 
 def test_text_is_parsed_strictly():
     assert table_of(["12"]).parse(12) == "12"
-    for text in ("1_2", " 12", "١٢", "12.5", "9" * 5000):
+    for text in ("012", "1_2", " 12", "١٢", "12.5", "9" * 5000):
         with pytest.raises(UnknownVertexError):
             table_of([12]).parse(text)
 
