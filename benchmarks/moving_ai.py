@@ -23,9 +23,10 @@ def check(scenarios, engine, tradeoff):
     oracle = build(graph, engine, tradeoff=tradeoff)
     seconds = time.perf_counter() - start
     error = np.abs(oracle.distances(y1 * width + x1, y2 * width + x2) - length).max()
-    tolerance = 0.005 if scenarios.name.startswith("maze") else 1e-4  # mazes have six digits
+    tolerance = 0.005 if scenarios.name.startswith("maze") else 1e-4
     cells = [scenarios.stem, engine, f"{graph.vertex_count:,}", f"{len(length):,}"]
-    print("|", " | ".join([*cells, f"{error:.1e}", f"{tolerance:g}", f"{seconds:.0f} s"]), "|")
+    cells += [f"{error:.1e}", f"{tolerance:g}", f"{seconds:.0f} s"]
+    print("|", " | ".join(cells), "|", flush=True)
     return error <= tolerance
 
 

@@ -55,11 +55,15 @@ def spelled_like(names: Sequence[str], wanted: str) -> list[str]:
     ]
 
 
+def matches(names: Sequence[str], patterns: Sequence[str], wanted: str | None) -> list[str]:
+    return candidates(names, patterns) if wanted is None else spelled_like(names, wanted)
+
+
 def choose(
     names: Sequence[str], patterns: Sequence[str], option: str, wanted: str | None = None
 ) -> str | None:
     """The name that is wanted, or else the one that is usual, if there is one."""
-    found = candidates(names, patterns) if wanted is None else spelled_like(names, wanted)
+    found = matches(names, patterns, wanted)
     if wanted is not None and not found:
         raise InputError(f"--{option} names {wanted!r}, but there are only {listed(names)}")
     if len(found) != len(set(found)):

@@ -43,8 +43,7 @@ def choose_edge_columns(names: list[str], weight: str | None, options: Options) 
     signs = (weight, reverse)
     if reverse is None:
         signs = (first_of(names, ("cost",)), first_of(names, _reverse_of("cost")))
-    # A pair of costs says it all. So does OSMnx, which lists each direction of a street.
-    settled = options.undirected or all(signs) or is_from_osmnx(names)
+    settled = options.undirected or all(signs)
     return EdgeColumns(
         weight,
         reverse,
@@ -126,8 +125,7 @@ def read_edges(
 
 def read_lines(texts: list[str], edges: Edges) -> Polylines:
     lines = polylines_of([parse_linestring(text) for text in texts])
-    unread = sum(
-        texts[row].casefold() not in usual.MISSING for row in np.flatnonzero(lines.sizes == 0)
-    )
+    undrawn = np.flatnonzero(lines.sizes == 0)
+    unread = sum(texts[row].casefold() not in usual.MISSING for row in undrawn)
     edges.notes["geometries that are not one WKT line, drawn straight"] += unread
     return lines

@@ -120,8 +120,7 @@ def test_a_diagonal_cuts_no_corner(files):
     graph = files.read("a.map", SAMPLES["room.map"])
     diagonals = {(u, v) for u, v, weight in arcs(graph) if u < v and weight == math.sqrt(2)}
     assert diagonals == {(0, 5), (1, 4), (5, 10), (6, 9), (6, 11), (7, 10)}
-    assert places(graph) == {4 * y + x: (x, y) for y in range(3) for x in range(4)
-                             if (x, y) not in [(2, 0), (0, 2)]}  # fmt: skip
+    assert places(graph) == {n: (n % 4, n // 4) for n in range(12) if n not in (2, 8)}
     straight = [arc for arc in arcs(graph) if arc[2] == 1]
     assert arcs(files.read("a.map", SAMPLES["room.map"], neighbours=4)) == straight
     assert len(straight) == 24

@@ -38,7 +38,8 @@ def test_lengths_are_metres_also_across_the_date_line(files):
     [("yes", [0]), (True, [0]), (1, [0]), (-1, [1]), ("no", [0, 1]), (None, [0, 1]), (0.0, [0, 1])],
 )
 def test_oneway(files, oneway, expected):
-    assert plane(files, line([[0, 0], [1, 0]], oneway=oneway)).tail.tolist() == expected
+    street = line([[0, 0], [1, 0]], oneway=oneway, osmid=1, key=0, length=1)
+    assert plane(files, street).tail.tolist() == expected
 
 
 def test_a_weight_is_shared_by_length_and_keeps_its_sum(files):
