@@ -11,10 +11,10 @@ from tests.browser import chromium
 from tests.osm.maps import Map
 from tests.servers import running_server, wait_until
 
-ENGINE = "labels"
 DESKTOP = {"viewport": {"width": 1280, "height": 760}}
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
-ROUTE_BLUE, MOTORWAY_ORANGE, FIRST_PIECE_GREEN = (29, 95, 224), (221, 148, 53), (186, 243, 214)
+ROUTE_BLUE, MOTORWAY_ORANGE = (29, 95, 224), (221, 148, 53)
+FIRST_PIECE_GREEN, FIRST_EXIT_GREEN = (186, 243, 214), (29, 165, 97)
 
 COUNT_PIXELS = """([colour, least]) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -35,7 +35,7 @@ def browser():
 @pytest.fixture(scope="module")
 def town(browser, tmp_path_factory):
     path = tmp_path_factory.mktemp("page") / "town.oracle"
-    build(demo_town(), ENGINE).save(path)
+    build(demo_town()).save(path)
     with running_server(path, "--workers", "1") as server:
         yield server
 
@@ -119,6 +119,22 @@ def test_click_drag_pan_and_zoom(browser, town):
         assert wait_for_route(page, town) == dragged
 
 
+def test_the_switch_shows_the_pieces_and_exits(browser, town):
+    levels = town.client.get("/explain?source=1&target=2700").json()["levels"]
+    assert levels[0]["exit_vertices"]
+    with visit(browser, f"{town.url}/#a=1&b=2700") as page:
+        wait_for_text(page, "#work", "lookups")
+        page.check("#explain")
+        wait_for_colour(page, FIRST_PIECE_GREEN, 100)
+        wait_for_colour(page, FIRST_EXIT_GREEN, 30)
+        for row, level in zip(page.locator("#levels li").all_inner_texts(), levels, strict=True):
+            assert f"piece of {level['size']:,}, {level['sites']} exits" in row
+            assert " → ".join(map(str, level["exit_vertices"] or [])) in row
+        page.uncheck("#explain")
+        wait_for_colour(page, FIRST_PIECE_GREEN, 100, present=False)
+        assert not page.is_visible("#levels")
+
+
 def test_a_phone_taps_and_pinches(browser, town):
     with visit(browser, town.url, **PHONE) as page:
         wait_for_colour(page, MOTORWAY_ORANGE, 20)
@@ -151,7 +167,7 @@ def test_mistakes_are_explained(browser, town):
 def test_names_stay_text_and_the_page_follows_a_reload_to_a_graph_with_no_map(browser, tmp_path):
     name, path = "<i>Rua</i> & <b>Co</b>", tmp_path / "graph.oracle"
     street = Map("a---b\n    c", {"ab": f"name={name}", "bc": "oneway=yes"})
-    build(street.read(tmp_path), ENGINE).save(path)
+    build(street.read(tmp_path), "labels").save(path)
     large = 2**63 - 1
     served = running_server(path, "--workers", "1", env={"ORACLE_API_KEYS": "secret"})
     with served as server:
@@ -164,7 +180,7 @@ def test_names_stay_text_and_the_page_follows_a_reload_to_a_graph_with_no_map(br
             page.click("#swap")
             wait_for_text(page, "#message", "no route")
 
-            bare = build(Graph.from_arcs([7, large], [large, 9], [20, 22]), ENGINE)
+            bare = build(Graph.from_arcs([7, large], [large, 9], [20, 22]), "labels")
             bare.save(path)
             version = "X-Oracle-Version"
             wait_until(lambda: server.client.get("/readyz").headers[version] == bare.checksum)

@@ -7,23 +7,31 @@ const pale = (index) => `hsl(${hue(index)} 70% 84%)`;
 const count = (value) => value.toLocaleString("en");
 
 export function interpret(explanation) {
-  const levels = (explanation?.levels ?? []).map((level, index) => ({ ...level, index }));
+  const levels = levelsUsed(explanation?.levels ?? []);
   const groups = Object.keys(explanation ?? {})
     .filter((key) => key.endsWith("_vertices") && Array.isArray(explanation[key]))
     .map((key, index) =>
       groupOf(explanation, key.replace(/_vertices$/, ""), levels.length + index),
     );
-  const having = (key) => levels.filter((level) => level[key]);
+  // Each piece lies within the next, and levels may share an exit, so the largest is drawn first.
+  const downward = levels.toReversed();
   return {
-    // Each piece lies within the next, so the largest is painted first.
-    pieces: having("piece_coordinates").map(pieceOf).reverse(),
-    exits: having("exit_coordinates").map((level) => ({
-      points: level.exit_coordinates,
-      colour: strong(level.index),
-    })),
+    pieces: downward.filter((level) => level.sites && level.piece_coordinates).map(pieceOf),
+    exits: downward.filter((level) => level.exit_coordinates).map(exitOf),
     dots: groups,
     legend: [...levels.map(levelRow), ...groups],
   };
+}
+
+/** A query climbs until a piece holds its target too. */
+function levelsUsed(levels) {
+  const top = levels.findLastIndex((level) => level.exit_vertices) + 1;
+  return levels.slice(0, top + 1).map((level, index) => ({ ...level, index }));
+}
+
+function exitOf({ index, exit_coordinates: [tail, head] }) {
+  const point = [(tail[0] + head[0]) / 2, (tail[1] + head[1]) / 2];
+  return { point, colour: strong(index), radius: 5.5 + 2 * index };
 }
 
 /** Of a large piece only a sample is listed, and each of its vertices stands for a wider area. */
@@ -32,10 +40,11 @@ function pieceOf({ index, size, piece_coordinates: points }) {
 }
 
 function levelRow({ index, size, sites, exit_vertices: exit }) {
+  const tint = sites ? pale(index) : "#e6e4df";
   return {
-    colour: `radial-gradient(${exit ? strong(index) : pale(index)} 35%, ${pale(index)} 45%)`,
+    colour: exit ? `radial-gradient(${strong(index)} 35%, ${tint} 45%)` : tint,
     title: `Level ${index + 1}: piece of ${count(size)}, ${count(sites)} exits`,
-    remark: exit ? `last left by ${exit.join(" → ")}` : "the route ends inside",
+    remark: exit ? `last left by ${exit.join(" → ")}` : "holds both A and B",
   };
 }
 

@@ -179,7 +179,7 @@ function drawScene(context, { ends, route, exits, dots }, view) {
   const dot = (point, colour, radius) => {
     context.beginPath();
     context.arc(...view.pixelOf(point), radius, 0, 2 * Math.PI);
-    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: radius / 3 });
+    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
     context.fill();
     context.stroke();
   };
@@ -191,10 +191,5 @@ function drawScene(context, { ends, route, exits, dots }, view) {
   line(route, "#fff", 8);
   line(route, "#1d5fe0", 4.5);
   for (const { points, colour } of dots) for (const point of points) dot(point, colour, 4);
-  for (const {
-    points: [tail, head],
-    colour,
-  } of exits) {
-    dot([(tail[0] + head[0]) / 2, (tail[1] + head[1]) / 2], colour, 7);
-  }
+  for (const { point, colour, radius } of exits) dot(point, colour, radius);
 }

@@ -53,7 +53,7 @@ export function showResult({ answer, streets, cost, unit, listsPath }) {
   ];
   const figure = ([term, value]) => make("div", make("dt", term), make("dd", value));
   element("figures").replaceChildren(...figures.filter(Boolean).map(figure));
-  const work = Object.entries(cost?.work ?? {});
+  const work = Object.entries(cost?.work ?? {}).filter(([, count]) => count);
   element("work").textContent = work
     .map(([name, count]) => `${name.replaceAll("_", " ")}: ${number(count)}`)
     .join(" · ");

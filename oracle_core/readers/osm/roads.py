@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.arrays import Bools, Floats, Int32s, Int64s
-from oracle_core.geo.measures import lengths
+from oracle_core.graph.crs import great_circle_meters
 from oracle_core.graph.roads import Shapes
 from oracle_core.readers.osm.extract import Ways
 
@@ -43,7 +43,7 @@ def cut_into_roads(ways: Ways, barriers: list[int]) -> Roads:
     vertex_slots = slots[is_vertex]
     start, end = vertex_slots[leaves[vertex_slots]], vertex_slots[arrives[vertex_slots]]
     following = np.roll(ways.points, -1, axis=0)
-    link_meters = np.where(leaves, lengths(ways.points, following, geographic=True), 0)
+    link_meters = np.where(leaves, great_circle_meters(ways.points, following), 0)
     return Roads(ways.way_of_slot()[start], start, end, np.add.reduceat(link_meters, start))
 
 
