@@ -1,9 +1,7 @@
 """What happens around every route: admission, the common headers, errors, metrics and logs."""
 
-import string
 from collections.abc import Callable
 from time import perf_counter
-from urllib.parse import quote_from_bytes
 
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
@@ -62,8 +60,6 @@ class Gateway:
         query = scope["query_string"]
         url_bytes = len(scope["raw_path"]) + (len(query) + 1 if query else 0)
         self._service.settings.limits.check("max_url_bytes", url_bytes)
-        if not query.isascii():  # curl sends UTF-8 as it is typed
-            query = quote_from_bytes(query, safe=string.punctuation).encode()
         scope["query_string"], key = split_key(query)
         if self._service.access.admits(scope["headers"], key) or self._is_public(scope["path"]):
             return None

@@ -30,6 +30,18 @@ def complete(schema: dict[str, Any], with_keys: bool) -> None:
     for path, operations in schema["paths"].items():
         for operation in operations.values():
             _complete_operation(path, operation, with_keys and path not in PROBES)
+    _simplify_tuples(schema)
+
+
+def _simplify_tuples(node: Any) -> None:
+    """A tuple of one type becomes a list of fixed length, which more tools understand."""
+    if isinstance(node, dict):
+        members = node.get("prefixItems")
+        if members and members.count(members[0]) == len(members):
+            node["items"] = node.pop("prefixItems")[0]
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        _simplify_tuples(child)
 
 
 def _complete_operation(path: str, operation: dict[str, Any], needs_key: bool) -> None:

@@ -30,7 +30,7 @@ class Code(StrEnum):
         code._value_, code.status, code.meaning = name, HTTPStatus(status), meaning
         return code
 
-    BAD_HTTP = "bad_http", 400, "The request is not HTTP."
+    BAD_HTTP = "bad_http", 400, "The request is not HTTP, or its URL is not percent-encoded."
     UNAUTHORIZED = "unauthorized", 401, "The request has no valid API key."
     UNKNOWN_VERTEX = "unknown_vertex", 404, "The graph has no such vertex."
     NOT_FOUND = "not_found", 404, "No route has this path."

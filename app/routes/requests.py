@@ -37,13 +37,13 @@ class Snapping(BaseModel):
 
 
 class IdPairQuery(BaseModel):
-    source: str = Field(description="A vertex id.")
-    target: str = Field(description="A vertex id.")
+    source: str = Field(description="A vertex id.", examples=["1"])
+    target: str = Field(description="A vertex id.", examples=["2000"])
 
 
 class PairQuery(Snapping):
-    source: str | None = Field(None, description="A vertex id; or give `from`.")
-    target: str | None = Field(None, description="A vertex id; or give `to`.")
+    source: str | None = Field(None, description="A vertex id; or give `from`.", examples=["1"])
+    target: str | None = Field(None, description="A vertex id; or give `to`.", examples=["2000"])
     start: str | None = Field(None, alias="from", description=f"{_POINT}; or give `source`.")
     end: str | None = Field(None, alias="to", description=f"{_POINT}; or give `target`.")
     from_bearing: str | None = Field(None, description=_BEARING)
@@ -68,7 +68,7 @@ class PairQuery(Snapping):
 
 
 class NearestQuery(Snapping):
-    at: str = Field(description=f"{_POINT}.")
+    at: str = Field(description=f"{_POINT}.", examples=["-1.25,52.35"])
     bearing: str | None = Field(None, description=_BEARING)
 
 

@@ -1,11 +1,11 @@
 """What the native routes answer. These models feed the schema, and the tests hold routes to it."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Id = int | str
-Point = Annotated[list[float], Field(min_length=2, max_length=2)]
+Point = tuple[float, float]
 
 
 class _Closed(BaseModel):

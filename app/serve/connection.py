@@ -149,7 +149,6 @@ class Connection(HttpToolsProtocol):
             and self.parser.should_keep_alive()
             and now < self.deadline
             and len(self.url) <= self._limits.max_url_bytes
-            and self.url.isascii()
             and b"#" not in self.url
             and _NOT_PLAIN.isdisjoint([name for name, _ in self.headers])
             and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())
