@@ -81,16 +81,16 @@ def _graph(name: str, data: Path | None) -> Graph:
     if match := re.fullmatch(r"grid-(\d+)", name):
         return random_grid(int(match[1]))
     if match := re.fullmatch(r"pyrenees(?:-(\d+))?", name):
-        return terrain(_file(data, "planar/N42E001.hgt.zip"), int(match[1] or 1201))
+        return terrain(data_file(data, "planar/N42E001.hgt.zip"), int(match[1] or 1201))
     if match := re.fullmatch(r"(.+)-x(\d+)", name):
         return joined_copies(_graph(match[1], data), int(match[2]))
     if name not in _FILES:
         raise SystemExit(f"unknown dataset {name!r}; there are {NAMES}")
     path, points = _FILES[name]
-    return read_graph(_file(data, path), coordinates=points and _file(data, points))
+    return read_graph(data_file(data, path), coordinates=points and data_file(data, points))
 
 
-def _file(data: Path | None, name: str) -> Path:
+def data_file(data: Path | None, name: str) -> Path:
     folder = data or os.environ.get("ORACLE_TEST_DATA")
     if not folder or not Path(folder, name).exists():
         raise SystemExit(f"{name} is needed: give its folder as --data or ORACLE_TEST_DATA")

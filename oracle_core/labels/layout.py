@@ -16,8 +16,8 @@ class Layout(NamedTuple):
 
 PRESETS = {
     "fast": Layout(2, portals=True),
-    "balanced": Layout(32, portals=True),
-    "compact": Layout(256, portals=False),
+    "balanced": Layout(16, portals=True),
+    "compact": Layout(160, portals=False),
 }
 
 
@@ -30,6 +30,6 @@ def preset(name: str, network: Network) -> Layout:
 def candidates(network: Network) -> list[Layout]:
     """The presets, and layouts between and beyond them, down to a hierarchy with few labels."""
     stored = [Layout(theta, portals=True) for theta in (1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)]
-    climbing = [Layout(theta, portals=False) for theta in (256, 1024, 4096, 65536)]
+    climbing = [Layout(theta, portals=False) for theta in (160, 512, 2048, 16384)]
     useful = [layout for layout in stored + climbing if layout.theta <= network.node_count]
     return list(dict.fromkeys([*useful, *PRESETS.values()]))

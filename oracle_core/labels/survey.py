@@ -23,7 +23,6 @@ from oracle_core.progress import SILENT
 
 _SAMPLE_NODES = 24_000
 _SAMPLE_PART = 6_000
-_OVERHEAD_BYTES = 2000  # the sections' padding, and their entries in the header
 _GROWTH = 0.6  # beyond the sample, what is needed grows as this power of what is possible
 
 
@@ -77,7 +76,7 @@ class Survey:
         per_direction = 8 + lines.mean() * LINE_BYTES + self._needed_arcs.mean() * (8 + width)
         if layout.portals:
             per_direction += 4 + portals * (4 + width)
-        size = _OVERHEAD_BYTES + int(nodes * (11 + self._sides * per_direction))
+        size = int(nodes * (11 + self._sides * per_direction))
         return Estimate(size, self._query_seconds(layout, portals), self._build_seconds(layout))
 
     def _query_seconds(self, layout: Layout, portals: float) -> float:
