@@ -23,7 +23,7 @@ from oracle_core.geo.index import (
     position_of,
     twin_of,
 )
-from oracle_core.geo.measures import METERS_PER_DEGREE, great_circle, wrapped
+from oracle_core.geo.measures import METERS_PER_DEGREE, wrapped
 from oracle_core.jit import helper, hot_kernel, inline
 
 # The columns of a table of queries. A spread of 180 allows every direction.
@@ -224,10 +224,10 @@ def _fraction(index: Index, line: Line, at_corner: float) -> float:
         last_x, last_y = x, y
         x, y = position_of(index, point_at(line, corner))
         if corner:
+            east = x - last_x
             if index.geographic:
-                length = great_circle(last_x, last_y, x, y)
-            else:
-                length = math.hypot(x - last_x, y - last_y)
+                east = wrapped(east) * math.cos(math.radians((y + last_y) / 2))
+            length = math.hypot(east, y - last_y)
             total += length
             before += length * min(max(at_corner - (corner - 1), 0.0), 1.0)
     return float(np.rint(before / total * _FRACTION_STEPS)) / _FRACTION_STEPS if total else 0.0
