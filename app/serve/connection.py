@@ -5,10 +5,12 @@ plain keep-alive GET that is admitted and succeeds; all else goes to the applica
 """
 
 import asyncio
+from collections.abc import Iterable
 from functools import cached_property
 from time import monotonic
 from urllib.parse import unquote
 
+import httptools
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
 from app.access import Headers, split_key
@@ -21,7 +23,7 @@ MAX_HEADER_BYTES = 64 << 10
 SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
 
 _LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
-_NOT_PLAIN = {b"content-length", b"transfer-encoding", b"upgrade", b"expect"}
+_NOT_PLAIN = {b"content-length", b"transfer-encoding", b"expect"}
 
 
 class Connection(HttpToolsProtocol):
@@ -41,7 +43,15 @@ class Connection(HttpToolsProtocol):
 
     def data_received(self, data: bytes) -> None:
         self._header_bytes += len(data)  # the callbacks take away what is URL or body
-        super().data_received(data)
+        self._unset_keepalive_if_required()
+        while data and not self.transport.is_closing():
+            try:
+                self.parser.feed_data(data)
+                break
+            except httptools.HttpParserUpgrade as stop:
+                data = self._head_without_upgrade() + data[stop.args[0] :]
+            except httptools.HttpParserError:
+                self._refuse(Code.BAD_HTTP)
         if self._header_bytes > MAX_HEADER_BYTES:
             self._refuse(Code.HEADERS_TOO_LARGE)
 
@@ -60,7 +70,7 @@ class Connection(HttpToolsProtocol):
         if self._header_bytes > MAX_HEADER_BYTES and _size_of(self.headers) > MAX_HEADER_BYTES:
             self._refuse(Code.HEADERS_TOO_LARGE)
             raise ValueError("too large")  # which stops the parser
-        if self._settings.shortcuts and self._take_shortcut():
+        if self.parser.should_upgrade() or (self._settings.shortcuts and self._take_shortcut()):
             self._receiving = False
         elif len(self.url) <= min(_LONGEST_PARSED_URL, self._limits.max_url_bytes):
             super().on_headers_complete()
@@ -87,9 +97,6 @@ class Connection(HttpToolsProtocol):
         self._header_bytes = 0
         self._give_up_at = monotonic() + self._settings.keep_alive
 
-    def send_400_response(self, msg: str) -> None:
-        self._refuse(Code.BAD_HTTP)
-
     def shutdown(self) -> None:
         """A request whose first bytes have come is in flight too."""
         if self._in_head and not self._is_answering():
@@ -113,6 +120,14 @@ class Connection(HttpToolsProtocol):
                 self._refuse(Code.TIMEOUT)
             else:
                 self.transport.close()
+
+    def _head_without_upgrade(self) -> bytes:
+        """Java's client offers HTTP/2 with every request, and the parser then skips the body."""
+        method, version = self.parser.get_method(), self.parser.get_http_version().encode()
+        if method == b"CONNECT":
+            self._refuse(Code.BAD_HTTP)
+        lines = _lines(header for header in self.headers if header[0] != b"upgrade")
+        return b"%b %b HTTP/%b\r\n%b" % (method, self.url, version, lines)
 
     def _is_answering(self) -> bool:
         return self.cycle is not None and not self.cycle.response_complete
@@ -159,11 +174,8 @@ class Connection(HttpToolsProtocol):
         if self.transport.is_closing():
             return
         in_body = self._receiving and not self._in_head
-        if (
-            not (self.cycle.response_started or self.pipeline)
-            if in_body
-            else not self._is_answering()
-        ):
+        taken = (self.cycle.response_started or self.pipeline) if in_body else self._is_answering()
+        if not taken:
             response = problem(code)
             self.headers = self.headers or []
             own = [*response.raw_headers, (b"connection", b"close")]
@@ -174,8 +186,12 @@ class Connection(HttpToolsProtocol):
 
     def _write(self, status: int, own: Headers, body: bytes) -> None:
         common = self._service.common_headers(self._service.version, self.headers)
-        lines = [b"%b: %b\r\n" % line for line in self.server_state.default_headers + own + common]
-        self.transport.write(b"".join([STATUS_LINE[status], *lines, b"\r\n", body]))
+        lines = _lines((*self.server_state.default_headers, *own, *common))
+        self.transport.write(b"".join((STATUS_LINE[status], lines, body)))
+
+
+def _lines(headers: Iterable[tuple[bytes, bytes]]) -> bytes:
+    return b"\r\n".join([*map(b": ".join, headers), b"\r\n"])
 
 
 def _size_of(headers: Headers) -> int:

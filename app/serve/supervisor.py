@@ -22,7 +22,8 @@ from oracle_core import Oracle
 from oracle_core.errors import OptionError, OracleError, OracleFileError
 
 _TICK = 0.05
-_SWITCH_SECONDS = 35.0  # below the 45 seconds for which a lease holds a writer off
+_SWITCH_SECONDS = 600.0  # a worker that has not let go of the earlier file by then has hung
+_URGENT_SWITCH_SECONDS = 35.0  # below the 45 seconds for which a lease holds a writer off
 _KILL_GRACE = 2.0
 
 
@@ -160,11 +161,12 @@ class Supervisor:
     def _switch_to(self, file: HeldFile | None) -> None:
         earlier = self._pool.file
         self._pool.serve(file)
-        deadline = monotonic() + _SWITCH_SECONDS
+        started = monotonic()
 
         def evict() -> None:
             """Better no answer than one from bytes that are being overwritten."""
-            if earlier and monotonic() > deadline and earlier.has_waiting_writer():
+            urgent = any(held and held.has_waiting_writer() for held in (earlier, file))
+            if monotonic() > started + (_URGENT_SWITCH_SECONDS if urgent else _SWITCH_SECONDS):
                 self._pool.signal(signal.SIGKILL, only_unsettled=True)
 
         if self._wait(self._pool.is_settled, chore=evict) and earlier is not None:

@@ -105,6 +105,15 @@ def test_pipelined_requests_are_answered_in_order(server):
     assert answers == ['source":1', "distances", 'source":2', 'source":3']
 
 
+def test_an_offer_of_http2_is_declined_and_the_body_is_read(server):
+    offer = f"{HEADERS}Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\n"
+    body = '{"pairs": [[1, 1]]}'
+    post = f"POST /distance HTTP/1.1\r\n{offer}Content-Length: {len(body)}\r\n\r\n{body}"
+    answers = read_to_end(connect(server, f"GET {SUCCESSES[0]} HTTP/1.1\r\n{offer}\r\n{post * 2}"))
+    assert re.findall(r"HTTP/1.1 (\d+)", answers) == ["200"] * 3
+    assert answers.count('{"distances":[0]}') == 2
+
+
 def test_head_has_the_headers_of_get(server):
     got, head = server.client.get(SUCCESSES[0]), server.client.head(SUCCESSES[0])
     assert (head.status_code, head.content) == (200, b"")
@@ -136,11 +145,12 @@ def test_a_client_that_sends_too_much_still_reads_why(server):
     [
         ("\x16\x03\x01 not HTTP\r\n\r\n", "bad_http"),
         ("GET /distance?source=1&target=Praça HTTP/1.1\r\n\r\n", "bad_http"),
+        ("CONNECT localhost:1 HTTP/1.1\r\n\r\n", "bad_http"),
         ("GET /info HTTP/1.1\r\nContent-Length: many\r\n\r\n", "bad_http"),
         ("GET /info HTTP/1.1\r\nCookie: " + "x" * 70_000 + "\r\n\r\n", "headers_too_large"),
         ("GET /info HTTP/1.1\r\nCookie: " + "x" * 70_000, "headers_too_large"),
     ],
-    ids=["noise", "unencoded", "length", "large header", "endless header"],
+    ids=["noise", "unencoded", "tunnel", "length", "large header", "endless header"],
 )
 def test_broken_requests_get_a_problem(server, text, code):
     assert json.loads(read_to_end(connect(server, text)).split("\r\n\r\n")[1])["code"] == code
