@@ -35,6 +35,11 @@ def helper(function: _Function) -> _Function:
     return cast(_Function, register_jitable(**_OPTIONS)(function))
 
 
+def hot_helper(function: _Function) -> _Function:
+    """A helper without reference counting, for the inner loops of a kernel that allocates."""
+    return cast(_Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+
+
 def inline(function: _Function) -> _Function:
     """A helper that is always inlined."""
     return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))

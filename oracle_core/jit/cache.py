@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from (oracle_core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -86,7 +87,7 @@ class _KernelCache(caching.NullCache):  # type: ignore[misc]
             except OSError:
                 continue
             if hashlib.sha256(content[32:]).digest() == content[:32]:
-                target_context.refresh()
+                rtsys.initialize(target_context)  # all that loaded code needs of a full refresh
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(content[32:]))
         return None
 
