@@ -10,6 +10,7 @@ from oracle_core.graph.network import Network
 from oracle_core.progress import SILENT, Progress
 from oracle_core.voronoi.construction.assembly import assemble
 from oracle_core.voronoi.construction.crew import Crew
+from oracle_core.voronoi.construction.crossings import cross_parts
 from oracle_core.voronoi.construction.descent import Descent, work_for
 from oracle_core.voronoi.construction.keys import keys_for_scan, keys_for_search
 from oracle_core.voronoi.construction.pieces import Piece, divide
@@ -29,16 +30,22 @@ def build(
         pieces = divide(bisection, layout)
         ranges = np.array([(piece.begin, piece.end) for piece in pieces], np.int32)
         exits = list_exits(plane, *np.ascontiguousarray(ranges.T))
-        if np.diff(exits.first).max() > layout.scan_limit:
-            keys = keys_for_search(plane, cost, network.bound, bisection)
-            searches = Searches(plane, keys.of_dart, bisection, layout.scan_limit, crew.check)
+        may_search = np.diff(exits.first).max() > layout.scan_limit
+        if may_search:
+            key, shift = keys_for_search(plane, cost, network.bound, bisection)
         else:
-            keys = keys_for_scan(plane, cost, network.bound)
+            key, shift = keys_for_scan(plane, cost, network.bound)
+    with progress.phase("distances across parts"):
+        children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
+        crossings = cross_parts(plane, key, bisection, children, crew.check)
+    if may_search:
+        searches = Searches(plane, crossings, bisection, layout.scan_limit, crew.check)
 
     work = sum(work_for(piece, exits) for piece in pieces)
     with progress.phase("ring tables and diagrams", work) as advance:
-        key = keys.of_dart
-        descent = Descent(plane, key, exits, layout, network.embedded, searches, crew, advance)
+        descent = Descent(
+            plane, key, crossings, exits, layout, network.embedded, searches, crew, advance
+        )
         crew.each([piece for piece in pieces if piece.parent is None], descent.build_component)
     searched = {} if searches is None else searches.done
     settings = _settings(layout, pieces, exits) | {
@@ -48,8 +55,8 @@ def build(
 
     with progress.phase("laying out the tables"):
         tables = assemble(plane, bisection.order, pieces, descent.built)
-        del descent, searches
-        tables.words[Header.BOUND], tables.words[Header.KEY_SHIFT] = network.bound, keys.shift
+        del descent, searches, crossings
+        tables.words[Header.BOUND], tables.words[Header.KEY_SHIFT] = network.bound, shift
         tables.words[Header.SCAN_LIMIT] = layout.scan_limit
         tables.words[Header.KEEPS_LEVELS] = layout.keeps_levels
     search_bits = np.empty(0, np.uint8)

@@ -1,7 +1,8 @@
 """For each part of the bisection, the distances within it from its border to its cut.
 
-They let a diagram that is known round a part be carried into the part's halves. Borders and
-cuts are lists of darts, each standing for its tail. O(n log n) keys, in O(n^1.5) time.
+A path from outside a part last enters it at a border vertex. So distances that are known on the
+border carry to the borders of its halves, and on down to every vertex, without a search. These
+are the paper's dense distance graphs: O(n log n) keys, built bottom-up in O(n^1.5) time.
 """
 
 from collections.abc import Callable
@@ -12,44 +13,55 @@ import numpy as np
 from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.division.tree import Bisection
 from oracle_core.jit import hot_kernel, inline
-from oracle_core.voronoi.construction.plane import Exits, Plane, list_exits
-from oracle_core.voronoi.machine.keys import Key, infinity, less, plus, zero
+from oracle_core.voronoi.construction.plane import Plane
+from oracle_core.voronoi.machine.keys import Key, finite, infinity, less, plus, zero
 
 _WORK_PER_CALL = 1 << 30
 
 
 class Crossings(NamedTuple):
-    exits: Exits  # of each part
+    """Part p lists `vertex[first[p]:first[p + 1]]`: its border, then the rest of its halves'."""
+
     right: Int32s
-    # For each exit of a half: its number among the whole part's exits, or ~c if it is cut dart c.
-    # Cut darts c and c ^ 1 are twins.
-    role: Int32s
     first: Int64s
-    distance: Array  # for part p, from first[p]: a row per exit, a column per cut dart
+    border_count: Int32s
+    vertex: Int32s
+    place_above: Int32s  # of each border vertex, in the list of the part that this is a half of
+    inward_at: Int64s  # in `distance`: a row per border vertex, a column per other listed vertex
+    across_at: Int64s  # in `distance`, for pieces only: among the border vertices
+    distance: Array
 
 
 class _Work(NamedTuple):
-    stack: Array  # the distances among the exits of parts that wait for their sibling
+    stack: Array  # the distances among the border of each part that waits for its sibling
     stack_at: Int64s
     matrix: Array
-    number: Int32s  # of each dart, in the part at hand
+    place: Int32s  # of each vertex in the list at hand, or -1
+    is_pivot: Int32s
 
 
-def cross_parts(plane: Plane, key: Array, tree: Bisection, check: Callable[[], None]) -> Crossings:
-    exits, right = list_exits(plane, tree.begin, tree.end), np.array(tree.right)
-    border, split = np.diff(exits.first), np.flatnonzero(right >= 0)
-    both = border.copy()
-    both[split] = border[split + 1] + border[right[split]]
-    first = np.concatenate(([0], np.cumsum(border * (both - border))))
-    role = np.empty(len(exits.dart), np.int32)
-    crossings = Crossings(exits, right, role, first, np.empty(first[-1], key.dtype))
-    stack_at = np.zeros(len(right), np.int64)
-    _plan_stack(right, border, stack_at)
-    stack = np.empty((stack_at + border**2).max(), key.dtype)
-    work = _Work(
-        stack, stack_at, np.empty(both.max() ** 2, key.dtype), np.empty(len(key), np.int32)
+def cross_parts(
+    plane: Plane, key: Array, tree: Bisection, pieces: list[int], check: Callable[[], None]
+) -> Crossings:
+    """`pieces` are the parts whose distances across are kept."""
+    right, border = np.array(tree.right), np.zeros(len(tree.right), np.int32)
+    reach, stack_at = np.empty((len(tree.order), 2), np.int32), np.zeros(len(right), np.int64)
+    _count_borders(plane, tree, reach, border, stack_at)
+    listed, split = border.astype(np.int64), np.flatnonzero(right >= 0)
+    listed[split] = border[split + 1] + border[right[split]]
+    square, across = border.astype(np.int64) ** 2, np.zeros(len(right), np.int64)
+    across[pieces] = square[pieces]
+    first, inward_at, across_at = (
+        np.concatenate(([0], np.cumsum(size)))
+        for size in (listed, border * (listed - border), across)
     )
-    part = len(right)
+    across_at += inward_at[-1]
+    lists, distance = np.empty((2, first[-1]), np.int32), np.empty(across_at[-1], key.dtype)
+    crossings = Crossings(right, first, border, *lists, inward_at, across_at, distance)
+    _list_borders(tree, reach, crossings)
+    stack, widest = np.empty((stack_at + square).max(), key.dtype), listed.max()
+    place, is_pivot = np.full(len(reach), -1, np.int32), np.empty(widest, np.int32)
+    work, part = _Work(stack, stack_at, np.empty(widest**2, key.dtype), place, is_pivot), len(right)
     while part:
         check()
         part = _close_parts(plane, key, crossings, work, part)
@@ -64,75 +76,119 @@ def lower_row(row: Array, offset: Key, onward: Array) -> None:
 
 
 @inline
-def border_size(exits: Exits, part: int) -> int:
-    return int(exits.first[part + 1] - exits.first[part])
+def border_span(crossings: Crossings, part: int) -> slice:
+    return slice(crossings.first[part], crossings.first[part] + crossings.border_count[part])
 
 
 @hot_kernel
-def _plan_stack(right: Int32s, border: Int64s, stack_at: Int64s) -> None:
-    for part in range(len(right)):
-        if right[part] >= 0:
-            stack_at[right[part]] = stack_at[part]
-            stack_at[part + 1] = stack_at[part] + border[right[part]] * border[right[part]]
+def _count_borders(
+    plane: Plane, tree: Bisection, reach: Int32s, border: Int32s, stack_at: Int64s
+) -> None:
+    """`reach` gets each vertex's lowest and highest neighbour."""
+    for vertex in range(len(reach)):
+        low = high = vertex
+        for dart in range(plane.first[vertex], plane.first[vertex + 1]):
+            low, high = min(low, plane.head[dart]), max(high, plane.head[dart])
+        reach[vertex, 0], reach[vertex, 1] = low, high
+    for part in range(len(border)):
+        begin, end, count = tree.begin[part], tree.end[part], 0
+        for vertex in range(begin, end):
+            count += (reach[vertex, 0] < begin) | (reach[vertex, 1] >= end)
+        border[part] = count
+    for part in range(len(border)):
+        right = tree.right[part]
+        if right >= 0:
+            stack_at[right] = stack_at[part]
+            stack_at[part + 1] = stack_at[part] + border[right] * border[right]
+
+
+@hot_kernel
+def _list_borders(tree: Bisection, reach: Int32s, crossings: Crossings) -> None:
+    first, vertices = crossings.first, crossings.vertex
+    for part in range(len(tree.right) - 1, -1, -1):
+        if tree.right[part] < 0:
+            if crossings.border_count[part]:
+                vertices[first[part]] = tree.begin[part]
+            continue
+        outer, inner = 0, crossings.border_count[part] + 0
+        for half in (part + 1, tree.right[part] + 0):
+            for at in range(first[half], first[half] + crossings.border_count[half]):
+                vertex = vertices[at]
+                stays = reach[vertex, 0] < tree.begin[part] or reach[vertex, 1] >= tree.end[part]
+                crossings.place_above[at] = outer if stays else inner
+                vertices[first[part] + crossings.place_above[at]] = vertex
+                outer, inner = outer + stays, inner + (not stays)
 
 
 @hot_kernel
 def _close_parts(plane: Plane, key: Array, crossings: Crossings, work: _Work, part: int) -> int:
     """Handles the parts below `part`, last first, for a while. Gives the last one done."""
-    spent = 0
+    spent, matrix = 0, work.matrix
     while part > 0 and spent < _WORK_PER_CALL:
         part -= 1
-        border, at = border_size(crossings.exits, part), work.stack_at[part]
-        if crossings.right[part] < 0:
-            for pair in range(border * border):
-                work.stack[at + pair] = zero(key)
+        border, size = (
+            crossings.border_count[part],
+            crossings.first[part + 1] - crossings.first[part],
+        )
+        if border == 0:
             continue
-        size = _join_halves(plane, key, crossings, work, part)
-        matrix, cut = work.matrix, size - border
-        for pivot in range(border, size if border else 0):
-            onward = matrix[pivot * size : (pivot + 1) * size]
-            for row in range(size):
-                if row != pivot and less(matrix[row * size + pivot], infinity(key)):
-                    lower_row(
-                        matrix[row * size : (row + 1) * size], matrix[row * size + pivot], onward
-                    )
+        matrix[0] = zero(key)
+        if crossings.right[part] >= 0:
+            _join_halves(plane, key, crossings, work, part)
+            spent += 1000 + size * size * _close_over_cut(matrix, size, work.is_pivot)
+        keeps_across = crossings.across_at[part + 1] > crossings.across_at[part]
         for row in range(border):
             for column in range(border):
-                work.stack[at + row * border + column] = matrix[row * size + column]
-            for column in range(cut):
-                stored = crossings.first[part] + row * cut + column
-                crossings.distance[stored] = matrix[row * size + border + column]
-        spent += size * size * cut + 1000
+                found = matrix[row * size + column]
+                work.stack[work.stack_at[part] + row * border + column] = found
+                if keeps_across:
+                    crossings.distance[crossings.across_at[part] + row * border + column] = found
+            for column in range(size - border):
+                at = crossings.inward_at[part] + row * (size - border) + column
+                crossings.distance[at] = matrix[row * size + border + column]
     return part
 
 
 @inline
-def _join_halves(plane: Plane, key: Array, crossings: Crossings, work: _Work, part: int) -> int:
-    """Lays both halves' distances and the cut darts out in one matrix: the border, then the cut."""
-    exits, number, matrix = crossings.exits, work.number, work.matrix
-    halves, border = (part + 1, crossings.right[part] + 0), border_size(exits, part)
-    size = border_size(exits, halves[0]) + border_size(exits, halves[1])
+def _join_halves(plane: Plane, key: Array, crossings: Crossings, work: _Work, part: int) -> None:
+    """Lays both halves' distances and the cut's darts out in one matrix."""
+    matrix, size = work.matrix, crossings.first[part + 1] - crossings.first[part]
     for pair in range(size * size):
         matrix[pair] = infinity(key)
-    for at in range(exits.first[halves[0]], exits.first[halves[0] + 1]):
-        number[exits.dart[at]] = -1
-    for at in range(border):
-        number[exits.dart[exits.first[part] + at]] = at
-    cut = border
-    for at in range(exits.first[halves[0]], exits.first[halves[0] + 1]):
-        dart = exits.dart[at]
-        if number[dart] < 0:
-            number[dart], number[plane.twin[dart]] = cut, cut + 1
-            matrix[cut * size + cut + 1] = key[dart]
-            matrix[(cut + 1) * size + cut] = key[plane.twin[dart]]
-            cut += 2
-    for half in halves:
-        darts, inner = exits.dart[exits.first[half] : exits.first[half + 1]], work.stack_at[half]
-        for row in range(len(darts)):
-            place = number[darts[row]]
-            crossings.role[exits.first[half] + row] = place if place < border else ~(place - border)
-            for column in range(len(darts)):
-                matrix[place * size + number[darts[column]]] = work.stack[
-                    inner + row * len(darts) + column
-                ]
-    return size
+    for half in (part + 1, crossings.right[part] + 0):
+        border, places = (
+            crossings.vertex[border_span(crossings, half)],
+            crossings.place_above[crossings.first[half] :],
+        )
+        for row in range(len(border)):
+            place, at = places[row], work.stack_at[half] + row * len(border)
+            work.is_pivot[place] = False
+            for column in range(len(border)):
+                matrix[place * size + places[column]] = work.stack[at + column]
+            if half == part + 1:
+                work.place[border[row]] = place
+                continue
+            for dart in range(plane.first[border[row]], plane.first[border[row] + 1]):
+                other = work.place[plane.head[dart]]
+                if other >= 0:
+                    matrix[place * size + other] = key[dart]
+                    matrix[other * size + place] = key[plane.twin[dart]]
+                    work.is_pivot[place] = work.is_pivot[other] = True
+    for vertex in crossings.vertex[border_span(crossings, part + 1)]:
+        work.place[vertex] = -1
+
+
+@inline
+def _close_over_cut(matrix: Array, size: int, is_pivot: Int32s) -> int:
+    """Floyd and Warshall's algorithm. Each half is closed, so only ends of the cut are pivots."""
+    pivots = 0
+    for pivot in range(size):
+        if is_pivot[pivot]:
+            pivots += 1
+            onward = matrix[pivot * size : (pivot + 1) * size]
+            for row in range(size):
+                if row != pivot and finite(matrix[row * size + pivot]):
+                    lower_row(
+                        matrix[row * size : (row + 1) * size], matrix[row * size + pivot], onward
+                    )
+    return pivots

@@ -12,6 +12,7 @@ from oracle_core.arrays import Array, Int32s
 from oracle_core.progress import Advance
 from oracle_core.voronoi.construction.contraction import RingTable, Splitting, contract
 from oracle_core.voronoi.construction.crew import Crew
+from oracle_core.voronoi.construction.crossings import Crossings
 from oracle_core.voronoi.construction.diagrams import (
     DiagramSet,
     ancestor_weights,
@@ -57,6 +58,7 @@ def work_for(piece: Piece, exits: Exits) -> int:
 class Descent:
     plane: Plane
     key: Array
+    crossings: Crossings
     exits: Exits
     layout: Layout
     embedded: bool
@@ -75,8 +77,7 @@ class Descent:
 
     def _descend(self, outside: Outside) -> None:
         piece = outside.piece
-        span = range(piece.begin, piece.end)
-        graph = ring_graph(self.plane, self.key, span, outside.sites, outside.detour)
+        graph = ring_graph(self.plane, self.key, self.crossings, outside)
         borders = outside.borders.with_zones_of(piece, self.plane)
 
         def build_child(child: Piece) -> None:
@@ -97,7 +98,7 @@ class Descent:
         """Stores the piece's table and diagrams, and gives its sources' distances to `borders`."""
         begin, inherited = around.piece.begin, len(around.borders.vertex)
         hidden = (piece.begin - begin, piece.end - begin)
-        search = RingSearch(graph, hidden)
+        search = RingSearch(graph, self.crossings, hidden)
         sites, seeds = self._sources(piece, around, graph, search)
         sources = len(seeds.node)
         wants_rows = not piece.is_floor or self.layout.keeps_levels

@@ -6,16 +6,20 @@ An arc from each exit to each entry stands for the shortest path between them ou
 
 A node's step is the number of the arc into it that its shortest path uses: for a vertex, the slot
 of the dart back along the path; for an entry, the exit.
+
+The skeleton is what is searched. In it, arcs across each child stand for the child's interior.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Int32s, Int64s
-from oracle_core.jit import helper, kernel
+from oracle_core.arrays import Array, Bools, Int32s, Int64s
+from oracle_core.jit import helper, hot_kernel, inline
+from oracle_core.voronoi.construction.crossings import Crossings, border_span
+from oracle_core.voronoi.construction.outside import Outside
 from oracle_core.voronoi.construction.plane import Plane
-from oracle_core.voronoi.machine.keys import finite, zero
+from oracle_core.voronoi.machine.keys import finite, less, plus, zero
 
 
 class Arcs(NamedTuple):
@@ -26,29 +30,40 @@ class Arcs(NamedTuple):
 
 class RingGraph(NamedTuple):
     incoming: Arcs
-    outgoing: Arcs
+    skeleton: Arcs  # outgoing
+    begin: int
     vertex_count: int
     site_count: int
+    children: Int64s  # rows of (part, first node, end); none in a leaf
 
 
-def ring_graph(plane: Plane, key: Array, span: range, sites: Int32s, detour: Array) -> RingGraph:
-    """`detour[e, x]` is the distance outside the piece from site e, included, to the head of x."""
-    vertices, exits = len(span), len(sites)
-    size = int(plane.first[span.stop] - plane.first[span.start]) + exits * (exits + 1)
-    incoming, outgoing = (
-        Arcs(
-            np.zeros(vertices + 2 * exits + 1, np.int64),
-            np.empty(size, np.int32),
-            np.empty(size, key.dtype),
-        )
-        for _ in range(2)
-    )
-    _list_incoming(plane, key, (span.start, span.stop), sites, detour, incoming)
-    _transpose(incoming, outgoing)
-    return RingGraph(incoming, outgoing, vertices, exits)
+class _ArcList(NamedTuple):
+    tail: Int32s
+    head: Int32s
+    key: Array
 
 
-@kernel
+def ring_graph(plane: Plane, key: Array, crossings: Crossings, outside: Outside) -> RingGraph:
+    piece, sites = outside.piece, len(outside.sites)
+    rows = [(c.part, c.begin - piece.begin, c.end - piece.begin) for c in piece.children]
+    children = np.array([row for row in rows if row[0] >= 0], np.int64).reshape(-1, 3)
+    size = int(plane.first[piece.end] - plane.first[piece.begin]) + sites * (sites + 1)
+    borders = crossings.border_count[children[:, 0]].astype(np.int64)
+    most = size + int(borders @ borders)
+
+    def arcs(count: int) -> Arcs:
+        first = np.zeros(piece.size + 2 * sites + 1, np.int64)
+        return Arcs(first, np.empty(count, np.int32), np.empty(count, key.dtype))
+
+    graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children)
+    span = (piece.begin, piece.end)
+    _list_incoming(plane, key, span, outside.sites, outside.detour, graph.incoming)
+    listed = _ArcList(*np.empty((2, most), np.int32), np.empty(most, key.dtype))
+    _list_skeleton(graph, crossings, listed, np.empty(borders.max(initial=0), np.bool_))
+    return graph
+
+
+@hot_kernel
 def _list_incoming(
     plane: Plane, key: Array, span: tuple[int, int], sites: Int32s, detour: Array, arcs: Arcs
 ) -> None:
@@ -72,18 +87,55 @@ def _list_incoming(
         arcs.first[vertices + exits + site + 1] = at
 
 
-@kernel
-def _transpose(incoming: Arcs, outgoing: Arcs) -> None:
-    nodes = len(incoming.first) - 1
-    for arc in range(len(incoming.key)):
-        outgoing.first[incoming.other_end[arc]] += finite(incoming.key[arc])
-    accumulate(outgoing.first)
-    for head in range(nodes - 1, -1, -1):
+@hot_kernel
+def _list_skeleton(graph: RingGraph, crossings: Crossings, arcs: _ArcList, implied: Bools) -> None:
+    incoming, skeleton, children = graph.incoming, graph.skeleton, graph.children
+    count = child = 0
+    for head in range(len(incoming.first) - 1):
+        child += child < len(children) and head == children[child, 2]
         for arc in range(incoming.first[head], incoming.first[head + 1]):
-            if finite(incoming.key[arc]):
-                outgoing.first[incoming.other_end[arc]] -= 1
-                at = outgoing.first[incoming.other_end[arc]]
-                outgoing.other_end[at], outgoing.key[at] = head, incoming.key[arc]
+            tail = incoming.other_end[arc]
+            inside = child < len(children) and children[child, 1] <= tail < children[child, 2]
+            if not inside and finite(incoming.key[arc]):
+                arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, incoming.key[arc]
+                count += 1
+    for child in range(len(children)):
+        count = _list_across(crossings, children[child, 0], graph.begin, arcs, count, implied)
+    for arc in range(count):
+        skeleton.first[arcs.tail[arc]] += 1
+    accumulate(skeleton.first)
+    for arc in range(count - 1, -1, -1):
+        skeleton.first[arcs.tail[arc]] -= 1
+        at = skeleton.first[arcs.tail[arc]]
+        skeleton.other_end[at], skeleton.key[at] = arcs.head[arc], arcs.key[arc]
+
+
+@inline
+def _list_across(
+    crossings: Crossings, part: int, begin: int, arcs: _ArcList, count: int, implied: Bools
+) -> int:
+    """Leaves out an arc that two shorter ones add up to."""
+    border, across = (
+        crossings.vertex[border_span(crossings, part)],
+        crossings.distance[crossings.across_at[part] :],
+    )
+    size, nothing = len(border), zero(across)
+    for tail in range(size):
+        direct = across[tail * size : (tail + 1) * size]
+        for head in range(size):
+            implied[head] = head == tail or not finite(direct[head])
+        for middle in range(size):
+            if not implied[middle] and less(nothing, direct[middle]):
+                onward, first = across[middle * size : (middle + 1) * size], direct[middle]
+                for head in range(size):
+                    as_short = not less(direct[head], plus(first, onward[head]))
+                    implied[head] |= as_short & less(nothing, onward[head])
+        for head in range(size):
+            if not implied[head]:
+                arcs.tail[count], arcs.head[count] = border[tail] - begin, border[head] - begin
+                arcs.key[count] = direct[head]
+                count += 1
+    return count
 
 
 @helper

@@ -1,8 +1,9 @@
 """Shortest-path trees from all sources of a piece, LANES sources at a time.
 
-A node is queued by the least of its distances that improved, so each visit settles at least one
-lane, and neighbouring sources settle nearly all at once. Of several tight arcs the lowest step
-wins. Only the steps that differ from the previous source's are kept: O(ring) in a planar graph.
+The skeleton is searched, and its distances are carried into each child. A node is queued by the
+least of its distances that improved, so each visit settles at least one lane. Of several tight
+arcs the lowest step wins. Only the steps that differ from the previous source's are kept: O(ring)
+of them in a planar graph.
 """
 
 from typing import NamedTuple
@@ -11,9 +12,10 @@ import numpy as np
 
 from oracle_core.arrays import Array, Int32s
 from oracle_core.jit import helper, hot_kernel, inline
+from oracle_core.voronoi.construction.crossings import Crossings
 from oracle_core.voronoi.construction.ring_graph import RingGraph
-from oracle_core.voronoi.machine.keys import Key, finite, infinity, less
-from oracle_core.voronoi.machine.lanes import LANES, any_differs, mark_tight, relax
+from oracle_core.voronoi.machine.keys import Key, finite, infinity, less, plus
+from oracle_core.voronoi.machine.lanes import LANES, any_differs, lower, mark_tight, relax
 
 UNREACHED = -1
 
@@ -46,9 +48,9 @@ class _Trees(NamedTuple):
 class RingSearch:
     """Searches the ring graph without the vertices in `hidden`, which are the piece itself."""
 
-    def __init__(self, graph: RingGraph, hidden: tuple[int, int]) -> None:
+    def __init__(self, graph: RingGraph, crossings: Crossings, hidden: tuple[int, int]) -> None:
         nodes, keys = len(graph.incoming.first) - 1, graph.incoming.key.dtype
-        self._graph, self.hidden = graph, hidden
+        self._graph, self._crossings, self.hidden = graph, crossings, hidden
         self._heap = _Heap(
             np.empty(nodes, np.int32), np.empty(nodes, keys), np.full(nodes, -1, np.int32)
         )
@@ -63,6 +65,7 @@ class RingSearch:
     def distances(self, seeds: Seeds, nodes: Int32s) -> Array:
         """Searches from up to LANES seeds. Gives a row of distances to `nodes` for each."""
         _settle(self._graph, self.hidden, seeds, self._trees.distance, self._heap)
+        _carry_inward(self._graph, self._crossings, self.hidden[0], self._trees.distance)
         return self._trees.distance[nodes, : len(seeds.node)].T
 
     def trees(self, seeds: Seeds) -> tuple[Int32s, Array]:
@@ -83,7 +86,8 @@ def _aligned_rows(count: int, keys: np.dtype[np.generic]) -> Array:
 def _settle(
     graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, distance: Array, heap: _Heap
 ) -> None:
-    arcs, queued = graph.outgoing, 0
+    arcs, queued = graph.skeleton, 0
+    first_exit = graph.vertex_count + graph.site_count
     for node in range(len(distance)):
         for lane in range(LANES):
             distance[node, lane] = infinity(distance)
@@ -93,12 +97,43 @@ def _settle(
     while queued:
         node = heap.node[0]
         queued = _remove_least(heap, queued)
+        if node >= first_exit and not _improves_own_entry(graph, distance, node):
+            continue
         for arc in range(arcs.first[node], arcs.first[node + 1]):
             head = arcs.other_end[arc]
             if not hidden[0] <= head < hidden[1]:
                 improved = relax(distance, node, head, arcs.key[arc])
                 if finite(improved):
                     queued = _offer(heap, queued, head, improved)
+
+
+@inline
+def _improves_own_entry(graph: RingGraph, distance: Array, exit_node: int) -> bool:
+    """If not, earlier exits have done as well for every entry beyond it."""
+    entry, arcs = exit_node - graph.site_count, graph.incoming
+    key, improves = arcs.key[arcs.first[entry] + entry - graph.vertex_count], False
+    for lane in range(LANES):
+        improves |= less(plus(distance[exit_node, lane], key), distance[entry, lane])
+    return improves
+
+
+@hot_kernel
+def _carry_inward(graph: RingGraph, crossings: Crossings, hidden: int, distance: Array) -> None:
+    vertex, begin = crossings.vertex, graph.begin
+    for child in range(len(graph.children)):
+        whole, low, high = (
+            graph.children[child, 0],
+            graph.children[child, 1],
+            graph.children[child, 2],
+        )
+        for part in range(whole, whole if low == hidden else whole + 2 * (high - low) - 1):
+            at, first = crossings.inward_at[part], crossings.first[part]
+            inner = vertex[first + crossings.border_count[part] : crossings.first[part + 1]]
+            for tail in vertex[first : first + crossings.border_count[part] * (len(inner) > 0)]:
+                keys = crossings.distance[at : at + len(inner)]
+                for number in range(len(inner)):
+                    lower(distance, tail - begin, inner[number] - begin, keys[number])
+                at += len(inner)
 
 
 @inline

@@ -37,9 +37,9 @@ def chain_by_nearness(search: RingSearch, seeds: Seeds, heads: Int32s) -> Int32s
 
 def group_by_hole(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, heads: Int32s) -> Int32s:
     """One face of a piece may hold several holes. Every dart must have a finite key."""
-    hole = np.full(len(graph.outgoing.first) - 1, -1, np.int32)
+    hole = np.full(len(graph.skeleton.first) - 1, -1, np.int32)
     hole[hidden[0] : hidden[1]] = 0
-    _flood_holes(graph.outgoing, seeds.node, heads, hole, np.empty_like(hole))
+    _flood_holes(graph.skeleton, seeds.node, heads, hole, np.empty_like(hole))
     return hole[heads].argsort(kind="stable").astype(np.int32)
 
 

@@ -67,6 +67,17 @@ def relax(_typing: Any, distance: Any, tail: Any, head: Any, key: Any) -> Any:
 
 
 @instruction
+def lower(_typing: Any, distance: Any, tail: Any, head: Any, key: Any) -> Any:
+    """Relaxes an arc in every lane, without a branch."""
+
+    def body(e: Emitter) -> None:
+        offered, held, pointer = _along_arc(e)
+        e.builder.store(e.least(offered, held), pointer, align=1)
+
+    return emits(types.void(distance, tail, head, key), body)
+
+
+@instruction
 def mark_tight(
     _typing: Any, distance: Any, tail: Any, head: Any, key: Any, steps: Any, step: Any
 ) -> Any:

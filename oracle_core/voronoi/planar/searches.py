@@ -10,14 +10,16 @@ import numpy as np
 
 from oracle_core.arrays import Array, Bytes, Int32s, Int64s
 from oracle_core.division.tree import Bisection
+from oracle_core.voronoi.construction.crossings import Crossings
 from oracle_core.voronoi.construction.diagrams import DiagramSet, Live, live_sites
 from oracle_core.voronoi.construction.outside import Outside
 from oracle_core.voronoi.construction.packing import pack_rows
 from oracle_core.voronoi.construction.pieces import Piece
 from oracle_core.voronoi.construction.plane import Plane
 from oracle_core.voronoi.planar.centroids import centroid_links
-from oracle_core.voronoi.planar.crossings import Crossings, cross_parts
-from oracle_core.voronoi.planar.triangles import NONE, Found, Frontier, find_triangles
+from oracle_core.voronoi.planar.frontiers import Parts, surroundings
+from oracle_core.voronoi.planar.seams import list_seams
+from oracle_core.voronoi.planar.triangles import NONE, Found, find_triangles
 
 Owner = tuple[int, int]  # a piece's number, and which of its sets of diagrams
 _LIVE_PER_CALL = 1 << 18
@@ -38,7 +40,7 @@ class Triangulated(NamedTuple):
 @dataclass
 class Searches:
     plane: Plane
-    key: Array
+    crossings: Crossings
     bisection: Bisection
     scan_limit: int
     check: Callable[[], None]
@@ -46,7 +48,7 @@ class Searches:
     _waiting: dict[int, dict[Owner, tuple[Array, Live]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
-    _crossings: Crossings | None = None
+    _parts: Parts | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def note(self, around: Piece, owner: Owner, live: Live, diagrams: DiagramSet) -> None:
@@ -79,8 +81,8 @@ class Searches:
 
     def _find(self, outside: Outside, live: Live, holes: Int64s) -> tuple[Int32s, Int64s]:
         """The centroid links, and each triangle's corners as dart · sites + site."""
-        crossings = self._crossed()
-        frontier = self._frontier(outside, crossings)
+        parts = self._parts_with_seams()
+        frontier = surroundings(parts, outside)
         sites = len(outside.sites)
         hole_of_site = np.searchsorted(np.unique(holes), np.arange(sites), "right").astype(np.int32)
         cuts = np.searchsorted(live.first, np.arange(0, len(live.site), _LIVE_PER_CALL))
@@ -90,7 +92,7 @@ class Searches:
             some = live.between(start, stop)
             diagram = np.repeat(np.arange(stop - start, dtype=np.int32), np.diff(some.first))
             found = Found(some, diagram, np.full((len(diagram), 5), NONE, np.int32))
-            find_triangles(self.plane, crossings, frontier, found)
+            find_triangles(parts, frontier, np.arange(len(diagram), dtype=np.int32), found)
             links.append(centroid_links(found, hole_of_site))
             low, high, *_ = found.triangle.T
             site = np.column_stack((some.site[low], some.site, some.site[high]))
@@ -100,32 +102,12 @@ class Searches:
             corners.append(corner)
         return np.concatenate(links), np.concatenate(corners).ravel()
 
-    def _crossed(self) -> Crossings:
+    def _parts_with_seams(self) -> Parts:
         with self._lock:
-            if self._crossings is None:
-                self._crossings = cross_parts(self.plane, self.key, self.bisection, self.check)
-            return self._crossings
-
-    def _frontier(self, outside: Outside, crossings: Crossings) -> Frontier:
-        """The siblings of the parts around the piece."""
-        *_, root = outside.piece.ancestors()
-        part, parts = root.part, []
-        while part != outside.piece.part:
-            left, right = part + 1, int(self.bisection.right[part])
-            part, sibling = (left, right) if outside.piece.part < right else (right, left)
-            parts.append(sibling)
-        exits = crossings.exits
-        spans = [slice(exits.first[part], exits.first[part + 1]) for part in parts]
-        starts = np.cumsum([0] + [span.stop - span.start for span in spans[:-1]])
-        dart = np.concatenate([exits.dart[span] for span in spans])
-        follow = np.concatenate([exits.follow[s] + at for s, at in zip(spans, starts, strict=True)])
-        twin, known = self.plane.twin[dart], np.concatenate((dart, outside.sites))
-        by_dart = known.argsort()
-        mate = by_dart[np.searchsorted(known, twin, sorter=by_dart)]
-        mate = np.where(mate < len(dart), mate, ~(mate - len(dart) + 1))
-        rows = outside.rows.take(outside.borders.columns(self.plane.head[twin]), axis=1)
-        parts_array, follow, mate = (np.array(a, np.int32) for a in (parts, follow, mate))
-        return Frontier(parts_array, dart, follow, mate, rows)
+            if self._parts is None:
+                seams = list_seams(self.plane, self.bisection, self.crossings)
+                self._parts = Parts(self.plane, self.crossings, seams)
+            return self._parts
 
 
 def _joined(lives: list[Live]) -> Live:
