@@ -1,5 +1,6 @@
 """From a graph to an oracle."""
 
+import logging
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from oracle_core.engine import EngineData
 from oracle_core.engines import engine_api
 from oracle_core.errors import OptionError
 from oracle_core.graph.graph import Graph
+from oracle_core.graph.metric import scale_of
 from oracle_core.groundwork import lay_groundwork
 from oracle_core.machine import memory_limit
 from oracle_core.options import TRADEOFFS, BuildOptions
@@ -19,6 +21,8 @@ from oracle_core.planning.sizes import size_text
 from oracle_core.progress import SILENT, Progress
 from oracle_core.storage.container import Container
 from oracle_core.voronoi.api import layout_for
+
+_log = logging.getLogger("oracle_core")
 
 _ENGINE_HEADER_BYTES = 2000  # about what an engine adds to the header, and in padding
 
@@ -41,7 +45,16 @@ def build(
     memory: a limit on the file, in bytes or like "2GB"; the fastest layout within it is built.
     locator: "centroid" never scans, and needs a planar graph; "scan" always does.
     """
-    return Builder(graph, BuildOptions(engine, tradeoff, levels, memory, locator), progress).build()
+    options = BuildOptions(engine, tradeoff, levels, memory, locator)
+    oracle = Builder(graph, options, progress).build()
+    metric = oracle.router.metric
+    if metric.rounded and graph.resolution is None:
+        _log.warning("each weight was rounded to a resolution of %g", 1 / metric.scale)
+    if metric.secondary_rounded and graph.secondary_resolution != scale_of(
+        -metric.secondary_digits
+    ):
+        _log.warning("the second metric was rounded to steps of %g", 1 / metric.secondary_scale)
+    return oracle
 
 
 class Builder:

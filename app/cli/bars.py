@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from oracle_core.progress import Advance, Progress
 
@@ -32,12 +33,12 @@ class _Bars(Progress):
     def phase(self, name: str, total: int | None = None) -> Iterator[Advance]:
         from tqdm import tqdm
 
-        counter = _Counter()
+        counter, compiling = _Counter(), _compilations()
         with tqdm(desc=name, total=total, bar_format=_BAR if total else _CLOCK, leave=None) as bar:
 
             def draw() -> None:
                 bar.n = min(counter.done, total or 0)
-                bar.set_postfix_str(_COMPILING if _is_compiling() else "")
+                bar.set_postfix_str(_COMPILING if compiling else "")
 
             with _repeating(draw, 0.2):
                 yield counter.advance
@@ -48,11 +49,11 @@ class _Bars(Progress):
 class _Lines(Progress):
     @contextmanager
     def phase(self, name: str, total: int | None = None) -> Iterator[Advance]:
-        counter, start = _Counter(), time.monotonic()
+        counter, compiling, start = _Counter(), _compilations(), time.monotonic()
 
         def tell() -> None:
             share = f" {min(counter.done / total, 1):.0%}" if total else ""
-            cause = f" ({_COMPILING})" if _is_compiling() else ""
+            cause = f" ({_COMPILING})" if compiling else ""
             print(f"{name}:{share} after {time.monotonic() - start:.0f} s{cause}", file=sys.stderr)
 
         print(f"{name} ...", file=sys.stderr, flush=True)
@@ -77,11 +78,19 @@ def _repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
         thread.join()
 
 
-def _is_compiling() -> bool:
-    from numba.core.compiler_lock import global_compiler_lock
+@cache
+def _compilations() -> list[object]:
+    """Those under way, kept up to date by numba. Loading a cached kernel is not one."""
+    from numba.core import event
 
-    lock = global_compiler_lock._lock
-    idle = lock.acquire(blocking=False)
-    if idle:
-        lock.release()
-    return not idle
+    under_way: list[object] = []
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, compilation: object) -> None:
+            under_way.append(compilation)
+
+        def on_end(self, _compilation: object) -> None:
+            under_way.pop()
+
+    event.register("numba:compile", Listener())
+    return under_way

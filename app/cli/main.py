@@ -70,7 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory; `planar-oracle plan INPUT` lists smaller layouts")
     except KeyboardInterrupt as stop:
-        print(f"{PROGRAM}: interrupted", file=sys.stderr, flush=True)
+        below_the_bar = "\n" if sys.stderr.isatty() else ""
+        print(f"{below_the_bar}{PROGRAM}: interrupted", file=sys.stderr, flush=True)
         # An ordinary exit would wait for the threads that are still inside a kernel.
         os._exit(128 + (signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT))
     return status

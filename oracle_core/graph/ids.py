@@ -4,7 +4,7 @@ import numbers
 import re
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,9 @@ class Ids(ABC):
 
     def __getitem__(self, vertex: int) -> VertexId:
         return self.names(np.array([range(self._count)[vertex]], np.int32))[0]
+
+    def __iter__(self) -> Iterator[VertexId]:
+        return iter(self.names(np.arange(self._count, dtype=np.int32)))
 
     def __contains__(self, name: object) -> bool:
         try:

@@ -87,10 +87,11 @@ def test_decimal_weights_do_not_drift(engine):
     assert (oracle.info()["resolution"], oracle.info()["rounded"]) == (0.01, False)
 
 
-def test_irrational_weights_are_rounded_finely_and_openly(engine):
+def test_irrational_weights_are_rounded_finely_and_openly(engine, caplog):
     oracle = built(Graph.from_arcs(range(3000), range(1, 3001), [math.sqrt(2)] * 3000), engine, 9)
     assert oracle.distance(0, 3000) == pytest.approx(3000 * math.sqrt(2), abs=1e-5)
     assert (oracle.info()["resolution"], oracle.info()["rounded"]) == (1e-8, True)
+    assert "rounded to a resolution of 1e-08" in caplog.text
 
 
 def test_the_second_metric_breaks_ties_and_comes_back(engine):
