@@ -9,6 +9,7 @@ from oracle_core.engine import Engine
 from oracle_core.graph.ids import Ids
 from oracle_core.graph.stored import StoredGraph
 from oracle_core.graph.turns import vertices_along, vertices_of
+from oracle_core.graph.walks import without_cycles
 from oracle_core.jit import hot_kernel
 
 
@@ -75,7 +76,8 @@ class Router:
         nodes = self.engine.path(source, target)
         if nodes is None or not len(self.graph.original) or nodes.max() < self.graph.first_copy:
             return nodes
-        return _without_cycles(self._originals(nodes))
+        # A path may pass several copies of a node, in a row or with a free cycle between them.
+        return without_cycles(self._originals(nodes))
 
     def arc_path(self, source: int, target: int) -> Int32s | None:
         nodes = self.node_path(source, target)
@@ -127,14 +129,3 @@ def _convert(cost: Int64s, distance: Floats, bits: int, scale: float) -> None:
 def _nodes(nodes: Int32s) -> Int32s:
     """Of the one type that the engines' kernels are compiled for."""
     return np.array(nodes, np.int32)
-
-
-def _without_cycles(nodes: Int32s) -> Int32s:
-    """A path may pass several copies of a node, in a row or with a free cycle between them."""
-    listed = nodes.tolist()
-    last_visit = {node: position for position, node in enumerate(listed)}
-    kept, position = [], 0
-    while position < len(listed):
-        kept.append(listed[position])
-        position = last_visit[listed[position]] + 1
-    return np.array(kept, np.int32)
