@@ -57,7 +57,7 @@ def cross_parts(
     )
     across_at += inward_at[-1]
     lists, distance = np.empty((2, first[-1]), np.int32), np.empty(across_at[-1], key.dtype)
-    crossings = Crossings(right, first, border, *lists, inward_at, across_at, distance)
+    crossings = Crossings(right, first, border, lists[0], lists[1], inward_at, across_at, distance)
     _list_borders(tree, reach, crossings)
     stack, widest = np.empty((stack_at + square).max(), key.dtype), listed.max()
     place, is_pivot = np.full(len(reach), -1, np.int32), np.empty(widest, np.int32)

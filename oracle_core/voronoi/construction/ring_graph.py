@@ -58,7 +58,7 @@ def ring_graph(plane: Plane, key: Array, crossings: Crossings, outside: Outside)
     graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children)
     span = (piece.begin, piece.end)
     _list_incoming(plane, key, span, outside.sites, outside.detour, graph.incoming)
-    listed = _ArcList(*np.empty((2, most), np.int32), np.empty(most, key.dtype))
+    listed = _ArcList(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, key.dtype))
     _list_skeleton(graph, crossings, listed, np.empty(borders.max(initial=0), np.bool_))
     return graph
 
