@@ -1,6 +1,6 @@
 """The JSON that describes one pair of places, for HTTP and for the command line alike."""
 
-import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from app.encoding import number, to_json
@@ -42,13 +42,13 @@ def geo_of(oracle: Oracle) -> Geo:
 
 def pair_json(oracle: Oracle, source: End, target: End, with_path: bool) -> bytes:
     """The body of `GET /distance`, or of `GET /path`."""
-    if not isinstance(source, Stop) and not isinstance(target, Stop) and not with_path:
-        source, target = oracle.ids.parse(source), oracle.ids.parse(target)
-        lengths = _lengths(oracle, *oracle.measure(source, target))
-        return to_json({"source": source, "target": target, **lengths})
-    if oracle.geo is None and not isinstance(source, Stop) and not isinstance(target, Stop):
-        return to_json(_bare_path(oracle, oracle.ids.parse(source), oracle.ids.parse(target)))
-    return to_json(_on_the_map(oracle, source, target, with_path))
+    if isinstance(source, Stop) or isinstance(target, Stop) or (with_path and oracle.geo):
+        return to_json(_on_the_map(oracle, source, target, with_path))
+    source, target = oracle.ids.parse(source), oracle.ids.parse(target)
+    answer = _trip_answer(oracle, (source, target), *oracle.measure(source, target))
+    if with_path:
+        answer |= {"path": oracle.path(source, target), "geometry": None}
+    return to_json(answer)
 
 
 def snap_answer(snap: Snap) -> Answer:
@@ -61,20 +61,16 @@ def snap_answer(snap: Snap) -> Answer:
     }
 
 
-def _lengths(oracle: Oracle, distance: float, secondary: float | None) -> Answer:
-    lengths: Answer = {"distance": number(distance)}
-    if oracle.secondary_unit is not None:
-        by_unit = {oracle.unit: distance, oracle.secondary_unit: secondary}
-        if by_unit.keys() == {"meters", "seconds"}:
-            lengths |= {unit: number(by_unit[unit]) for unit in ("meters", "seconds")}
-    return lengths
-
-
-def _bare_path(oracle: Oracle, source: int | str, target: int | str) -> Answer:
-    route = oracle.route(source, target)
-    lengths = (route.distance, route.secondary) if route else (math.inf, None)
-    ends = {"source": source, "target": target}
-    return ends | _lengths(oracle, *lengths) | {"path": route and route.path, "geometry": None}
+def _trip_answer(
+    oracle: Oracle, ends: Sequence[object], distance: float, secondary: float | None
+) -> Answer:
+    written = number(distance)
+    answer = {"source": ends[0], "target": ends[1], "distance": written}
+    if oracle.secondary_unit == "meters" and oracle.unit == "seconds":
+        answer["meters"], answer["seconds"] = number(secondary), written
+    elif oracle.secondary_unit == "seconds" and oracle.unit == "meters":
+        answer["meters"], answer["seconds"] = written, number(secondary)
+    return answer
 
 
 def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> Answer:
@@ -90,7 +86,7 @@ def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> An
     route = geo.route(*places, **rules) if with_path else None
     trip = route or geo.trip(*places, **rules)
     secondary = trip.meters if oracle.secondary_unit == "meters" else trip.seconds
-    answer = {"source": given[0], "target": given[1]} | _lengths(oracle, trip.distance, secondary)
+    answer = _trip_answer(oracle, given, trip.distance, secondary)
     if route is not None:
         line = {"type": "LineString", "coordinates": route.geometry}
         answer |= {"path": route.path, "geometry": None if route.geometry is None else line}

@@ -30,6 +30,7 @@ import numpy as np
 import psutil
 from fastapi import FastAPI
 
+from benchmarks.harness.tables import machine, markdown
 from oracle_core import Oracle
 from tests.servers import COMMAND, ROOT, running_server, wait_until
 from tests.shared_data import DATA
@@ -241,9 +242,8 @@ def main():
     args = parser.parse_args()
     path = (args.file or porto(args.engine)).resolve()
     rows = list(claims[args.claim](path))
-    print(f"\n{args.claim} on {path.name}\n")
-    for cells in [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]:
-        print("|", " | ".join(map(str, cells)), "|")
+    print(f"\n{args.claim} on {path.name}; {machine()}\n")
+    print(markdown(list(rows[0]), [list(row.values()) for row in rows]))
 
 
 if __name__ == "__main__":

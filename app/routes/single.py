@@ -1,5 +1,6 @@
 """The routes for one pair or one point, and their short cuts."""
 
+import re
 from typing import Annotated
 from urllib.parse import unquote_plus
 
@@ -16,6 +17,8 @@ from oracle_core import Oracle
 
 POINT_ERRORS = (Code.INVALID_REQUEST, Code.NO_COORDINATES, Code.POINT_TOO_FAR)
 PLACE_ERRORS = (Code.UNKNOWN_VERTEX, *POINT_ERRORS)
+
+_PLAIN_IDS = re.compile(r"source=([^&%+]*)&target=([^&%+]*)")
 
 router = APIRouter(tags=["queries"])
 
@@ -51,10 +54,9 @@ async def explain(request: Request, query: Annotated[IdPairQuery, Query()]) -> R
 
 
 def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> bytes:
-    fields = _fields(query)
-    if fields.keys() == {"source", "target"}:
-        return pair_json(oracle, fields["source"], fields["target"], path == "/path")
-    return pair_json(oracle, *PairQuery.model_validate(fields).ends(), path == "/path")
+    if ids := _PLAIN_IDS.fullmatch(query.decode("latin-1")):
+        return pair_json(oracle, ids[1], ids[2], path == "/path")
+    return pair_json(oracle, *PairQuery.model_validate(_fields(query)).ends(), path == "/path")
 
 
 def nearest_shortcut(oracle: Oracle, _limits: Limits, _path: str, query: bytes) -> bytes:

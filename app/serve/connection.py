@@ -23,6 +23,7 @@ MAX_HEADER_BYTES = 64 << 10
 SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
 
 _LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
+_FRAGMENT = ord("#")
 _NOT_PLAIN = {b"content-length", b"transfer-encoding", b"expect"}
 
 
@@ -164,8 +165,8 @@ class Connection(HttpToolsProtocol):
             and self.parser.should_keep_alive()
             and now < self.deadline
             and len(self.url) <= self._limits.max_url_bytes
-            and b"#" not in self.url
-            and _NOT_PLAIN.isdisjoint([name for name, _ in self.headers])
+            and _FRAGMENT not in self.url
+            and _NOT_PLAIN.isdisjoint(dict(self.headers))
             and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())
         )
 

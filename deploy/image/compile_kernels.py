@@ -12,6 +12,8 @@ import platform
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from launch import targets, variables_for
@@ -27,10 +29,16 @@ _SAMPLES = {
 def main() -> None:
     plainest, *others = targets(platform.machine())
     with tempfile.TemporaryDirectory() as folder:
-        for step, target in [("exercise", plainest), *(("repeat", other) for other in others)]:
-            print(f"compiling kernels for {target}", flush=True)
-            variables = os.environ | variables_for(target)
-            subprocess.run([sys.executable, __file__, step, folder], env=variables, check=True)
+        _run_step("exercise", folder, plainest)
+        with ThreadPoolExecutor() as threads:
+            list(threads.map(partial(_run_step, "repeat", folder), others))
+
+
+def _run_step(step: str, folder: str, target: str) -> None:
+    """In a process of its own, since numba chooses its processor once."""
+    print(f"compiling kernels for {target}", flush=True)
+    variables = os.environ | variables_for(target)
+    subprocess.run([sys.executable, __file__, step, folder], env=variables, check=True)
 
 
 def exercise(folder: Path) -> None:

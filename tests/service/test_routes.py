@@ -125,6 +125,16 @@ def as_query(place, by_id, by_point):
     return {by_point: f"{place[0]},{place[1]}"} if isinstance(place, list) else {by_id: place}
 
 
+def test_meters_and_seconds_are_named_whichever_is_the_weight():
+    graph = Graph.from_arcs(
+        [1], [2], [90], secondary=[7.5], unit="meters", secondary_unit="seconds"
+    )
+    client = client_for(build(graph, "labels"))
+    there, back = (client.get(f"/path?source={s}&target={3 - s}").json() for s in (1, 2))
+    assert [there[name] for name in ("distance", "meters", "seconds")] == [90, 90, 7.5]
+    assert [back[name] for name in ("distance", "meters", "seconds", "path")] == [None] * 4
+
+
 def test_bearing_and_radius_reach_the_snapping(client):
     assert client.get("/nearest?at=2.1,3.4").json()["location"] == [2, 3.4]
     along_x = client.get("/nearest?at=2.1,3.4&bearing=90,10").json()["location"]
