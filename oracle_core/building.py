@@ -81,13 +81,13 @@ class Builder:
         with self._progress.phase("estimating layouts"):
             return planner.plans(self._options.engine)
 
-    def hint(self) -> str | None:
-        """Names a layout that is both smaller and faster than the one asked for."""
+    def hint(self, built: Oracle) -> str | None:
+        """Names a layout that is both smaller and faster than the one that was built."""
         if self._budget is not None:
             return None
         engine, _, layout = self._requested()
         with self._progress.phase("comparing with other layouts"):
-            return self._planner().hint(engine, layout)
+            return self._planner().hint(engine, layout, built.info()["bytes"])
 
     @cached_property
     def _bisection(self) -> Bisection:

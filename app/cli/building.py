@@ -86,7 +86,7 @@ def build_file(
         oracle = interruptibly(builder.build)
         with progress.phase(f"writing {output.name}"):
             oracle.save(output)
-        advice = interruptibly(builder.hint) if hint else None
+        advice = interruptibly(lambda: builder.hint(oracle)) if hint else None
     rows = describe(oracle.info())
     rows += [("note", f"{phrase}: {count:,}") for phrase, count in builder.notes.items()]
     rows += [("hint", advice)] if advice else []

@@ -7,6 +7,7 @@ import numpy as np
 
 from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.engine import EngineData
+from oracle_core.graph.walks import without_cycles
 from oracle_core.labels import query
 from oracle_core.labels.index import Handle
 from oracle_core.labels.matrix import matrix
@@ -54,7 +55,7 @@ class LabelsEngine:
         if count == UNREACHABLE:
             return None
         nodes = stops[-1, :count].copy()
-        return _without_cycles(nodes) if may_cycle else nodes
+        return without_cycles(nodes) if may_cycle else nodes
 
     def explain(self, source: int, target: int) -> dict[str, Any]:
         """The hubs are the common ancestors, over which the two labels are compared."""
@@ -76,13 +77,3 @@ def _ancestors(depth: Array, rank: int) -> Int64s:
     """From the root down to `rank`: in preorder, those shallower than all between them and it."""
     least_since = np.minimum.accumulate(depth[rank::-1])
     return rank - np.flatnonzero(np.diff(least_since, prepend=depth[rank] + 1))[::-1]
-
-
-def _without_cycles(nodes: Int32s) -> Int32s:
-    listed = nodes.tolist()
-    last_visit = {node: position for position, node in enumerate(listed)}
-    kept, position = [], 0
-    while position < len(listed):
-        kept.append(listed[position])
-        position = last_visit[listed[position]] + 1
-    return np.array(kept, np.int32)

@@ -85,13 +85,13 @@ class Survey:
         lines = 1 + share.sum() * self._width / LINE_BYTES
         low = np.where(self.tree.size < layout.theta, self.tree.size / len(share), 0)
         climbed_arcs = (low * self._needed_arcs).sum()
-        seconds = 20e-9 + 7e-9 * portals * lines
-        return float(seconds if layout.portals else 2 * seconds + 300e-9 + 8e-9 * climbed_arcs)
+        seconds = 20e-9 + portals * (40e-9 + 9e-9 * lines)
+        return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
 
     def _build_seconds(self, layout: Layout) -> float:
         triangles = (self._shape.arcs.astype(np.float64) ** 2).sum() / 2
-        per_node = 1e-6 + layout.portals * 5e-9 * self.tree.depth.mean()
-        return float(self._sides * (2e-9 * triangles + per_node * len(self.tree.rank)))
+        per_node = 1.2e-6 + layout.portals * 10e-9 * self.tree.depth.mean()
+        return float(self._sides * (3e-9 * triangles + per_node * len(self.tree.rank)))
 
 
 def _shape_of(network: Network, tree: Tree) -> _Shape:

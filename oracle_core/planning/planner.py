@@ -79,9 +79,9 @@ class Planner:
             f"({plans[sizes.index(min(sizes))]})"
         )
 
-    def hint(self, engine: str, layout: Any) -> str | None:
-        """One line on the fastest layout that is clearly both smaller and faster, if any is."""
-        size, seconds, _ = self._plan(engine, layout).estimate
+    def hint(self, engine: str, layout: Any, size: int) -> str | None:
+        """One line on a layout that is clearly smaller and faster than one built to `size`."""
+        seconds = self._plan(engine, layout).estimate.query_seconds
         better = [
             plan
             for plan in self.plans()

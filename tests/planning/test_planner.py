@@ -11,6 +11,7 @@ from oracle_core.labels import elimination, survey
 from oracle_core.options import BuildOptions
 from oracle_core.planning import parse_size, table
 from oracle_core.progress import SILENT
+from oracle_core.voronoi import api as voronoi
 from tests import graphs, reference
 
 
@@ -43,7 +44,7 @@ def test_a_sample_predicts_the_labels_of_a_larger_graph(case, monkeypatch):
     started = builder(case)
     network, bisection = started._ground.network, started._bisection
     assert not survey._sampled_nodes(bisection).all()
-    for layout in labels.candidates(network):
+    for layout in labels.PRESETS.values():
         sections = labels.build(network, bisection, layout).sections
         size = sum(array.nbytes for array in sections.values())
         assert labels.estimate(network, bisection, layout).size_bytes == pytest.approx(
@@ -98,12 +99,23 @@ def test_an_engine_that_refuses_the_graph_is_left_out(case, monkeypatch):
         build(case.graph(), "labels")
 
 
+def hint(case, **options):
+    started = builder(case, **options)
+    return started.hint(started.build())
+
+
 def test_the_hint_is_one_line_and_only_for_a_beaten_layout(case):
-    hint = builder(case, engine="voronoi").hint()
+    line = hint(case, engine="voronoi")
     assert re.fullmatch(
-        r"--engine labels --tradeoff \w+ would be both smaller and faster: .*", hint
+        r"--engine labels --tradeoff \w+ would be both smaller and faster: .*", line
     )
-    assert builder(case, engine="labels", tradeoff="fast").hint() is None
+    assert hint(case, engine="labels", tradeoff="fast") is None
+
+
+def test_the_hint_compares_with_the_size_that_was_built(case):
+    planner = builder(case)._planner()
+    layout = voronoi.preset("balanced", planner._network)
+    assert planner.hint("voronoi", layout, size=1000) is None
 
 
 def test_the_table_stars_the_frontier(plans):
