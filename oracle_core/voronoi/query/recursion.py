@@ -27,6 +27,7 @@ from oracle_core.voronoi.query.scratch import (
     Note,
     Scratch,
     enter,
+    forget,
     frame_at,
     note_at,
 )
@@ -55,7 +56,7 @@ def locate_all(
     for number in range(len(asked)):
         piece, source, target = asked[number, 0], asked[number, 1], asked[number, 2]
         if number == 0 or target != asked[number - 1, 2]:
-            notes[Counter.EPOCH] += 1
+            forget(notes)
         goal, out[number, 0] = goal_from(tables, piece, target), INFINITY
         if not goal.top:
             continue

@@ -55,6 +55,12 @@ def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
 
 
 @inline
+def forget(notes: Int64s) -> None:
+    """Epochs are negative, as another chain's frame may have left a source in a row's epoch."""
+    notes[Counter.EPOCH] -= 1
+
+
+@inline
 def note_at(row: int, field: int) -> int:
     return (row * ROW + field) & 0xFFFFFFFF
 

@@ -21,7 +21,7 @@ from oracle_core.voronoi.query.diagrams import (
 )
 from oracle_core.voronoi.query.places import Goal, goal_from, place_of, word
 from oracle_core.voronoi.query.rings import entry_at, ring_distance, vertex_node
-from oracle_core.voronoi.query.scratch import Counter, Note, Scratch, enter, note_at
+from oracle_core.voronoi.query.scratch import Counter, Note, Scratch, enter, forget, note_at
 from oracle_core.voronoi.records import Header, Piece, Tables
 
 NEEDS_SEARCH = -1
@@ -76,7 +76,7 @@ def climb(tables: Tables, scratch: Scratch, vertex: int, floor: int, goal: Goal)
     """Lists the sites of the top piece that may lead to the goal's zone, and gives their number."""
     (notes, key), piece, count = scratch, floor, 1
     source, rows = vertex - word(tables, floor, Piece.BEGIN), word(tables, floor, Piece.MEMO)
-    notes[Counter.EPOCH] += 1
+    forget(notes)
     notes[note_at(rows, Note.LISTED)], key[rows + source] = source, zero(key)
     notes[note_at(rows + source, Note.PIECE)] = 0
     while piece != goal.top and count > 0:
