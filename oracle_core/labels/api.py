@@ -5,7 +5,6 @@ import weakref
 from oracle_core.division.tree import Bisection
 from oracle_core.engine import Engine, EngineData, Estimate
 from oracle_core.graph.network import Network
-from oracle_core.labels.contraction import contract
 from oracle_core.labels.engine import LabelsEngine
 from oracle_core.labels.labelling import label_sections
 from oracle_core.labels.layout import PRESETS, Layout, candidates, preset
@@ -24,8 +23,8 @@ def estimate(network: Network, bisection: Bisection, layout: Layout) -> Estimate
 def build(
     network: Network, bisection: Bisection, layout: Layout, progress: Progress = SILENT
 ) -> EngineData:
-    tree = _survey(network, bisection).tree
-    sections = label_sections(tree, contract(network, tree, progress), layout, progress)
+    survey = _survey(network, bisection)
+    sections = label_sections(survey.tree, survey.hierarchy(progress), layout, progress)
     return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections)
 
 

@@ -41,7 +41,9 @@ def _field(context: Any, builder: Any, kind: Any, word: Any, length: Any) -> Any
     if isinstance(kind, types.CPointer):
         return data
     array, size = context.make_array(kind)(context, builder), word.type(kind.dtype.bitwidth // 8)
-    context.populate_array(array, data, [length], [size], size, meminfo=None)
+    context.populate_array(
+        array, data=data, shape=[length], strides=[size], itemsize=size, meminfo=None
+    )
     return array._getvalue()
 
 

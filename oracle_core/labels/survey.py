@@ -19,7 +19,7 @@ from oracle_core.labels.labelling import label_lines, label_sections
 from oracle_core.labels.lanes import LINE_BYTES
 from oracle_core.labels.layout import Layout
 from oracle_core.labels.separators import dissection_order
-from oracle_core.progress import SILENT
+from oracle_core.progress import SILENT, Progress
 
 _SAMPLE_NODES = 24_000
 _SAMPLE_PART = 6_000
@@ -45,6 +45,12 @@ class Survey:
         self.tree = elimination_tree(network, dissection_order(network, bisection))
         self._sides, self._width = side_count(network), cost_type(network.bound).itemsize
 
+    def hierarchy(self, progress: Progress) -> Hierarchy:
+        """Of the whole network. A small one is its own sample, and is not contracted twice."""
+        if self._in_sample.all():
+            return self._sample[1]
+        return contract(self._network, self.tree, progress)
+
     @cached_property
     def _shape(self) -> _Shape:
         return _shape_of(self._network, self.tree)
@@ -52,6 +58,8 @@ class Survey:
     @cached_property
     def _sample(self) -> tuple[_Shape, Hierarchy]:
         chosen, order = self._in_sample, self.tree.node
+        if chosen.all():
+            return self._shape, contract(self._network, self.tree, SILENT)
         network = _induced(self._network, chosen)
         number = np.cumsum(chosen, dtype=np.int32) - 1
         tree = elimination_tree(network, number[order[chosen[order]]])
