@@ -9,7 +9,7 @@ from oracle_core.engine import EngineData
 from oracle_core.graph.network import Network
 from oracle_core.progress import SILENT, Progress
 from oracle_core.voronoi.construction.assembly import assemble
-from oracle_core.voronoi.construction.crew import Crew
+from oracle_core.voronoi.construction.crew import Crew, core_count
 from oracle_core.voronoi.construction.crossings import cross_parts
 from oracle_core.voronoi.construction.descent import Descent, work_for
 from oracle_core.voronoi.construction.keys import keys_for_scan, keys_for_search
@@ -20,11 +20,13 @@ from oracle_core.voronoi.planar.completion import Completion
 from oracle_core.voronoi.planar.searches import Searches
 from oracle_core.voronoi.records import NO_LIMIT, Header
 
+_TOO_SMALL_TO_SHARE = 256  # nodes; threads would only pass the GIL back and forth
+
 
 def build(
     network: Network, bisection: Bisection, layout: Layout, progress: Progress = SILENT
 ) -> EngineData:
-    crew, searches = Crew(), None
+    crew, searches = Crew(core_count() if network.node_count > _TOO_SMALL_TO_SHARE else 1), None
     with progress.phase("dividing into pieces"):
         plane, cost = renumber(network, bisection.order)
         pieces = divide(bisection, layout)

@@ -21,7 +21,7 @@ _REMEMBERED_CELLS = 1 << 20  # of a matrix's distances from sites to targets
 class _PerThread(threading.local):
     def __init__(self, tables: Tables, keys: np.dtype[np.generic], node_count: int) -> None:
         self.scratch = new_scratch(tables, keys)
-        self.arrays = (*tables, *self.scratch)
+        self.arrays = (tables.words, tables.ints, tables.bits, self.scratch.notes, self.scratch.key)
         self.path = np.empty(node_count, np.int32)
 
 
@@ -77,8 +77,11 @@ class VoronoiEngine:
     def explain(self, source: int, target: int) -> dict[str, Any]:
         notes = self._local.scratch.notes
         notes[Counter.DIAGRAMS : len(Counter)] = 0
-        reachable = self.distance(source, target) != INFINITY
-        return describe_query(self._tables, notes, source, reachable)
+        cost = sweep_pair(*self._local.arrays, source, target)
+        if cost == NEEDS_SEARCH:
+            notes[Counter.DIAGRAMS : len(Counter)] = 0
+            cost = self._recurse_once(source, target)
+        return describe_query(self._tables, notes, source, cost != INFINITY)
 
     def check_structure(self) -> None:
         check_structure(self._tables, self._search_bits)

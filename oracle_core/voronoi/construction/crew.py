@@ -18,8 +18,8 @@ def core_count() -> int:
 
 
 class Crew:
-    def __init__(self) -> None:
-        self._idle_cores = threading.Semaphore(core_count() - 1)
+    def __init__(self, threads: int) -> None:
+        self._idle_cores = threading.Semaphore(threads - 1)
         self._failure: BaseException | None = None
 
     def check(self) -> None:

@@ -90,12 +90,12 @@ def count_bits(_typing: Any, value: Any) -> Any:
 
 
 @instruction
-def prefetch(_typing: Any, bits: Any, at: Any) -> Any:
-    """Starts to load the cache line of a bit."""
+def prefetch(_typing: Any, array: Any, item: Any) -> Any:
+    """Starts to load the cache line of an item, which need not exist."""
 
     def body(e: Emitter) -> None:
-        byte = e.pointer(0, e.builder.lshr(e.integer(1), INT64(3)), ir.IntType(8))
         read, keep, data = (ir.IntType(32)(flag) for flag in (0, 3, 1))
+        byte = e.builder.bitcast(e.address(0, e.integer(1)), ir.IntType(8).as_pointer())
         e.call("llvm.prefetch.p0", ir.VoidType(), byte, read, keep, data)
 
-    return emits(types.void(bits, at), body)
+    return emits(types.void(array, item), body)

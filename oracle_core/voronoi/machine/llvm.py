@@ -36,15 +36,18 @@ class Emitter:
     def as_result(self, key: Value) -> Value:
         return self._reinterpret(key, self.context.get_value_type(self._signature.return_type))
 
+    def address(self, argument: int, item: Value) -> Value:
+        return self.builder.gep(self._array(argument).data, [item])
+
     def pointer(self, argument: int, item: Value, pointee: Any) -> Value:
         """Points to a `pointee` that starts at an item of a contiguous array."""
-        kind, builder = self._signature.args[argument], self.builder
-        array = self.context.make_array(kind)(self.context, builder, self._arguments[argument])
         if self.context.enable_boundscheck:
             size = pointee.count * pointee.element.width if is_vector(pointee) else pointee.width
-            for reached in (item, builder.add(item, INT64(size // kind.dtype.bitwidth - 1))):
-                cgutils.do_boundscheck(self.context, builder, reached, array.nitems)
-        return builder.bitcast(builder.gep(array.data, [item]), pointee.as_pointer())
+            last = INT64(size // self._signature.args[argument].dtype.bitwidth - 1)
+            count = self._array(argument).nitems
+            for reached in (item, self.builder.add(item, last)):
+                cgutils.do_boundscheck(self.context, self.builder, reached, count)
+        return self.builder.bitcast(self.address(argument, item), pointee.as_pointer())
 
     def resize(self, value: Value, to: Any) -> Value:
         if value.type.width > to.width:
@@ -58,6 +61,10 @@ class Emitter:
         kind = ir.FunctionType(result, [argument.type for argument in arguments])
         function = cgutils.get_or_insert_function(self.builder.module, kind, name)
         return self.builder.call(function, arguments)
+
+    def _array(self, argument: int) -> Any:
+        structure = self.context.make_array(self._signature.args[argument])
+        return structure(self.context, self.builder, self._arguments[argument])
 
     def _reinterpret(self, value: Value, to: Any) -> Value:
         if value.type == to:

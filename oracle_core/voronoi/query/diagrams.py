@@ -32,9 +32,14 @@ def diagram_set(tables: Tables, piece: int, around: int) -> int:
 
 
 @inline
-def open_diagram(tables: Tables, diagrams: int, source: int) -> Diagram:
+def count_at(tables: Tables, diagrams: int, source: int) -> int:
     width = word(tables, diagrams, Diagrams.COUNT_BITS)
-    at = word(tables, diagrams, Diagrams.COUNTS_AT) + source * width
+    return word(tables, diagrams, Diagrams.COUNTS_AT) + source * width
+
+
+@inline
+def open_diagram(tables: Tables, diagrams: int, source: int) -> Diagram:
+    width, at = word(tables, diagrams, Diagrams.COUNT_BITS), count_at(tables, diagrams, source)
     before, through = read_field(tables.bits, at, width), read_field(tables.bits, at + width, width)
     site_bits = word(tables, diagrams, Diagrams.SITE_BITS)
     weight_bits = word(tables, diagrams, Diagrams.WEIGHT_BITS)

@@ -4,7 +4,7 @@ A step into an entry stands for a stretch outside the parent, which is read one 
 """
 
 from oracle_core.arrays import Bytes, Int32s, Int64s
-from oracle_core.jit import hot_kernel
+from oracle_core.jit import hot_kernel, inline
 from oracle_core.voronoi.query.places import (
     first_dart,
     head_of,
@@ -14,6 +14,7 @@ from oracle_core.voronoi.query.places import (
     site_of,
     word,
 )
+from oracle_core.voronoi.query.prefetching import prefetch_neighbourhood
 from oracle_core.voronoi.query.rings import entry_node, ring_step, vertex_node
 from oracle_core.voronoi.query.scratch import Counter, Frame, enter, frame_at
 from oracle_core.voronoi.records import Header, Piece, Tables
@@ -28,17 +29,24 @@ def trace_route(
     That is the source, or the tail of the top piece's exit if the query skipped the levels below.
     """
     tables = Tables(words, ints, bits)
+    start = _trace_vertices(tables, notes, path, at)
+    for position in range(start, at):
+        path[position] = listed(tables, word(tables, 0, Header.NODES) + path[position])
+    return start
+
+
+@inline
+def _trace_vertices(tables: Tables, notes: Int64s, path: Int32s, at: int) -> int:
     piece, vertex = notes[Counter.TOP], place_of(tables, path[at] + 0)[0]
     while True:
         source = notes[frame_at(tables, piece, Frame.SOURCE)]
-        around = word(tables, piece, Piece.PARENT)
-        slot = ring_step(tables, piece, source, vertex_node(tables, piece, vertex))
-        dart = first_dart(tables, vertex) + slot
+        around, node = word(tables, piece, Piece.PARENT), vertex_node(tables, piece, vertex)
+        prefetch_neighbourhood(tables, piece, vertex, node)
+        dart = first_dart(tables, vertex) + ring_step(tables, piece, source, node)
         if dart == first_dart(tables, vertex + 1):
             return at
-        vertex = head_of(tables, dart)
-        at -= 1
-        path[at] = listed(tables, word(tables, 0, Header.NODES) + vertex)
+        at, vertex = at - 1, head_of(tables, dart)
+        path[at] = vertex
         while not holds(tables, around, vertex):
             entry = entry_node(tables, piece, site_of(tables, around, dart))
             source = ring_step(tables, piece, source, entry)

@@ -7,11 +7,10 @@ so that their cache misses overlap. It gives up where the centroid search has to
 
 from oracle_core.arrays import INFINITY, Array, Bytes, Int32s, Int64s
 from oracle_core.jit import helper, hot_kernel, inline
-from oracle_core.voronoi.machine.fields import WIDEST_FIELD, lowest_bit, prefetch
+from oracle_core.voronoi.machine.fields import WIDEST_FIELD, lowest_bit
 from oracle_core.voronoi.machine.keys import Key, cost_of, infinity, less, plus, zero
 from oracle_core.voronoi.query.diagrams import (
     diagram_set,
-    flags_at,
     flags_from,
     live_site,
     live_weight,
@@ -20,7 +19,13 @@ from oracle_core.voronoi.query.diagrams import (
     open_diagram,
 )
 from oracle_core.voronoi.query.places import Goal, goal_from, place_of, word
-from oracle_core.voronoi.query.rings import entry_at, ring_distance, vertex_node
+from oracle_core.voronoi.query.prefetching import (
+    prefetch_counts,
+    prefetch_diagram,
+    prefetch_pairs,
+    prefetch_target,
+)
+from oracle_core.voronoi.query.rings import ring_distance, vertex_node
 from oracle_core.voronoi.query.scratch import Counter, Note, Scratch, enter, forget, note_at
 from oracle_core.voronoi.records import Header, Piece, Tables
 
@@ -40,6 +45,7 @@ def sweep_pairs(
     tables: Tables, scratch: Scratch, sources: Int32s, targets: Int32s, costs: Int64s
 ) -> None:
     for pair in range(len(sources)):
+        prefetch_pairs(tables, sources, targets, pair)
         costs[pair] = _sweep(tables, scratch, sources[pair] + 0, targets[pair] + 0)
 
 
@@ -55,7 +61,8 @@ def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
     if not goal.top:
         return INFINITY
     node = vertex_node(tables, goal.top, goal.vertex)
-    prefetch(tables.bits, entry_at(tables, word(tables, goal.top, Piece.TABLE), node, 0))
+    prefetch_counts(tables, floor, vertex - word(tables, floor, Piece.BEGIN), goal.top)
+    prefetch_target(tables, goal, True)
     count = climb(tables, scratch, vertex, floor, goal)
     if count == NEEDS_SEARCH:
         return NEEDS_SEARCH
@@ -96,8 +103,7 @@ def _cross_level(
     notes[Counter.DIAGRAMS] += count
     for number in range(count):
         diagram = open_diagram(tables, diagrams, notes[note_at(rows + number, Note.LISTED)])
-        prefetch(tables.bits, diagram.at)
-        prefetch(tables.bits, flags_at(diagram, zone))
+        prefetch_diagram(tables, diagram, zone)
     for number in range(count):
         source = notes[note_at(rows + number, Note.LISTED)]
         diagram = open_diagram(tables, diagrams, source)

@@ -1,0 +1,166 @@
+"""Sizes, schedules, explanations, and that the left/right test really decides answers."""
+
+import math
+import os
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from oracle_core import OracleError, build
+from oracle_core.engine import EngineData
+from oracle_core.graph.network import Network
+from oracle_core.voronoi import api
+from oracle_core.voronoi.construction.crew import Crew
+from oracle_core.voronoi.records import BLOCK_SIZE, NO_LIMIT, Block, Header, Piece, piece_record
+from tests import graphs
+from tests.voronoi.engines import CHECKING_BOUNDS, built, network_for
+
+ROOT = Path(__file__).parents[2]
+
+
+def entries_below(words, block):
+    fanout, children = words[block + Block.FANOUT], words[block + Block.CHILDREN]
+    below = range(fanout if words[block + Block.SPAN] > 1 else 0)
+    own = words[block + Block.MEMBER_COUNT] * fanout
+    return own + sum(entries_below(words, children + column * BLOCK_SIZE) for column in below)
+
+
+@pytest.mark.parametrize(("heaviest", "one_way"), [(1, 0), (1000, 0), (1000, 0.5)])
+@pytest.mark.parametrize("overpasses", [0, 3])
+def test_ring_tables_grow_with_the_logarithm_of_the_sites(heaviest, one_way, overpasses):
+    rng = random.Random(0)
+    shape = graphs.with_overpasses(graphs.grid(96, 96), rng, overpasses)
+    network = network_for(graphs.weighted(shape, rng, 1, heaviest, one_way))
+    words = built(network, api.Layout((64, 2600), NO_LIMIT, row=4)).sections["words"].tolist()
+    pieces = [piece_record(number) for number in range(words[Header.PIECE_COUNT])]
+    top = max(pieces, key=lambda piece: words[piece + Piece.SOURCE_COUNT])
+    sites, table = words[top + Piece.SOURCE_COUNT], words[top + Piece.TABLE]
+    assert sites >= 90
+    assert entries_below(words, table) < 3.5 * math.log2(sites) * words[table + Block.MEMBER_COUNT]
+
+
+def levels_for(size, text):
+    network = Network(range(size + 1), None, None, None, 1, None, True)
+    return api.layout_for(network, levels=text)
+
+
+@pytest.mark.parametrize(
+    ("text", "levels"),
+    [
+        ("64, 1024,16384", (64, 1024, 16384)),
+        ("power:0.25", (64, 1024, 16384)),
+        ("power:0.01", tuple(64 << shift for shift in range(10))),
+        ("subpolynomial", (64, 1024, 16384)),
+        ("polylog:0.5", (64, 16384)),
+        ("polylog:1e-300", (64,)),
+        ("four-thirds", (51, 102, 204, 407, 813, 1626)),
+    ],
+)
+def test_schedules(text, levels):
+    layout = levels_for(1 << 16, text)
+    assert (layout.levels, layout.keeps_levels) == (levels, text == "four-thirds")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "0",
+        "8,8",
+        "9,3",
+        "4.5",
+        "power",
+        "power:0.6",
+        "power:nan",
+        "polylog:0",
+        "cubic",
+        [1.5],
+        7,
+    ],
+)
+def test_unusable_levels_are_refused(text):
+    with pytest.raises(OracleError, match=r"levels|EPS"):
+        levels_for(1000, text)
+
+
+@pytest.mark.parametrize("text", ["power:0.3", "subpolynomial", "polylog:1", "four-thirds"])
+def test_every_schedule_agrees_with_the_scan(text):
+    case = graphs.weighted(graphs.grid(24, 24), random.Random(3))
+    oracles = [
+        build(case.graph(), levels=text, locator="centroid"),
+        build(case.graph(), locator="scan"),
+    ]
+    searched, scanned = (oracle.matrix(case.ids[::7], case.ids) for oracle in oracles)
+    assert (searched == scanned).all()
+    assert [oracle.info()["locator"] for oracle in oracles] == ["centroid", "scan"]
+
+
+def test_the_centroid_locator_refuses_a_graph_that_is_not_planar():
+    with pytest.raises(OracleError, match="not planar"):
+        build(graphs.weighted(graphs.complete(5), random.Random(0)).graph(), locator="centroid")
+
+
+def test_a_search_build_is_the_same_whatever_the_threads_do():
+    graph = graphs.weighted(graphs.grid(20, 20), random.Random(3), 1, 3).graph()
+    assert len({build(graph, levels=[8, 60], locator="centroid").checksum for _ in range(3)}) == 1
+
+
+@pytest.mark.parametrize("locator", ["scan", "centroid"])
+def test_explain_names_the_last_exit_from_each_piece(locator):
+    case = graphs.weighted(graphs.grid(16, 16), random.Random(5), 1, 10_000)
+    oracle = build(case.graph(), levels=[8, 50], locator=locator)
+    work, path = oracle.explain(0, 255), oracle.path(0, 255)
+    *crossed, whole = work["levels"]
+    assert (len(crossed), whole["size"], whole["exit_vertices"]) == (2, 256, None)
+    for level in crossed:
+        last = max(at for at, vertex in enumerate(path) if vertex in level["piece_vertices"])
+        assert level["exit_vertices"] == path[last : last + 2]
+    assert min(work["diagrams"], work["lookups"]) >= 1
+
+
+@pytest.mark.parametrize("field", [Piece.PARENT, Piece.END, Piece.TABLE, Piece.MEMO, Piece.ZONES])
+def test_a_record_that_points_astray_is_noticed(field):
+    case = graphs.weighted(graphs.grid(8, 8), random.Random(0))
+    data = built(network_for(case), api.Layout((4, 16), NO_LIMIT))
+    words = data.sections["words"].copy()
+    words[piece_record(2) + field] += 1 << 20
+    with pytest.raises(OracleError, match="damaged"):
+        api.load(EngineData(data.settings, {**data.sections, "words": words})).check_structure()
+
+
+def test_a_failure_on_any_thread_stops_the_crew():
+    crew, done = Crew(2), []
+
+    def work(item):
+        if item == (1, 3):
+            raise MemoryError
+        done.append(item)
+
+    with pytest.raises(MemoryError):
+        crew.each(range(50), lambda row: crew.each([(row, n) for n in range(500)], work))
+    assert (1, 3) not in done
+    assert len(done) < 50 * 500 - 400
+
+
+@pytest.mark.skipif(CHECKING_BOUNDS, reason="runs in the ordinary pass")
+def test_flipping_left_and_right_gives_wrong_answers(tmp_path):
+    for package in ("oracle_core", "tests"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    sides = tmp_path / "oracle_core/voronoi/query/sides.py"
+    assert sides.read_text().count("% turns < (") == 1
+    sides.write_text(sides.read_text().replace("% turns < (", "% turns > ("))
+    program = "from tests.voronoi.test_exact import *; test_the_centroid_search_is_exact(0)"
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    run = subprocess.run(
+        [sys.executable, "-c", program],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert "array_equal(all_pairs_shuffled" in run.stderr
+    assert "AssertionError" in run.stderr
