@@ -9,7 +9,7 @@ from oracle_core.errors import OptionError
 from oracle_core.graph.network import Network
 from oracle_core.voronoi.records import NO_LIMIT
 
-SCAN_LIMIT = 96  # a scan of this many sites costs about as much as one centroid search
+SCAN_LIMIT = 64  # a scan of this many sites costs about as much as one centroid search
 _FIRST_LEVEL = 64
 _SCHEDULES = "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial or four-thirds"
 
@@ -36,9 +36,9 @@ class _Preset(NamedTuple):
 
 
 PRESETS = {
-    "fast": _Preset(64, 8, True, 32, 16, 8),
+    "fast": _Preset(64, 8, True, 16, 32, 8),
     "balanced": _Preset(64, 8, False, 16, 8, 4),
-    "compact": _Preset(32, 4, False, 8, 4, 4),
+    "compact": _Preset(64, 3, False, 4, 4, 4),
 }
 
 

@@ -71,8 +71,8 @@ def cross_parts(
 @inline
 def lower_row(row: Array, offset: Key, onward: Array) -> None:
     for column in range(len(row)):
-        offered = plus(offset, onward[column])
-        row[column] = offered if less(offered, row[column]) else row[column]
+        offered, held = plus(offset, onward[column]), row[column]
+        row[column] = offered if less(offered, held) else held
 
 
 @inline

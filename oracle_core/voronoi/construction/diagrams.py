@@ -1,8 +1,7 @@
 """Additively weighted Voronoi diagrams of a piece's outside, one per source within it.
 
-A vertex belongs to the site with the least weight plus distance, and of several to the lowest.
-Each cell then holds every shortest path from its site to its vertices. A diagram costs
-O(live sites · border vertices) to make, and stores which zones each live site's cell reaches.
+A diagram stores its live sites with their weights, and which zones each one's cell reaches. It
+costs at most O(live sites · border vertices) to make.
 """
 
 from typing import NamedTuple
@@ -10,34 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.arrays import Array, Bools, Bytes, Int32s, Int64s
-from oracle_core.jit import hot_kernel, inline
+from oracle_core.jit import hot_kernel
+from oracle_core.voronoi.construction.cells import Live, find_cells
 from oracle_core.voronoi.construction.outside import Borders, Outside
 from oracle_core.voronoi.construction.packing import pack_rows
 from oracle_core.voronoi.machine.fields import SLACK, write_field, write_key
-from oracle_core.voronoi.machine.keys import Key, finite, infinity, key_width, less, plus, zero
+from oracle_core.voronoi.machine.keys import finite, infinity, key_width, less, plus, zero
 from oracle_core.voronoi.records import Diagrams
-
-_STRIP = 512  # columns handled together, so that their rows stay in cache for all sources
-_SOURCES_PER_CALL = 64
-
-
-class Live(NamedTuple):
-    """Diagram i has the live sites `site[first[i]:first[i + 1]]`, in ascending order."""
-
-    first: Int64s
-    site: Int32s
-    weight: Array
-
-    def select(self, diagrams: Bools) -> "Live":
-        counts = np.diff(self.first)
-        entries = np.repeat(diagrams, counts)
-        first = np.concatenate(([0], np.cumsum(counts[diagrams])))
-        return Live(first, self.site[entries], self.weight[entries])
-
-    def between(self, start: int, stop: int) -> "Live":
-        first = self.first[start : stop + 1]
-        entries = slice(first[0], first[-1])
-        return Live(first - first[0], self.site[entries], self.weight[entries])
 
 
 class DiagramSet(NamedTuple):
@@ -64,12 +42,7 @@ def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
 def draw_diagrams(outside: Outside, live: Live, rows: Array) -> DiagramSet:
     """Also writes each source's distances to the borders into `rows`, unless that is empty."""
     sources, zones = len(live.first) - 1, outside.borders.zone_count
-    reaches = np.zeros((len(live.site), zones), np.bool_)
-    strip = (np.empty(_STRIP, rows.dtype), np.empty(_STRIP, np.int32))
-    for start in range(0, sources, _SOURCES_PER_CALL):
-        batch = (start, min(sources, start + _SOURCES_PER_CALL))
-        _find_cells(live, batch, outside.rows, outside.borders.zone, strip, (reaches, rows))
-
+    reaches = find_cells(outside.strips, live, zones, rows)
     count_bits = len(live.site).bit_length()
     counts = pack_rows(live.first[:, None].astype(np.int32), [count_bits])
     site_bits, weight_bits = (len(outside.sites) - 1).bit_length(), _width(live.weight)
@@ -79,48 +52,6 @@ def draw_diagrams(outside: Outside, live: Live, rows: Array) -> DiagramSet:
     bits[: len(counts)] = counts
     _pack(live, reaches, record, bits, most_flagged)
     return DiagramSet(record, bits[:size], most_flagged)
-
-
-@inline
-def claim(best: Array, cell: Int32s, row: Array, weight: Key, site: int) -> None:
-    """Gives a site the vertices to which it is nearer than every site before it."""
-    for column in range(len(row)):
-        offered = plus(weight, row[column])
-        nearer = less(offered, best[column])
-        best[column] = offered if nearer else best[column]
-        cell[column] = np.int32(site) if nearer else cell[column]
-
-
-@inline
-def unclaim(best: Array, cell: Int32s, count: int) -> None:
-    for column in range(count):
-        best[column], cell[column] = infinity(best), -1
-
-
-@hot_kernel
-def _find_cells(
-    live: Live,
-    batch: tuple[int, int],
-    rows: Array,
-    zone: Int32s,
-    strip: tuple[Array, Int32s],
-    results: tuple[Bools, Array],
-) -> None:
-    (best, cell), (reaches, new_rows) = strip, results
-    for start in range(0, len(zone), _STRIP):
-        zones = zone[start : start + _STRIP]
-        for source in range(*batch):
-            unclaim(best, cell, len(zones))
-            for entry in range(live.first[source], live.first[source + 1]):
-                row = rows[live.site[entry]][start : start + _STRIP]
-                claim(best, cell, row, live.weight[entry], entry)
-            for column in range(len(zones)):
-                if cell[column] >= 0:
-                    reaches[np.uint32(cell[column]), np.uint32(zones[column])] = True
-            if new_rows.size:
-                new_row = new_rows[source][start : start + _STRIP]
-                for column in range(len(zones)):
-                    new_row[column] = best[column]
 
 
 @hot_kernel

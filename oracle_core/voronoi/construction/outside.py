@@ -12,6 +12,7 @@ import numpy as np
 
 from oracle_core.arrays import Array, Int32s, Int64s
 from oracle_core.jit import hot_kernel
+from oracle_core.voronoi.construction.cells import Strips, in_strips
 from oracle_core.voronoi.construction.pieces import Piece
 from oracle_core.voronoi.construction.plane import Plane
 
@@ -54,6 +55,10 @@ class Outside:
     borders: Borders  # of the ancestors' zones
     rows: Array  # (sites, borders); infinite inside the piece
     parent: "Outside | None"
+
+    @cached_property
+    def strips(self) -> Strips:
+        return in_strips(self.rows, self.borders.zone)
 
     @cached_property
     def detour(self) -> Array:

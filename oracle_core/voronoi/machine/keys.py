@@ -45,6 +45,11 @@ def plus(_typing: Any, left: Any, right: Any) -> Any:
 
 
 @instruction
+def minus(_typing: Any, left: Any, right: Any) -> Any:
+    return emits(left(left, right), lambda e: e.as_result(e.builder.sub(e.key(0), e.key(1))))
+
+
+@instruction
 def less(_typing: Any, left: Any, right: Any) -> Any:
     signature = types.boolean(left, right)
     return emits(signature, lambda e: e.builder.icmp_signed("<", e.key(0), e.key(1)))

@@ -10,8 +10,9 @@ import numpy as np
 
 from oracle_core.arrays import Array, Bytes, Int32s, Int64s
 from oracle_core.division.tree import Bisection
+from oracle_core.voronoi.construction.cells import Live
 from oracle_core.voronoi.construction.crossings import Crossings
-from oracle_core.voronoi.construction.diagrams import DiagramSet, Live, live_sites
+from oracle_core.voronoi.construction.diagrams import DiagramSet, live_sites
 from oracle_core.voronoi.construction.outside import Outside
 from oracle_core.voronoi.construction.packing import pack_rows
 from oracle_core.voronoi.construction.pieces import Piece

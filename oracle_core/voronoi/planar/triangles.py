@@ -13,7 +13,7 @@ import numpy as np
 
 from oracle_core.arrays import Array, Bools, Int32s
 from oracle_core.jit import helper, hot_helper, inline, kernel
-from oracle_core.voronoi.construction.diagrams import Live, claim, unclaim
+from oracle_core.voronoi.construction.cells import Live, claim, unclaim
 from oracle_core.voronoi.construction.plane import Plane, turn
 from oracle_core.voronoi.planar.frontiers import (
     Frontier,
