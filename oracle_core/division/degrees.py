@@ -10,7 +10,7 @@ from oracle_core.arrays import Int32s
 from oracle_core.graph.network import Network
 
 MAX_DEGREE = 16
-_RUN = 8
+_RUN = 4
 
 
 def split_high_degrees(network: Network) -> tuple[Network, Int32s]:
