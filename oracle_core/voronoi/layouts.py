@@ -38,7 +38,7 @@ class _Preset(NamedTuple):
 PRESETS = {
     "fast": _Preset(64, 8, True, 16, 32, 8),
     "balanced": _Preset(64, 8, False, 16, 8, 4),
-    "compact": _Preset(64, 3, False, 4, 4, 4),
+    "compact": _Preset(64, 3, False, 8, 4, 4),
 }
 
 

@@ -6,8 +6,6 @@ interval's block. That is exact on any graph. On a planar one a dart is tight fo
 sources, so each depth has O(ring) members and the table O(ring · log k) entries.
 """
 
-import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +14,7 @@ from oracle_core.arrays import Array, Bytes, Int32s, Int64s
 from oracle_core.jit import hot_kernel, inline
 from oracle_core.voronoi.construction.ring_graph import RingGraph, accumulate
 from oracle_core.voronoi.construction.ring_search import UNREACHED
+from oracle_core.voronoi.construction.splitting import Splitting, plan_blocks
 from oracle_core.voronoi.machine.fields import SLACK, bit_length, write_field, write_key
 from oracle_core.voronoi.machine.keys import finite, infinity, key_width, less, plus, zero
 from oracle_core.voronoi.records import Block
@@ -27,14 +26,6 @@ _SOURCE = -1  # the parent of a node that the source leads to directly
 class RingTable(NamedTuple):
     blocks: Int64s  # rows of Block; CHILDREN counts rows, and positions start at 0
     bits: Bytes
-
-
-class Splitting(NamedTuple):
-    """How intervals are split: into at most `fanout`, until at most `row` sources are left."""
-
-    row: int
-    fanout: int
-    merges_first: bool  # whether the interval of all sources has a block of its own
 
 
 class _Runs(NamedTuple):
@@ -74,7 +65,7 @@ def contract(
     _sort_by_node(changes, runs)
     link, depth, member_number, pending = np.empty((4, nodes), np.int32)
     forest = _Forest(link, np.empty(nodes, keys), depth, member_number, pending, hidden)
-    blocks = _plan_blocks(sources, splitting).copy()
+    blocks = plan_blocks(sources, splitting).copy()
     chunks: list[Bytes] = []
     size = 0
 
@@ -99,26 +90,6 @@ def contract(
     every_node = np.arange(nodes, dtype=np.int32)
     fill(0, np.concatenate((every_node[: hidden[0]], every_node[hidden[1] :])), range(sources), 0)
     return RingTable(blocks, np.concatenate(chunks))
-
-
-@lru_cache(maxsize=1024)
-def _plan_blocks(sources: int, splitting: Splitting) -> Int64s:
-    sizes, plan = [sources], list[tuple[int, int, int]]()
-    for size in sizes:
-        rows = -(-size // splitting.row)
-        if not plan and splitting.merges_first and size > 2:
-            span = size
-        elif rows == 1:
-            span = 1
-        else:
-            depths = math.ceil(math.log(rows, splitting.fanout) - 1e-9)
-            span = -(-size // math.ceil(rows ** (1 / depths) - 1e-9))
-        plan.append((span, -(-size // span), len(sizes)))
-        if span > 1:
-            sizes += [min(span, size - start) for start in range(0, size, span)]
-    blocks = np.zeros((len(plan), len(Block)), np.int64)
-    blocks[:, [Block.SPAN, Block.FANOUT, Block.CHILDREN]] = plan
-    return blocks
 
 
 @hot_kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from oracle_core.arrays import Array, Int32s
 from oracle_core.progress import Advance
-from oracle_core.voronoi.construction.contraction import RingTable, Splitting, contract
+from oracle_core.voronoi.construction.contraction import RingTable, contract
 from oracle_core.voronoi.construction.crew import Crew
 from oracle_core.voronoi.construction.crossings import Crossings
 from oracle_core.voronoi.construction.diagrams import (
@@ -30,11 +30,10 @@ from oracle_core.voronoi.construction.sources import (
     site_seeds,
     vertex_seeds,
 )
+from oracle_core.voronoi.construction.splitting import Splitting
 from oracle_core.voronoi.layouts import Layout
 from oracle_core.voronoi.machine.lanes import LANES
 from oracle_core.voronoi.planar.searches import Searches
-
-_LEAF_ROW = 96  # a leaf's own vertices are poor neighbours, so small leaves get plain rows
 
 
 @dataclass
@@ -114,8 +113,8 @@ class Descent:
             changed[:, 1] += start
             changes.append(changed)
         del search
-        row = max(self.layout.row, _LEAF_ROW) if piece.is_floor else self.layout.row
-        splitting = Splitting(row, self.layout.fanout, not piece.is_floor)
+        splitting = Splitting(self.layout.row, self.layout.fanout)
+        splitting = splitting.for_floor() if piece.is_floor else splitting
         table = contract(graph, hidden, np.concatenate(changes), sources, splitting)
         self.built[piece.number] = Built(sites, table)
         if around.parent is not None:

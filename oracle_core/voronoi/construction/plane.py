@@ -54,9 +54,14 @@ def turn(plane: Plane, dart: int) -> int:
     return dart + 1 if dart + 1 < plane.first[tail + 1] else int(plane.first[tail])
 
 
-def list_exits(plane: Plane, begin: Int32s, end: Int32s) -> Exits:
+def exits_before(plane: Plane, begin: Int32s, end: Int32s) -> Int64s:
     first = np.zeros(len(begin) + 1, np.int64)
     _count_exits(plane, begin, end, first)
+    return first
+
+
+def list_exits(plane: Plane, begin: Int32s, end: Int32s) -> Exits:
+    first = exits_before(plane, begin, end)
     exits = Exits(first, np.empty(first[-1], np.int32), np.empty(first[-1], np.int32))
     _walk_faces(plane, begin, end, exits, np.full(len(plane.head), -1, np.int32))
     return exits
