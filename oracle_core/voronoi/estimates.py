@@ -115,7 +115,7 @@ def _ring_tables(census: _Census, layout: Layout) -> _Tables:
 
 def _diagram_counts(census: _Census, layout: Layout) -> tuple[Floats, int]:
     """How many diagrams lie in each piece's outside, and in how many sets."""
-    diagrams = np.bincount(census.parent, census.sources, len(census.parent))
+    diagrams = np.bincount(census.parent, census.sources, len(census.parent)).astype(np.float64)
     sets = len(diagrams)
     if layout.keeps_levels:
         is_leaf = np.bincount(census.parent, census.is_floor, len(diagrams)) > 0
@@ -131,8 +131,9 @@ def _live_sites(census: _Census) -> Floats:
 
 def _searched_share(census: _Census, live: Floats, layout: Layout) -> Floats:
     if layout.scan_limit == 0:
-        return (live > 0) * 1.0
-    return np.clip(2 * (1.3 * live / layout.zones**0.5 / layout.scan_limit - 0.75), 0, 1)
+        return (live > 0).astype(np.float64)
+    flagged: Floats = 1.3 * live / layout.zones**0.5
+    return np.clip(2 * (flagged / layout.scan_limit - 0.75), 0, 1)
 
 
 def _forked(census: _Census, searched: Floats) -> Floats:
