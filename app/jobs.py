@@ -1,8 +1,11 @@
 """Large requests: computed off the event loop, a bounded number at a time."""
 
 import asyncio
+import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 _Result = TypeVar("_Result")
@@ -14,7 +17,7 @@ class BusyError(Exception):
 
 class Jobs:
     def __init__(self, threads: int, capacity: int) -> None:
-        self._threads = ThreadPoolExecutor(threads, thread_name_prefix="job")
+        self._threads = ThreadPoolExecutor(threads, "job", initializer=_give_way)
         self._capacity = capacity
         self._held = 0
 
@@ -29,3 +32,10 @@ class Jobs:
             return await asyncio.get_running_loop().run_in_executor(self._threads, function)
         finally:
             self._held -= 1
+
+
+def _give_way() -> None:
+    """Let event loops have the cores first. Only on Linux has a thread a priority of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(7)
