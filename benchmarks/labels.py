@@ -58,9 +58,10 @@ def growth(name: str, data: Path | None, folder: Path) -> str:
         scipy.open(dataset, folder)
         query = race([ours, scipy], "distances", random_pairs(dataset, 20_000, rounds=3))[ours.name]
         megabytes = (built.peak_bytes / 1e6, ours.size_bytes / 1e6)
-        figures[dataset.name] = (dataset.graph.vertex_count, built.seconds, *megabytes, query * 1e6)
+        times = (built.seconds, built.cpu_seconds)
+        figures[dataset.name] = (dataset.graph.vertex_count, *times, *megabytes, query * 1e6)
     figures["ratio"] = tuple(large / small for small, large in zip(*figures.values(), strict=True))
-    header = [ours.name, "Vertices", "Build, s", "Build peak, MB", "File, MB", "Batched, µs"]
+    header = [ours.name, "Vertices", "Build, s", "CPU, s", "Peak, MB", "File, MB", "Batched, µs"]
     return markdown(header, ([title, *map(figure, row)] for title, row in figures.items()))
 
 
