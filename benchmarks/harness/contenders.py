@@ -6,6 +6,7 @@ and checking its output stay outside the timing. Each is called the fastest way 
 
 import ctypes
 import math
+import mmap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,6 +72,8 @@ class Ours(Contender):
     def open(self, dataset: Dataset, file: Path) -> None:
         self.oracle, self._ids = Oracle.open(file), dataset.graph.ids
         self.oracle.warm_up()
+        for array in self.oracle._container.arrays.values():  # the rivals are in memory too
+            array.reshape(-1).view(np.uint8)[:: mmap.PAGESIZE].sum()
         self.size_bytes = file.stat().st_size
 
     def distances(self, sources: np.ndarray, targets: np.ndarray) -> Job:

@@ -93,7 +93,7 @@ class Survey:
         lines = 1 + share.sum() * self._width / LINE_BYTES
         low = np.where(self.tree.size < layout.theta, self.tree.size / len(share), 0)
         climbed_arcs = (low * self._needed_arcs).sum()
-        seconds = 20e-9 + portals * (40e-9 + 9e-9 * lines)
+        seconds = 20e-9 + portals * (35e-9 + 13e-9 * lines)
         return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
 
     def _build_seconds(self, layout: Layout) -> float:
