@@ -1,9 +1,13 @@
-"""How much memory this process may use."""
+"""How many cores and how much memory this process may use."""
 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def memory_limit(root: Path = Path("/")) -> int:

@@ -4,7 +4,6 @@ A part of k nodes has 2k - 1 parts below and including it, so its halves' number
 as it is cut. Tasks therefore write to disjoint ranges, and thread timing cannot change the result.
 """
 
-import os
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from oracle_core.division.topology import Topology, flood
 from oracle_core.division.tree import Bisection
 from oracle_core.graph.network import Network
 from oracle_core.jit import helper, kernel
+from oracle_core.machine import core_count
 from oracle_core.progress import SILENT, Progress
 
 _TASK_NODES = 8192  # a larger part is cut once per task, so that Ctrl-C is heard
@@ -48,7 +48,7 @@ def bisect(network: Network, progress: Progress = SILENT) -> Bisection:
         middle = int(tree.right[parts.start])
         return [range(parts.start + 1, middle), range(middle, parts.stop)]
 
-    pool = ThreadPoolExecutor(os.cpu_count())
+    pool = ThreadPoolExecutor(core_count())
     with progress.phase("bisecting", network.node_count) as advance:
         try:
             running = {pool.submit(divide, parts) for parts in _first_tasks(tree)}

@@ -7,9 +7,10 @@ import numpy as np
 from oracle_core.division.tree import Bisection
 from oracle_core.engine import EngineData
 from oracle_core.graph.network import Network
+from oracle_core.machine import core_count
 from oracle_core.progress import SILENT, Progress
 from oracle_core.voronoi.construction.assembly import assemble
-from oracle_core.voronoi.construction.crew import Crew, core_count
+from oracle_core.voronoi.construction.crew import Crew
 from oracle_core.voronoi.construction.crossings import cross_parts
 from oracle_core.voronoi.construction.descent import Descent, work_for
 from oracle_core.voronoi.construction.keys import keys_for_scan, keys_for_search

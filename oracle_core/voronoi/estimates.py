@@ -12,7 +12,7 @@ from oracle_core.arrays import Bools, Floats, Int64s
 from oracle_core.division.tree import Bisection
 from oracle_core.engine import Estimate
 from oracle_core.graph.network import Network
-from oracle_core.voronoi.construction.crew import core_count
+from oracle_core.machine import core_count
 from oracle_core.voronoi.construction.pieces import divide
 from oracle_core.voronoi.construction.plane import exits_before, renumber
 from oracle_core.voronoi.construction.splitting import Splitting, plan_blocks

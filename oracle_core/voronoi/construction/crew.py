@@ -1,6 +1,5 @@
 """Nested loops on all cores, depth first, so that few pieces are open at a time."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -11,10 +10,6 @@ _Item = TypeVar("_Item")
 
 class _StoppedError(Exception):
     """Another thread has failed or was interrupted."""
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Crew:
