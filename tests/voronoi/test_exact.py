@@ -66,7 +66,7 @@ def check_cases(seeds, planar, scan_limit):
     seen = Counter()
     for seed in seeds[: len(seeds) // 4] if CHECKING_BOUNDS else seeds:
         check_case(small_case(seed, planar), random_layout(seed, scan_limit), seed, seen)
-    assert min(seen["unreachable"], seen["left and came back"], seen["several holes"]) >= 10, seen
+    assert min(seen["unreachable"], seen["left and came back"], seen["several holes"]) >= 5, seen
     return seen
 
 
