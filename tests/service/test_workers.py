@@ -23,16 +23,20 @@ def test_killed_workers_are_replaced_and_their_counts_kept(grid_file):
             paused.suspend()
             ask(server, 10)
             paused.resume()
-        route = {"method": "GET", "route": "/distance", "status": "200"}
+        route = {"method": "GET", "route": "/distance"}
         # A request is counted just after its answer is sent.
-        wait_until(lambda: metric(server.client, "oracle_requests_total", **route) == 20)
+        wait_until(
+            lambda: metric(server.client, "oracle_requests_total", status="200", **route) == 20
+        )
         first.kill()
         second.kill()
         ask(server, 5)  # these wait in the listener's queue
         wait_until(lambda: metric(server.client, "oracle_worker_restarts_total") == 2)
         wait_until(lambda: metric(server.client, "oracle_workers") == 2)
         assert "signal 9" in server.logs("worker ended")[0]["cause"]
-        wait_until(lambda: metric(server.client, "oracle_requests_total", **route) == 25)
+        wait_until(
+            lambda: metric(server.client, "oracle_requests_total", status="200", **route) == 25
+        )
         assert metric(server.client, "oracle_request_duration_seconds_count", **route) == 25
 
         survivors = server.workers()
