@@ -12,12 +12,12 @@ from tests.service.checks import metric
 
 def ask(server, count):
     for _ in range(count):
-        response = server.client.get("/distance?source=0&target=1", headers={"Connection": "close"})
-        assert response.status_code == 200
+        assert server.client.get("/distance?source=0&target=1").status_code == 200
 
 
 def test_killed_workers_are_replaced_and_their_counts_kept(grid_file):
     with running_server(grid_file, "--workers", "2") as server:
+        server.client.headers["Connection"] = "close"  # none may be left open to a killed worker
         first, second = server.workers()
         for paused in (first, second):  # so that each of them answers some
             paused.suspend()
@@ -30,6 +30,7 @@ def test_killed_workers_are_replaced_and_their_counts_kept(grid_file):
         )
         first.kill()
         second.kill()
+        wait_until(lambda: has_ended(first) and has_ended(second))
         ask(server, 5)  # these wait in the listener's queue
         wait_until(lambda: metric(server.client, "oracle_worker_restarts_total") == 2)
         wait_until(lambda: metric(server.client, "oracle_workers") == 2)
