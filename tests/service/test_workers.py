@@ -12,7 +12,8 @@ from tests.service.checks import metric
 
 def ask(server, count):
     for _ in range(count):
-        assert server.client.get("/distance?source=0&target=1").status_code == 200
+        response = server.client.get("/distance?source=0&target=1", headers={"Connection": "close"})
+        assert response.status_code == 200
 
 
 def test_killed_workers_are_replaced_and_their_counts_kept(grid_file):
