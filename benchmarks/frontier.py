@@ -20,7 +20,7 @@ from benchmarks.harness.rivals import Cch, ChRouter, Scipy
 from benchmarks.harness.tables import figure, machine, markdown, write_between_markers
 from benchmarks.harness.timing import race
 from benchmarks.harness.workloads import pairs_by_rank, random_pairs
-from oracle_core.options import ENGINES
+from oracle_core.engines.build_options import ENGINES
 
 ROOT = Path(__file__).parents[1]
 RESULTS, PAGE, IMAGES = (

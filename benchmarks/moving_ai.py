@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.harness.datasets import add_data_argument
 from oracle_core import build, read_graph
-from oracle_core.options import ENGINES
+from oracle_core.engines.build_options import ENGINES
 
 
 def check(scenarios, engine, tradeoff):

@@ -16,8 +16,8 @@ import numpy as np
 from benchmarks.osrm_rival import osrm_routed, pin
 from benchmarks.wrk import wrk
 from oracle_core import Graph, Oracle, build, read_graph
-from tests.servers import running_server
-from tests.shared_data import DATA
+from tests.support.servers import running_server
+from tests.support.shared_data import DATA
 
 RIVAL = "osrm-routed"
 

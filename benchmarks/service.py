@@ -32,8 +32,9 @@ from fastapi import FastAPI
 from benchmarks.harness.tables import machine, markdown
 from benchmarks.wrk import wrk
 from oracle_core import Oracle
-from tests.servers import COMMAND, ROOT, running_server, wait_until
-from tests.shared_data import DATA
+from tests.support.environment import ROOT
+from tests.support.servers import COMMAND, running_server, wait_until
+from tests.support.shared_data import DATA
 
 ordinary = FastAPI()
 

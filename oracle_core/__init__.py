@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from oracle_core.errors import OracleError
 
 if TYPE_CHECKING:
-    from oracle_core.building import build
     from oracle_core.graph.graph import Graph
     from oracle_core.oracle import Oracle
+    from oracle_core.pipeline.building import build
     from oracle_core.readers import read_graph
 
 __all__ = ["Graph", "Oracle", "OracleError", "build", "read_graph"]
@@ -17,7 +17,7 @@ __all__ = ["Graph", "Oracle", "OracleError", "build", "read_graph"]
 _MODULE_OF = {
     "Graph": "oracle_core.graph.graph",
     "Oracle": "oracle_core.oracle",
-    "build": "oracle_core.building",
+    "build": "oracle_core.pipeline.building",
     "read_graph": "oracle_core.readers",
 }
 

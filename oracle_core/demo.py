@@ -17,9 +17,9 @@ from scipy.sparse.csgraph import connected_components
 
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import ArcFlag
-from oracle_core.readers.osm.assembly import graph_of
 from oracle_core.readers.osm.extract import Extract, Ways
 from oracle_core.readers.osm.rules import Passage
+from oracle_core.readers.osm.weighing import graph_of
 
 # A place is column + row * 1j on the lattice. Streets meet where they share one.
 Place = complex

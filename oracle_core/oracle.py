@@ -8,21 +8,21 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from oracle_core.arrays import INFINITY, Floats, Int32s
-from oracle_core.engine import EngineData
-from oracle_core.engines import engine_api
+from oracle_core.engines.protocol import EngineData
+from oracle_core.engines.registry import engine_api
 from oracle_core.errors import OptionError, OracleError
-from oracle_core.explanation import in_terms_of_ids
 from oracle_core.geo import Geo
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids
-from oracle_core.graph.metric import scale_of
-from oracle_core.graph.stored import StoredGraph
-from oracle_core.router import Router
+from oracle_core.graph.units import scale_of
+from oracle_core.network.stored_graph import StoredGraph
+from oracle_core.routing.explanation import in_terms_of_ids
+from oracle_core.routing.router import Router
 from oracle_core.storage.container import Container, FilePath, MappedContainer
 from oracle_core.storage.header import FORMAT_VERSION, damaged
+from oracle_core.support.arrays import INFINITY, Floats, Int32s
 
 
-class Route(NamedTuple):
+class VertexRoute(NamedTuple):
     distance: float
     secondary: float | None
     path: list[VertexId]
@@ -116,13 +116,13 @@ class Oracle:
         vertices = self._vertex_path(self._vertex(source), self._vertex(target))
         return None if vertices is None else self.ids.names(vertices)
 
-    def route(self, source: VertexId, target: VertexId) -> Route | None:
+    def route(self, source: VertexId, target: VertexId) -> VertexRoute | None:
         """The path with its arcs and both its lengths."""
         nodes = self.router.node_path(*self._ends(source, target))
         if nodes is None:
             return None
         path = self.ids.names(self.router.vertices_along(nodes))
-        return Route(*self.measure(source, target), path, self.router.arcs_along(nodes))
+        return VertexRoute(*self.measure(source, target), path, self.router.arcs_along(nodes))
 
     def explain(self, source: VertexId, target: VertexId) -> dict[str, Any]:
         """The work that one query does, as JSON."""

@@ -3,9 +3,9 @@ from functools import cache
 import pytest
 
 import oracle_core
-from oracle_core.options import ENGINES
+from oracle_core.engines.build_options import ENGINES
 
-pytest.register_assert_rewrite("tests.reference", "tests.contract.checks")
+pytest.register_assert_rewrite("tests.support.reference", "tests.contract.checks")
 
 
 @pytest.fixture(params=ENGINES)
@@ -16,7 +16,7 @@ def engine(request):
 @pytest.fixture(scope="session")
 def road_file(tmp_path_factory):
     """`road_file("new_york" or "porto", engine)` is an oracle file, built once for all tests."""
-    from tests.roads import road_graph
+    from tests.support.roads import road_graph
 
     @cache
     def built(name, engine):

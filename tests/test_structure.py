@@ -5,24 +5,24 @@ import importlib
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import oracle_core
-from oracle_core.jit import cache
-
-ROOT = Path(__file__).parents[1]
+from oracle_core.support.jit import cache
+from tests.support.environment import ROOT
 
 # Within oracle_core, a part imports only from itself and from earlier rows.
 LAYERS = [
-    {"arrays", "errors", "progress", "jit", "machine"},
-    {"engine", "options", "storage", "graph"},
-    {"division", "readers"},
-    {"voronoi", "labels", "router", "engines", "demo"},
-    {"geo", "planning", "explanation"},
-    {"groundwork", "oracle"},
-    {"building", "verification"},
+    {"errors", "progress"},
+    {"support"},
+    {"graph", "storage"},
+    {"readers", "network"},
+    {"engines"},
+    {"routing"},
+    {"geo"},
+    {"oracle", "demo"},
+    {"pipeline"},
 ]
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
 
@@ -58,7 +58,7 @@ def test_imports_point_one_way():
         part = path.relative_to(ROOT / "oracle_core").parts[0].removesuffix(".py")
         for package, *rest in imports_of(path):
             outward = package in ("app", "tests", "benchmarks", "fastapi")
-            inner = package == "oracle_core" and part not in ("__init__", *rest[:1])
+            inner = package == "oracle_core" and rest and part not in ("__init__", *rest[:1])
             if outward or (inner and RANK[rest[0]] >= RANK[part]):
                 wrong.append(f"{path.relative_to(ROOT)} imports {'.'.join([package, *rest])}")
     assert wrong == []
@@ -78,9 +78,9 @@ def test_the_kernel_cache_sees_every_import_of_a_kernels_module():
 
 def test_the_service_does_not_know_the_engines():
     imported = {
-        tuple(name[:2]) for path in (ROOT / "app").rglob("*.py") for name in imports_of(path)
+        tuple(name[:3]) for path in (ROOT / "app").rglob("*.py") for name in imports_of(path)
     }
-    assert not imported & {("oracle_core", "voronoi"), ("oracle_core", "labels")}
+    assert not imported & {("oracle_core", "engines", name) for name in ("voronoi", "labels")}
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ _compilations: list[object] = []  # under way. Loading a cached kernel is not on
 
 
 def visible_progress() -> Progress:
-    return _Bars() if sys.stderr.isatty() else _Lines()
+    return _Bars() if sys.stderr.isatty() else _LogLines()
 
 
 def shown_if_compiling(name: str, work: Callable[[], _Result]) -> _Result:
@@ -35,7 +35,7 @@ def shown_if_compiling(name: str, work: Callable[[], _Result]) -> _Result:
     return outcome.result()
 
 
-class _Counter:
+class _Tally:
     def __init__(self) -> None:
         self.done = 0
         self._lock = threading.Lock()
@@ -50,7 +50,7 @@ class _Bars(Progress):
     def phase(self, name: str, total: int | None = None) -> Iterator[Advance]:
         from tqdm import tqdm
 
-        counter = _Counter()
+        counter = _Tally()
         with tqdm(desc=name, total=total, bar_format=_BAR if total else _CLOCK, leave=None) as bar:
 
             def draw() -> None:
@@ -63,10 +63,10 @@ class _Bars(Progress):
             draw()
 
 
-class _Lines(Progress):
+class _LogLines(Progress):
     @contextmanager
     def phase(self, name: str, total: int | None = None) -> Iterator[Advance]:
-        counter, start = _Counter(), time.monotonic()
+        counter, start = _Tally(), time.monotonic()
 
         def tell() -> None:
             share = f" {min(counter.done / total, 1):.0%}" if total else ""

@@ -34,7 +34,7 @@ def add_verify_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run_verify(args: argparse.Namespace) -> int:
-    from oracle_core.verification import check_answers
+    from oracle_core.pipeline.verification import check_answers
 
     if args.samples < 0:
         raise OptionError("--samples cannot be negative")

@@ -9,17 +9,17 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from app.cli import building, inspecting, querying
+from app.cli import build, inspecting, query
+from app.cli import serve as serving
 from app.cli.interrupts import Terminated
-from app.serve import command as serving
 from oracle_core.errors import OracleError
 
 PROGRAM = "planar-oracle"
 
 _COMMANDS = {
-    "build": ("build an oracle file from a graph", building.add_arguments, building.run),
+    "build": ("build an oracle file from a graph", build.add_arguments, build.run),
     "serve": ("answer over HTTP", serving.add_arguments, serving.run),
-    "query": ("answer one pair, or a table of pairs", querying.add_arguments, querying.run),
+    "query": ("answer one pair, or a table of pairs", query.add_arguments, query.run),
     "info": ("describe an oracle file", inspecting.add_info_arguments, inspecting.run_info),
     "verify": (
         "check a file's checksums, structure and answers",
@@ -28,8 +28,8 @@ _COMMANDS = {
     ),
     "plan": (
         "estimate each layout's size and speed without building it",
-        building.add_plan_arguments,
-        building.run_plan,
+        build.add_plan_arguments,
+        build.run_plan,
     ),
 }
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.harness.datasets import Dataset
 from oracle_core import Oracle, build
-from oracle_core.options import TRADEOFFS
+from oracle_core.engines.build_options import TRADEOFFS
 
 
 class Job(NamedTuple):

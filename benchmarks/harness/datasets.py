@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from oracle_core import Graph, read_graph
 from oracle_core.demo import demo_town
-from oracle_core.graph.prepare import prepare
+from oracle_core.pipeline.prepare import prepare
 
 NAMES = (
     "ny-time, ny-length, ny-time-xN (N copies), porto, delaunay, tapir, luxembourg, pyrenees, "

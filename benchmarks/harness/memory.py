@@ -3,11 +3,11 @@
 from itertools import accumulate
 
 from benchmarks.harness.datasets import Dataset
-from oracle_core.building import Builder
-from oracle_core.machine import memory_limit
-from oracle_core.options import TRADEOFFS, BuildOptions
-from oracle_core.planning.sizes import size_text
+from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
+from oracle_core.pipeline.building import Builder
 from oracle_core.progress import SILENT
+from oracle_core.support.machine import memory_limit
+from oracle_core.support.sizes import size_text
 
 _OUR_SHARE = 0.75  # the rest is for the rivals and the checks
 

@@ -42,10 +42,10 @@ def _run_step(step: str, folder: str, target: str) -> None:
 
 
 def exercise(folder: Path) -> None:
-    from app.serve.warming import warm_up
+    from app.server.warming import warm_up
     from oracle_core import build, read_graph
     from oracle_core.demo import demo_town
-    from oracle_core.options import ENGINES, TRADEOFFS
+    from oracle_core.engines.build_options import ENGINES, TRADEOFFS
 
     for name, text in _SAMPLES.items():
         (folder / name).write_text(text)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Bools, Bytes, Floats, Int32s, Int64s
 from oracle_core.errors import OptionError
-from oracle_core.geo.drawing import Drawing
-from oracle_core.geo.index import Spot
+from oracle_core.geo.index.drawing import Drawing
+from oracle_core.geo.index.edge_index import Spot
 from oracle_core.graph.ids import VertexId
+from oracle_core.support.arrays import Bools, Bytes, Floats, Int32s, Int64s
 
 
 class Snap:

@@ -5,12 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Floats, Int32s, Int64s
-from oracle_core.geo.index import Index, Spot
-from oracle_core.geo.pricing import ARRIVING, BACKWARD, LEAVING, NODE, WEIGHT, WITHIN_EDGE, Units
+from oracle_core.geo.index.edge_index import EdgeIndex, Spot
+from oracle_core.geo.place_costs import (
+    ARRIVING,
+    BACKWARD,
+    LEAVING,
+    NODE,
+    WEIGHT,
+    WITHIN_EDGE,
+    CostScale,
+)
+from oracle_core.geo.place_pairs import Places
 from oracle_core.geo.tracing import trace
-from oracle_core.geo.trips import Places
-from oracle_core.router import Router
+from oracle_core.routing.router import Router
+from oracle_core.support.arrays import Floats, Int32s, Int64s
 
 
 class Leg(NamedTuple):
@@ -28,7 +36,7 @@ class Leg(NamedTuple):
     unused: tuple[list[int], list[int]]  # each metric's steps before and after the points
 
 
-def walk(index: Index, router: Router, places: Places, pair: tuple[int, int], way: int) -> Leg:
+def walk(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int], way: int) -> Leg:
     """Between two positions in `places`, by the way that pricing found."""
     start, stop = (Spot._make(places.spots.item(position)) for position in pair)
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
@@ -60,7 +68,7 @@ def walk(index: Index, router: Router, places: Places, pair: tuple[int, int], wa
     return Leg(arcs, first - begin, points[kept], numbers[kept], vertices, unused)
 
 
-def arc_costs(leg: Leg, router: Router, units: Units) -> Floats:
+def arc_costs(leg: Leg, router: Router, units: CostScale) -> Floats:
     """Rows of weight and secondary, for the part of each arc that is travelled."""
     steps = np.zeros((len(leg.arcs), 2), np.int64)
     steps[:, 0] = router.arcs.weight[leg.arcs]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oracle_core.arrays import Bools, Bytes, Floats, Int64s
-from oracle_core.jit import hot_kernel
+from oracle_core.support.arrays import Bools, Bytes, Floats, Int64s
+from oracle_core.support.jit import hot_kernel
 
 _FIRST_CHARACTER = 63
 _MORE = 32  # set in each character of a number but the last; the lower five bits are digits

@@ -6,21 +6,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats
 from oracle_core.errors import OptionError
 from oracle_core.geo import polyline
 from oracle_core.geo.answers import Lines, Route, Snap, Trip
-from oracle_core.geo.boxes import edges_near
-from oracle_core.geo.drawing import Drawing
-from oracle_core.geo.errors import PointError
-from oracle_core.geo.index import SPOT, TWO_WAY, Spot, spots_in
+from oracle_core.geo.index.boxes import edges_near
+from oracle_core.geo.index.drawing import Drawing
+from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
 from oracle_core.geo.legs import Leg, walk
-from oracle_core.geo.pricing import NO_WAY
+from oracle_core.geo.place_costs import NO_WAY
+from oracle_core.geo.place_pairs import Places, Pricer
+from oracle_core.geo.point_errors import PointError
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
-from oracle_core.geo.trips import Places, Pricer
 from oracle_core.graph.ids import VertexId
-from oracle_core.router import Router
+from oracle_core.routing.router import Router
+from oracle_core.support.arrays import Array, Floats
 
 Point = Sequence[float]
 Place = VertexId | Point | Snap

@@ -5,11 +5,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats
 from oracle_core.errors import OptionError
-from oracle_core.geo.errors import FarPointError, PointError
-from oracle_core.geo.index import SPOT, Index
-from oracle_core.geo.search import (
+from oracle_core.geo.index.edge_index import SPOT, EdgeIndex
+from oracle_core.geo.index.nearest_edges import (
     BEARING,
     LARGEST,
     RADIUS,
@@ -19,6 +17,8 @@ from oracle_core.geo.search import (
     Y,
     find_spots,
 )
+from oracle_core.geo.point_errors import FarPointError, PointError
+from oracle_core.support.arrays import Array, Floats
 
 Bearing = tuple[float, float]  # degrees clockwise from north, and the deviation allowed
 
@@ -26,7 +26,7 @@ Bearing = tuple[float, float]  # degrees clockwise from north, and the deviation
 class Snapper:
     """Works on tables of queries, whose columns `search.py` names, and gives arrays of SPOT."""
 
-    def __init__(self, index: Index, default_radius: float) -> None:
+    def __init__(self, index: EdgeIndex, default_radius: float) -> None:
         self.index = index
         self.default_radius = default_radius
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Floats, Int32s, Int64s
-from oracle_core.geo.index import Index, line_along, point_at, position_of
-from oracle_core.jit import hot_kernel
+from oracle_core.geo.index.edge_index import EdgeIndex, line_along, point_at, position_of
+from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel
 
 
 class Trace(NamedTuple):
@@ -17,7 +17,7 @@ class Trace(NamedTuple):
     numbers: Int64s  # v for vertex v, ~p for shape point p
 
 
-def trace(index: Index, arcs: Int32s, *, chain: bool) -> Trace:
+def trace(index: EdgeIndex, arcs: Int32s, *, chain: bool) -> Trace:
     """In a chain, `first[-1]` is the last point; otherwise it is one past the last."""
     first = np.empty(len(arcs) + 1, np.int64)
     count = 8 * len(arcs) if len(index.shape_first) else 2 * len(arcs)
@@ -29,7 +29,7 @@ def trace(index: Index, arcs: Int32s, *, chain: bool) -> Trace:
 
 
 @hot_kernel
-def _trace(index: Index, arcs: Int32s, chain: bool, out: tuple[Int64s, Floats, Int64s]) -> int:
+def _trace(index: EdgeIndex, arcs: Int32s, chain: bool, out: tuple[Int64s, Floats, Int64s]) -> int:
     """Writes the points that fit, and counts them all."""
     first, points, numbers = out
     count = 0

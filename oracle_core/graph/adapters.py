@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.attributes import choose_weight, listed, unit_of
 from oracle_core.graph.columns import id_column, number_column, two_columns
@@ -16,6 +15,7 @@ from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, graph_of
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.polylines import polylines_of
 from oracle_core.graph.well_known import Points, parse_linestring
+from oracle_core.support.arrays import Array, Floats
 
 _Edge = tuple[Any, Any, dict[Any, Any]]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats, Int32s
 from oracle_core.errors import InputError
+from oracle_core.support.arrays import Array, Floats, Int32s
 
 EXACT_FLOATS = 1 << 53  # a float64 holds every integer below this
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats, Int32s
-from oracle_core.graph.metric import exact_digits, scale_of
+from oracle_core.graph.units import exact_digits, scale_of
+from oracle_core.support.arrays import Array, Floats, Int32s
 
 
 class Coordinates(NamedTuple):

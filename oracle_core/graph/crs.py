@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from oracle_core.arrays import Floats
+from oracle_core.support.arrays import Floats
 
 EARTH_RADIUS = 6_371_008.8  # the mean, in metres
 

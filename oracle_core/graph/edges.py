@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Bools, Floats, Int32s
 from oracle_core.graph.attributes import street_name
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.polylines import Polylines, inner_points
 from oracle_core.graph.roads import Shapes, Streets
+from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 
 FORWARD, BACKWARD, BOTH = 1, 2, 3
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from oracle_core.arrays import Array, Floats, Int32s
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.columns import id_column, index_column, number_column, two_columns
 from oracle_core.graph.numbering import number_vertices, require_distinct
 from oracle_core.graph.roads import Shapes, Streets
+from oracle_core.support.arrays import Array, Floats, Int32s
 
 _MOST_ARCS = 1 << 30  # two darts per arc, numbered in 32 bits
 

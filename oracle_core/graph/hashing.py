@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array, Int32s, Int64s
+from oracle_core.support.arrays import Array, Int32s, Int64s
 
 EMPTY = -1
 

@@ -9,10 +9,10 @@ from typing import Any, overload
 
 import numpy as np
 
-from oracle_core.arrays import Array, Int32s
 from oracle_core.errors import OptionError, UnknownVertexError
 from oracle_core.graph.columns import narrowed
 from oracle_core.graph.hashing import EMPTY, Hash, build_slots, choose_hash
+from oracle_core.support.arrays import Array, Int32s
 
 VertexId = int | str
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.arrays import Array, Int32s
 from oracle_core.errors import InputError
+from oracle_core.support.arrays import Array, Int32s
 
 _DENSE = 4  # a table indexed by id is used while it is at most this many times its input
 

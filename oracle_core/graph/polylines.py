@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Bools, Floats, Int64s
 from oracle_core.graph.well_known import Points
+from oracle_core.support.arrays import Bools, Floats, Int64s
 
 
 class Polylines(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntFlag
 
-from oracle_core.arrays import Bytes, Floats, Int32s, Int64s
+from oracle_core.support.arrays import Bytes, Floats, Int32s, Int64s
 
 
 class ArcFlag(IntFlag):

@@ -3,10 +3,10 @@
 import re
 from pathlib import PurePosixPath
 
-from oracle_core.readers.document import Document
-from oracle_core.readers.edge_table import find_edge_table
 from oracle_core.readers.files import bare_name
-from oracle_core.readers.options import Options
+from oracle_core.readers.formats.edge_table import find_edge_table
+from oracle_core.readers.read_options import Options
+from oracle_core.readers.text.document import Document
 
 SAMPLE = 1 << 16
 

@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from oracle_core.errors import InputError
-from oracle_core.readers.options import FilePath
+from oracle_core.readers.read_options import FilePath
 
 _MOST_GROWTH = 200  # graphs shrink 3 to 50 times; a decompression bomb, 1,000 times or more
 _ALWAYS_ALLOWED = 64 << 20

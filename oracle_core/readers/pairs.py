@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Array
 from oracle_core.errors import UnknownVertexError
-from oracle_core.readers.cells import Cells
-from oracle_core.readers.document import Document, load_document
-from oracle_core.readers.edge_table import choose_ends, find_edge_table
-from oracle_core.readers.options import FilePath, Options
-from oracle_core.readers.spellings import as_integer
-from oracle_core.readers.table import first_fields, numbered_table
+from oracle_core.readers.formats.edge_table import choose_ends, find_edge_table
+from oracle_core.readers.read_options import FilePath, Options
+from oracle_core.readers.text.cells import Cells
+from oracle_core.readers.text.delimited import first_fields, numbered_table
+from oracle_core.readers.text.document import Document, load_document
+from oracle_core.readers.text.spellings import as_integer
+from oracle_core.support.arrays import Array
 
 Parse = Callable[[str], Any]  # from text to the id of a vertex; raises UnknownVertexError
 

@@ -14,18 +14,18 @@ from typing import Any
 import numpy as np
 import xxhash
 
-from oracle_core.arrays import Array, frozen
 from oracle_core.errors import ForeignFileError, OracleFileError
 from oracle_core.storage.atomic import replacing
 from oracle_core.storage.header import (
     MAGIC,
-    Header,
+    FileHeader,
     Section,
     damaged,
     make_header,
     padding,
     read_header,
 )
+from oracle_core.support.arrays import Array, frozen
 
 FilePath = str | os.PathLike[str]
 
@@ -44,7 +44,7 @@ class Container:
         self.metadata = make_header(metadata, []).metadata  # as it would be read back
 
     @cached_property
-    def header(self) -> Header:
+    def header(self) -> FileHeader:
         return make_header(self.metadata, [_describe(*item) for item in self.arrays.items()])
 
     @property
@@ -126,7 +126,7 @@ def _prefer_huge_pages(pages: mmap.mmap) -> None:
             pages.madvise(mmap.MADV_HUGEPAGE)
 
 
-def _header_of(descriptor: int, name: str) -> Header:
+def _header_of(descriptor: int, name: str) -> FileHeader:
     status = os.fstat(descriptor)
     if not stat.S_ISREG(status.st_mode):
         kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"

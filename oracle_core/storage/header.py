@@ -37,7 +37,7 @@ class Section(NamedTuple):
         return math.prod(self.shape) * np.dtype(self.dtype).itemsize
 
 
-class Header(NamedTuple):
+class FileHeader(NamedTuple):
     """The sections follow it in order, each padded, so that they cannot overlap or leave gaps."""
 
     encoded: bytes
@@ -61,7 +61,7 @@ def padding(size: int) -> int:
     return -size % ALIGNMENT
 
 
-def make_header(metadata: dict[str, Any], sections: list[Section]) -> Header:
+def make_header(metadata: dict[str, Any], sections: list[Section]) -> FileHeader:
     document = {"metadata": metadata, "sections": [section._asdict() for section in sections]}
     text = json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
     text += b" " * padding(_PREAMBLE.size + len(text))
@@ -69,7 +69,7 @@ def make_header(metadata: dict[str, Any], sections: list[Section]) -> Header:
     return _decode(preamble + text)
 
 
-def read_header(read: Callable[[int], bytes], file_size: int, name: str) -> Header:
+def read_header(read: Callable[[int], bytes], file_size: int, name: str) -> FileHeader:
     """`read(count)` gives the first bytes of the file."""
     length, checksum = _check_preamble(read(_PREAMBLE.size), name)
     encoded = read(_PREAMBLE.size + length)
@@ -115,13 +115,13 @@ def _check_preamble(preamble: bytes, name: str) -> tuple[int, bytes]:
     return length, checksum
 
 
-def _decode(encoded: bytes) -> Header:
+def _decode(encoded: bytes) -> FileHeader:
     document = json.loads(encoded[_PREAMBLE.size :])
     sections = [Section(**fields) for fields in document["sections"]]
     malformed = [section for section in sections if not _is_well_formed(section)]
     if malformed or len({section.name for section in sections}) < len(sections):
         raise ValueError(f"malformed or repeated sections: {malformed}")
-    return Header(encoded, dict(document["metadata"]), sections)
+    return FileHeader(encoded, dict(document["metadata"]), sections)
 
 
 def _is_well_formed(section: Section) -> bool:

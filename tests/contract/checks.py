@@ -1,7 +1,7 @@
 import numpy as np
 
 from oracle_core import build
-from tests import reference
+from tests.support import reference
 
 # Pieces so small that a graph of a few dozen vertices uses every part of the recursion.
 TINY_LEVELS = [(3,), (2, 6), (3, 9, 27), (2, 4, 8, 16, 32)]

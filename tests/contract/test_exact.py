@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from oracle_core import Graph
-from tests import graphs, reference
 from tests.contract.checks import built, check_all_pairs
-from tests.graphs import Case, weighted
+from tests.support import graphs, reference
+from tests.support.graphs import Case, weighted
 
 rng = random.Random(0)
 TOWN = weighted(graphs.with_overpasses(graphs.grid(6, 5), rng), rng, one_way=0.3)

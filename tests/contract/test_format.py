@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from oracle_core import Oracle, build
-from tests import reference
 from tests.contract.checks import check_all_pairs
-from tests.graphs import Case, grid, renamed, wheel
+from tests.support import reference
+from tests.support.graphs import Case, grid, renamed, wheel
 
 FOLDER = Path(__file__).with_name("format_1")
 

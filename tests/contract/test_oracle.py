@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 from oracle_core import Graph, Oracle, OracleError, build, errors
+from oracle_core.pipeline.verification import check_answers
 from oracle_core.storage.container import Container, MappedContainer
-from oracle_core.verification import check_answers
-from tests import graphs
 from tests.contract.checks import built, check_all_pairs
+from tests.support import graphs
 
 CASE = graphs.weighted(graphs.thinned(graphs.grid(6, 6), random.Random(3)), random.Random(3))
 
@@ -200,8 +200,8 @@ def test_bad_options(options, message):
 
 
 def test_a_layout_too_large_for_the_machine_is_refused(engine, monkeypatch):
-    for module in ("building", "planning.planner"):
-        monkeypatch.setattr(f"oracle_core.{module}.memory_limit", lambda: 1000)
+    for module in ("building", "planner"):
+        monkeypatch.setattr(f"oracle_core.pipeline.{module}.memory_limit", lambda: 1000)
     with pytest.raises(errors.OptionError, match="estimated"):
         build(CASE.graph(), engine)
     with pytest.raises(errors.OptionError, match="no layout can be built in the 1 kB"):

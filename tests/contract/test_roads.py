@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from oracle_core import Oracle
-from oracle_core.verification import check_answers
-from tests import reference
-from tests.roads import ROADS, road_graph, road_pairs
+from oracle_core.pipeline.verification import check_answers
+from tests.support import reference
+from tests.support.roads import ROADS, road_graph, road_pairs
 
 
 @pytest.mark.parametrize("name", ROADS)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.arrays import Bools, Floats, Int64s
 from oracle_core.readers.osm.rules import Passage
+from oracle_core.support.arrays import Bools, Floats, Int64s
 
 
 class Ways(NamedTuple):

@@ -41,7 +41,7 @@ class Profile:
 def load_profile(name: str | os.PathLike[str]) -> Profile:
     """A built-in profile by its name, or a user's by its path."""
     path = BUILT_IN.get(name, Path(name)) if isinstance(name, str) else Path(name)
-    top = _Table(_parse(path), path)
+    top = _ProfileSection(_parse(path), path)
     top.expect_only(["mode", "access", "rules", "speeds", "speeds_if_allowed", "limits"])
     access, rules = top.table("access"), top.table("rules")
     access.expect_only(["vehicles", "open", "closed", "barriers"])
@@ -85,7 +85,7 @@ def _parse(path: Path) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class _Table:
+class _ProfileSection:
     """A TOML table whose errors name the file and the setting."""
 
     settings: dict[str, Any]
@@ -109,9 +109,9 @@ class _Table:
             self.refuse(key, f"must be {wanted}, not {self.settings[key]!r}")
         return self.settings[key]
 
-    def table(self, key: str) -> "_Table":
+    def table(self, key: str) -> "_ProfileSection":
         settings = self._value(key, [dict], "a table") if key in self.settings else {}
-        return _Table(settings, self.path, f"{self.prefix}{key}.")
+        return _ProfileSection(settings, self.path, f"{self.prefix}{key}.")
 
     def flag(self, key: str) -> bool:
         return bool(self._value(key, [bool], "true or false"))

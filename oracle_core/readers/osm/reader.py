@@ -6,9 +6,9 @@ from pathlib import Path
 
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.graph import Graph
-from oracle_core.readers.osm.assembly import METRICS, graph_of
 from oracle_core.readers.osm.profile import load_profile
 from oracle_core.readers.osm.scan import scan
+from oracle_core.readers.osm.weighing import METRICS, graph_of
 
 
 def read_osm(

@@ -51,19 +51,19 @@ def keys_read(profile: Profile) -> frozenset[str]:
 
 
 def passage_of(tags: Tags, profile: Profile) -> Passage:
-    return _Reading(tags, profile).passage()
+    return _WayTags(tags, profile).passage()
 
 
 def barrier_stops(tags: Tags, profile: Profile) -> tuple[bool, list[str]]:
     """Whether a barrier node stops the vehicle, and notes for the build report."""
-    reading = _Reading(tags, profile)
+    reading = _WayTags(tags, profile)
     allowed = reading.access([*profile.vehicles, "access"])
     if allowed is None:
         allowed = tags.get("locked") != "yes" and tags["barrier"] not in profile.barriers
     return not allowed, reading.notes
 
 
-class _Reading:
+class _WayTags:
     """The tags of one object, and the notes made while reading them."""
 
     def __init__(self, tags: Tags, profile: Profile) -> None:

@@ -14,17 +14,17 @@ import numpy as np
 import osmium
 from osmium.filter import KeyFilter
 
-from oracle_core.arrays import Floats, Int64s
 from oracle_core.readers.osm.extract import Extract, Restriction, Ways
 from oracle_core.readers.osm.profile import Profile
 from oracle_core.readers.osm.relations import restriction_of
 from oracle_core.readers.osm.rules import Passage, Tags, barrier_stops, keys_read, passage_of
 from oracle_core.readers.osm.source import OsmFile, osm_file
+from oracle_core.support.arrays import Floats, Int64s
 
 _UNITS_PER_DEGREE = 10_000_000
 
 
-class _Found(NamedTuple):
+class _Scanned(NamedTuple):
     ways: Ways
     restrictions: list[Restriction]
     notes: Counter[str]
@@ -47,7 +47,7 @@ def scan(path: Path, profile: Profile, notes: Counter[str]) -> Extract:
     return Extract(found.ways, _stopping(barriers, found.ways, profile, notes), found.restrictions)
 
 
-def _ways_and_relations(file: OsmFile, profile: Profile, *handlers: Any) -> _Found:
+def _ways_and_relations(file: OsmFile, profile: Profile, *handlers: Any) -> _Scanned:
     road_keys = KeyFilter("highway", *profile.speeds, *profile.speeds_if_allowed)
     road_keys.enable_for(osmium.osm.WAY)
     relation_keys = KeyFilter("type")
@@ -61,7 +61,7 @@ def _ways_and_relations(file: OsmFile, profile: Profile, *handlers: Any) -> _Fou
         elif found.tags["type"].startswith("restriction"):
             members = [(member.role, member.type, member.ref) for member in found.members]
             restrictions += restriction_of(_tags(found), members, profile, notes)
-    return _Found(collector.ways(), restrictions, notes)
+    return _Scanned(collector.ways(), restrictions, notes)
 
 
 def _objects(file: OsmFile, kinds: Any, *handlers: Any) -> Iterator[Any]:

@@ -1,0 +1,1 @@
+"""The routes: our own, OSRM's, and the map page's."""

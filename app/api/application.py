@@ -1,0 +1,100 @@
+"""The FastAPI application."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+
+from app.api.native import many, operations, single
+from app.api.osrm import routes as osrm
+from app.api.page import routes as page
+from app.http import openapi
+from app.http.gateway import Gateway
+from app.http.limits import Limits
+from app.http.metrics import Metrics, section_of
+from app.http.problems import Code, invalid_request, problem
+from app.http.service import Service
+from app.http.settings import Settings
+from oracle_core import Oracle
+
+ROUTERS = [single.router, many.router, osrm.router, operations.router, page.router]
+
+# Given the path and the query string of a GET, a short cut returns the body that the route would,
+# with status 200. If it returns None or raises, the route is asked, so errors are made only there.
+Shortcut = Callable[[Oracle, Limits, str, bytes], bytes | None]
+
+SHORTCUTS: dict[str, Shortcut] = {
+    "/distance": single.pair_shortcut,
+    "/path": single.pair_shortcut,
+    "/nearest": single.nearest_shortcut,
+    **dict.fromkeys(("/route/", "/table/", "/nearest/"), osrm.shortcut),
+}
+
+_DOCUMENTATION = ("/docs", "/openapi.json")
+_DESCRIPTION = (
+    "Exact shortest-path distances and routes. An unreachable target is not an error: its distance "
+    "is null. Errors are RFC 9457 problem documents with a stable `code`, except those of OSRM's "
+    "protocol, which keep its form."
+)
+
+
+class Application(FastAPI):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(
+            title="planar-oracle",
+            version="1",
+            description=_DESCRIPTION,
+            redoc_url=None,
+            redirect_slashes=False,
+            generate_unique_id_function=lambda route: route.name,
+            exception_handlers={HTTPException: _no_route, RequestValidationError: _invalid},
+        )
+        self.service = Service(settings, Metrics(_sections(), settings.workers))
+        self.add_middleware(Gateway, service=self.service, is_public=_is_public)
+        for router in ROUTERS:
+            self.include_router(router)
+
+    def openapi(self) -> dict[str, Any]:
+        schema = super().openapi()
+        if "Problem" not in schema["components"]["schemas"]:
+            openapi.complete(schema, with_keys=bool(self.service.settings.api_keys))
+        return schema
+
+
+def _routes() -> list[APIRoute]:
+    return [route for router in ROUTERS for route in router.routes if isinstance(route, APIRoute)]
+
+
+def _routes_at(path: str) -> list[APIRoute]:
+    return [route for route in _routes() if route.path_regex.match(path)]
+
+
+def _sections() -> Iterator[tuple[str, str]]:
+    for route in _routes():
+        yield from ((method, section_of(route.path)) for method in route.methods or ())
+
+
+def _is_public(path: str) -> bool:
+    """Probes, documentation and the page's own files need no key: they hold nothing of the map."""
+    routes = _routes_at(path)
+    is_asset = bool(routes) and not any(route.include_in_schema for route in routes)
+    return is_asset or path in operations.PROBES or path in _DOCUMENTATION
+
+
+async def _no_route(request: Request, error: HTTPException) -> Response:
+    if error.status_code != Code.METHOD_NOT_ALLOWED.status:
+        return problem(Code.NOT_FOUND, "No route has this path; /docs lists them.")
+    routes = _routes_at(request.scope["path"])
+    methods = {method for route in routes for method in route.methods or ()} or {"GET"}
+    response = problem(Code.METHOD_NOT_ALLOWED)
+    response.headers["Allow"] = ", ".join(
+        sorted(methods | ({"HEAD"} if "GET" in methods else set()))
+    )
+    return response
+
+
+async def _invalid(_request: Request, error: RequestValidationError) -> Response:
+    return problem(Code.INVALID_REQUEST, invalid_request(error.errors()))

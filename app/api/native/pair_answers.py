@@ -1,0 +1,96 @@
+"""The JSON that describes one pair of places, for HTTP and for the command line alike."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from app.http.encoding import number, to_json
+from oracle_core import Oracle
+from oracle_core.errors import OracleError
+from oracle_core.geo import Geo, Snap
+
+Point = tuple[float, float]
+Bearing = tuple[float, float]  # degrees clockwise from north, and the tolerance
+Answer = dict[str, Any]
+
+
+class NoCoordinatesError(OracleError):
+    def __str__(self) -> str:
+        return "this graph has no coordinates, so places must be vertex ids"
+
+
+class Stop(NamedTuple):
+    """A point, and how it is to be snapped. The ends of a pair differ in point and bearing only."""
+
+    point: Point
+    radius: float | None = None
+    bearing: Bearing | None = None
+    strict: bool = False
+
+    def snap(self, oracle: Oracle) -> Snap:
+        geo = geo_of(oracle)
+        return geo.snap(self.point, radius=self.radius, bearing=self.bearing, strict=self.strict)
+
+
+End = int | str | Stop
+
+
+def geo_of(oracle: Oracle) -> Geo:
+    if oracle.geo is None:
+        raise NoCoordinatesError
+    return oracle.geo
+
+
+def pair_json(oracle: Oracle, source: End, target: End, with_path: bool) -> bytes:
+    """The body of `GET /distance`, or of `GET /path`."""
+    if isinstance(source, Stop) or isinstance(target, Stop) or (with_path and oracle.geo):
+        return to_json(_on_the_map(oracle, source, target, with_path))
+    source, target = oracle.ids.parse(source), oracle.ids.parse(target)
+    answer = _trip_answer(oracle, (source, target), *oracle.measure(source, target))
+    if with_path:
+        answer |= {"path": oracle.path(source, target), "geometry": None}
+    return to_json(answer)
+
+
+def snap_answer(snap: Snap) -> Answer:
+    return {
+        "location": snap.location,
+        "offset": snap.offset,
+        "edge": snap.edge,
+        "fraction": snap.fraction,
+        "name": snap.name,
+    }
+
+
+def _trip_answer(
+    oracle: Oracle, ends: Sequence[object], distance: float, secondary: float | None
+) -> Answer:
+    written = number(distance)
+    answer = {"source": ends[0], "target": ends[1], "distance": written}
+    if oracle.secondary_unit == "meters" and oracle.unit == "seconds":
+        answer["meters"], answer["seconds"] = number(secondary), written
+    elif oracle.secondary_unit == "seconds" and oracle.unit == "meters":
+        answer["meters"], answer["seconds"] = written, number(secondary)
+    return answer
+
+
+def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> Answer:
+    geo = geo_of(oracle)
+    ends = [end if isinstance(end, Stop) else oracle.ids.parse(end) for end in (source, target)]
+    given = [end.point if isinstance(end, Stop) else end for end in ends]
+    places: list[Any] = list(given)
+    rules: dict[str, Any] = {}
+    for at, end in enumerate(ends):
+        if isinstance(end, Stop):
+            rules = {"radius": end.radius, "strict": end.strict}
+            places[at] = end.snap(oracle) if end.bearing else end.point  # else snapped together
+    route = geo.route(*places, **rules) if with_path else None
+    trip = route or geo.trip(*places, **rules)
+    secondary = trip.meters if oracle.secondary_unit == "meters" else trip.seconds
+    answer = _trip_answer(oracle, given, trip.distance, secondary)
+    if route is not None:
+        line = {"type": "LineString", "coordinates": route.geometry}
+        answer |= {"path": route.path, "geometry": None if route.geometry is None else line}
+    if rules:
+        snaps = {"source": trip.source, "target": trip.target}
+        answer["snapped"] = {name: snap_answer(snap) for name, snap in snaps.items() if snap}
+    return answer

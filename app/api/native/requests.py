@@ -1,0 +1,111 @@
+"""What the native routes accept."""
+
+import math
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, FailFast, Field, Strict
+
+from app.api.native.pair_answers import Bearing, End, Stop
+from oracle_core.errors import OptionError
+
+_DEFAULT_TOLERANCE = 45.0
+
+_POINT = "A point as `LON,LAT`, or `X,Y` on a plane"
+_BEARING = (
+    "The direction of travel as `DEGREES` or `DEGREES,TOLERANCE`, clockwise from north. "
+    f"The tolerance is {_DEFAULT_TOLERANCE:g} unless given."
+)
+
+_Coordinate = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+Place = Annotated[
+    Annotated[int, Strict()] | Annotated[str, Strict()] | tuple[_Coordinate, _Coordinate],
+    Field(union_mode="left_to_right", description="A vertex id, or a point as [lon, lat]."),
+]
+
+
+class Snapping(BaseModel):
+    radius: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description="How far a point may be from the network, in metres or the plane's unit.",
+    )
+    strict: bool = Field(False, description="Also snap to tiny islands and to ferries.")
+
+    def stop(self, name: str, point: str, bearing: str | None) -> Stop:
+        return Stop(_point(name, point), self.radius, _bearing(bearing), self.strict)
+
+
+class IdPairQuery(BaseModel):
+    source: str = Field(description="A vertex id.", examples=["1"])
+    target: str = Field(description="A vertex id.", examples=["2000"])
+
+
+class PairQuery(Snapping):
+    source: str | None = Field(None, description="A vertex id; or give `from`.", examples=["1"])
+    target: str | None = Field(None, description="A vertex id; or give `to`.", examples=["2000"])
+    start: str | None = Field(None, alias="from", description=f"{_POINT}; or give `source`.")
+    end: str | None = Field(None, alias="to", description=f"{_POINT}; or give `target`.")
+    from_bearing: str | None = Field(None, description=_BEARING)
+    to_bearing: str | None = Field(None, description=_BEARING)
+
+    def ends(self) -> tuple[End, End]:
+        return (
+            self._end(("source", "from"), self.source, self.start, self.from_bearing),
+            self._end(("target", "to"), self.target, self.end, self.to_bearing),
+        )
+
+    def _end(
+        self, names: tuple[str, str], vertex: str | None, point: str | None, bearing: str | None
+    ) -> End:
+        if vertex is None and point is not None:
+            return self.stop(names[1], point, bearing)
+        if vertex is None or point is not None:
+            raise OptionError(f"give either {names[0]}=ID or {names[1]}=LON,LAT")
+        if bearing is not None:
+            raise OptionError(f"a bearing goes with {names[1]}=LON,LAT, not with a vertex id")
+        return vertex
+
+
+class NearestQuery(Snapping):
+    at: str = Field(description=f"{_POINT}.", examples=["-1.25,52.35"])
+    bearing: str | None = Field(None, description=_BEARING)
+
+
+class PairsBody(Snapping):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    pairs: Annotated[list[tuple[Place, Place]], FailFast()]
+
+
+class MatrixBody(Snapping):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    sources: Annotated[list[Place], FailFast()]
+    targets: Annotated[list[Place], FailFast()]
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",", 2)]
+    except ValueError:
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
+def _point(name: str, text: str) -> tuple[float, float]:
+    match _numbers(text):
+        case [x, y]:
+            return x, y
+    raise OptionError(f"{name} must be two numbers, LON,LAT, not {text!r:.100}")
+
+
+def _bearing(text: str | None) -> Bearing | None:
+    if text is None:
+        return None
+    match _numbers(text):
+        case [degrees]:
+            return degrees, _DEFAULT_TOLERANCE
+        case [degrees, tolerance]:
+            return degrees, tolerance
+    raise OptionError(f"a bearing must be DEGREES or DEGREES,TOLERANCE, not {text!r:.100}")

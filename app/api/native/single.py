@@ -1,0 +1,76 @@
+"""The routes for one pair or one point, and their short cuts."""
+
+import re
+from typing import Annotated
+from urllib.parse import unquote_plus
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.api.native import responses
+from app.api.native.pair_answers import pair_json, snap_answer
+from app.api.native.requests import IdPairQuery, NearestQuery, PairQuery
+from app.http.context import context_of
+from app.http.encoding import json_response, to_json
+from app.http.limits import Limits
+from app.http.problems import Code, documented
+from oracle_core import Oracle
+
+POINT_ERRORS = (Code.INVALID_REQUEST, Code.NO_COORDINATES, Code.POINT_TOO_FAR)
+PLACE_ERRORS = (Code.UNKNOWN_VERTEX, *POINT_ERRORS)
+
+_PLAIN_IDS = re.compile(r"source=([^&%+]*)&target=([^&%+]*)")
+
+router = APIRouter(tags=["queries"])
+
+
+@router.get("/distance", response_model=responses.Distance, responses=documented(*PLACE_ERRORS))
+async def distance(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
+    """The exact distance from one vertex or point to another."""
+    return json_response(pair_json(context_of(request).oracle, *query.ends(), with_path=False))
+
+
+@router.get("/path", response_model=responses.Path, responses=documented(*PLACE_ERRORS))
+async def path(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
+    """A shortest path from one vertex or point to another."""
+    return json_response(pair_json(context_of(request).oracle, *query.ends(), with_path=True))
+
+
+@router.get("/nearest", response_model=responses.Snap, responses=documented(*POINT_ERRORS))
+async def nearest(request: Request, query: Annotated[NearestQuery, Query()]) -> Response:
+    """The nearest point on an edge."""
+    return json_response(_nearest_json(context_of(request).oracle, query))
+
+
+@router.get(
+    "/explain",
+    response_model=responses.Explanation,
+    responses=documented(Code.UNKNOWN_VERTEX, Code.INVALID_REQUEST),
+)
+async def explain(request: Request, query: Annotated[IdPairQuery, Query()]) -> Response:
+    """How a distance was found: the pieces, each level's last exit, diagrams and look-ups."""
+    oracle = context_of(request).oracle
+    source, target = oracle.ids.parse(query.source), oracle.ids.parse(query.target)
+    return json_response(to_json(oracle.explain(source, target)))
+
+
+def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> bytes:
+    if ids := _PLAIN_IDS.fullmatch(query.decode("latin-1")):
+        return pair_json(oracle, ids[1], ids[2], path == "/path")
+    return pair_json(oracle, *PairQuery.model_validate(_fields(query)).ends(), path == "/path")
+
+
+def nearest_shortcut(oracle: Oracle, _limits: Limits, _path: str, query: bytes) -> bytes:
+    return _nearest_json(oracle, NearestQuery.model_validate(_fields(query)))
+
+
+def _nearest_json(oracle: Oracle, query: NearestQuery) -> bytes:
+    return to_json(snap_answer(query.stop("at", query.at, query.bearing).snap(oracle)))
+
+
+def _fields(query: bytes) -> dict[str, str]:
+    """What Starlette reads from a query string, in a fraction of its time."""
+    text = query.decode("latin-1")
+    parts = [part.partition("=") for part in text.split("&")]
+    if "%" in text or "+" in text:
+        return {unquote_plus(name): unquote_plus(value) for name, _, value in parts}
+    return {name: value for name, _, value in parts}

@@ -1,0 +1,102 @@
+"""From `/{service}/v1/{profile}/{coordinates}?{options}` to a request."""
+
+import re
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from app.api.osrm.options import OPTIONS
+from app.api.osrm.refusals import OsrmError
+from oracle_core.geo import polyline
+from oracle_core.support.arrays import Floats, Int64s
+
+URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}."
+
+_PAIRS = re.compile(r"[-+.0-9eE]++,[-+.0-9eE]++(?:;[-+.0-9eE]++,[-+.0-9eE]++)*+")
+_POLYLINE = re.compile(r"polyline(6?)\((.*)\)")
+
+
+class Request(NamedTuple):
+    service: str
+    points: Floats
+    options: dict[str, str]  # each value has its option's syntax
+
+    def flag(self, name: str) -> bool:
+        return self.options.get(name) == "true"
+
+    def for_each_point(self, name: str) -> list[str]:
+        """Empty if the option is absent or blank."""
+        elements = self.options[name].split(";") if self.options.get(name) else []
+        if len(elements) not in (0, len(self.points)):
+            counts = f"{len(elements)} elements for {len(self.points)} coordinates"
+            raise OsrmError("InvalidOptions", f"`{name}` has {counts}.")
+        return elements
+
+    def indices(self, name: str) -> Int64s:
+        """Of coordinates; all of them by default."""
+        text = self.options.get(name, "all")
+        if text == "all":
+            return np.arange(len(self.points))
+        indices = np.array(text.split(";"), np.int64)
+        if indices.max() >= len(self.points):
+            reason = f"has the index {indices.max()}, but the last is {len(self.points) - 1}"
+            raise OsrmError("InvalidOptions", f"`{name}` {reason}.")
+        return indices
+
+
+def parse(path: str, query: bytes) -> Request:
+    """The path is percent-decoded already, and the query is not."""
+    service, coordinates = split_path(path)
+    options = unquote(query.decode("latin-1"))
+    if coordinates.startswith("polyline") and ")" not in coordinates:
+        # The polyline holds a `?` that the client did not escape, as OSRM allows.
+        rest, bracket, options = options.partition(")")
+        suffix, _, options = options.partition("?")
+        coordinates = f"{coordinates}?{rest}{bracket}{suffix}"
+    points = _points(coordinates.removesuffix(".json"))
+    return Request(service, points, _options(service, options))
+
+
+def split_path(path: str) -> tuple[str, str]:
+    """The service and the text of the coordinates."""
+    parts = path.split("/")
+    if len(parts) != 5 or not all(parts[1:]):
+        raise OsrmError("InvalidUrl", URL_FORM)
+    _, service, version, _profile, coordinates = parts
+    if service not in OPTIONS:
+        raise OsrmError("InvalidService", f"The services are {', '.join(OPTIONS)}.")
+    if version != "v1":
+        raise OsrmError("InvalidVersion", "The only version is v1.")
+    return service, coordinates
+
+
+def _points(text: str) -> Floats:
+    try:
+        if _PAIRS.fullmatch(text):
+            return np.array(text.replace(";", ",").split(","), np.float64).reshape(-1, 2)
+        if encoded := _POLYLINE.fullmatch(text):
+            return polyline.decode(encoded[2], 6 if encoded[1] else 5)
+    except ValueError:
+        pass
+    forms = "`lon,lat;lon,lat`, `polyline(...)` or `polyline6(...)`, and the only format is json"
+    raise OsrmError("InvalidQuery", f"Coordinates are written {forms}.")
+
+
+def _options(service: str, query: str) -> dict[str, str]:
+    known = OPTIONS[service]
+    options: dict[str, str] = {}
+    for assignment in filter(None, query.split("&")):
+        name, _, value = assignment.partition("=")
+        if name not in known:
+            reason = f"has no option {name!r:.40}. It has {', '.join(known)}"
+            raise OsrmError("InvalidQuery", f"The {service} service {reason}.")
+        if not known[name].pattern.fullmatch(value):
+            reason = f"cannot be {value!r:.40}. {known[name].description}"
+            raise OsrmError("InvalidQuery", f"`{name}` {reason}")
+        adds_up = (service, name) == ("route", "annotations") and name in options
+        options[name] = f"{options[name]},{value}" if adds_up else value
+    if options.get("exclude"):
+        reason = "An oracle is built for one set of roads; leave them out in its profile."
+        raise OsrmError("InvalidValue", f"`exclude` is not supported. {reason}")
+    return options

@@ -1,0 +1,121 @@
+"""The commands `build` and `plan`."""
+
+import argparse
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli import inputs
+from app.cli.bars import visible_progress
+from app.cli.interrupts import interruptibly, termination_as_interrupt
+from app.cli.report import aligned, describe
+from oracle_core.engines.build_options import ENGINES, LOCATORS, TRADEOFFS, BuildOptions
+from oracle_core.errors import OptionError
+from oracle_core.progress import Progress
+from oracle_core.storage.atomic import check_writable
+
+if TYPE_CHECKING:
+    from oracle_core.graph.graph import Graph
+    from oracle_core.pipeline.building import Builder
+
+_INPUT_HELP = "a graph: OSM, DIMACS, METIS, CSV, GMNS, GeoJSON, GraphML, Moving AI; or demo"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", required=True, help="the oracle file to write"
+    )
+    add_build_arguments(parser)
+
+
+def add_build_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("layout").add_argument
+    add("--engine", choices=ENGINES, help="voronoi (the default) suits meshes; labels suits roads")
+    add("--tradeoff", choices=TRADEOFFS, help="speed against size (default: balanced)")
+    add(
+        "--levels",
+        help="voronoi piece sizes such as 64,1024,16384, "
+        "or a schedule: power:EPS, subpolynomial, polylog:EPS, four-thirds",
+    )
+    add("--memory", metavar="SIZE", help="build the fastest layout that fits, such as in 2GB")
+    add("--locator", choices=LOCATORS, help="centroid never scans, and needs a planar graph")
+    inputs.add_arguments(parser)
+
+
+def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
+    parser.add_argument("--engine", choices=ENGINES, help="only this engine's layouts")
+    parser.add_argument("--locator", choices=LOCATORS, help="only layouts with this locator")
+    inputs.add_arguments(parser)
+
+
+def build_options(args: argparse.Namespace) -> BuildOptions:
+    locator = args.locator or "auto"
+    return BuildOptions(args.engine, args.tradeoff, args.levels, args.memory, locator)
+
+
+def run(args: argparse.Namespace) -> int:
+    def read_unless_output() -> "Graph":
+        if os.path.realpath(args.output) in map(
+            os.path.realpath, inputs.files_of(args.input, args)
+        ):
+            raise OptionError(f"the output {args.output} would replace an input")
+        return _read(args)
+
+    build_file(read_unless_output, args.output, args)
+    return 0
+
+
+def run_plan(args: argparse.Namespace) -> int:
+    from oracle_core.pipeline.planner import table
+
+    options = BuildOptions(engine=args.engine, locator=args.locator or "auto")
+    progress = visible_progress()
+    print(table(interruptibly(lambda: _start(lambda: _read(args), options, progress).plans())))
+    return 0
+
+
+def build_file(
+    load_graph: Callable[[], "Graph"], output: Path, args: argparse.Namespace, *, hint: bool = True
+) -> None:
+    """Build, save and report. With `hint`, the report names a better layout if there is one."""
+    options, progress, start = build_options(args), visible_progress(), time.monotonic()
+    check_writable(output)
+    with termination_as_interrupt():
+        builder = interruptibly(lambda: _start(load_graph, options, progress))
+        oracle = interruptibly(builder.build)
+        with progress.phase(f"writing {output.name}"):
+            oracle.save(output)
+        advice = interruptibly(lambda: builder.hint(oracle)) if hint else None
+    rows = describe(oracle.info())
+    rows += [("note", f"{phrase}: {count:,}") for phrase, count in builder.notes.items()]
+    rows += [("hint", advice)] if advice else []
+    print(f"built {output} in {time.monotonic() - start:.1f} s\n{aligned(rows)}", file=sys.stderr)
+
+
+def _start(load_graph: Callable[[], "Graph"], options: BuildOptions, bars: Progress) -> "Builder":
+    with bars.phase("reading the graph"):
+        from oracle_core.pipeline.building import (
+            Builder,  # seconds, when Python has not cached it yet
+        )
+
+        graph = load_graph()
+    return Builder(graph, options, bars)
+
+
+def _read(args: argparse.Namespace) -> "Graph":
+    from oracle_core.readers import read_graph
+    from oracle_core.storage.container import is_oracle_file
+
+    if str(args.input) == "demo" and not args.input.exists():
+        from oracle_core.demo import demo_town
+
+        inputs.require_no_options(args)
+        return demo_town()
+    if is_oracle_file(args.input):
+        raise OptionError(f"{args.input} is an oracle file already; give the graph it came from")
+    return read_graph(args.input, **inputs.options_from(args))

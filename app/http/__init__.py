@@ -1,0 +1,1 @@
+"""What surrounds every route: access, limits, jobs, metrics, problems and JSON."""

@@ -1,0 +1,58 @@
+"""Completes FastAPI's schema with what the gateway adds to every route."""
+
+from typing import Any
+
+from app.api.native.operations import PROBES
+from app.http.problems import Code, Problem, documented
+from app.http.service import VERSION_HEADER
+
+_ANYWHERE = (Code.TIMEOUT, Code.LIMIT_EXCEEDED, Code.HEADERS_TOO_LARGE, Code.INTERNAL_ERROR)
+_WITHOUT_ORACLE = ("/healthz", "/metrics")
+_KEYS = {
+    "bearer": {"type": "http", "scheme": "bearer"},
+    "header": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+    "query": {"type": "apiKey", "in": "query", "name": "api_key"},
+}
+_VERSION = {
+    "description": "The checksum of the one oracle file that the answer is from.",
+    "schema": {"type": "string"},
+}
+
+
+def complete(schema: dict[str, Any], with_keys: bool) -> None:
+    components = schema["components"]
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
+    for unused in ("HTTPValidationError", "ValidationError"):
+        components["schemas"].pop(unused, None)
+    if with_keys:
+        components["securitySchemes"] = _KEYS
+    for path, operations in schema["paths"].items():
+        for operation in operations.values():
+            _complete_operation(path, operation, with_keys and path not in PROBES)
+    _simplify_tuples(schema)
+
+
+def _simplify_tuples(node: Any) -> None:
+    """A tuple of one type becomes a list of fixed length, which more tools understand."""
+    if isinstance(node, dict):
+        members = node.get("prefixItems")
+        if members and members.count(members[0]) == len(members):
+            node["items"] = node.pop("prefixItems")[0]
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        _simplify_tuples(child)
+
+
+def _complete_operation(path: str, operation: dict[str, Any], needs_key: bool) -> None:
+    codes = list(_ANYWHERE)
+    if path not in _WITHOUT_ORACLE:
+        codes += [Code.NOT_READY] if path in PROBES else [Code.BUSY, Code.NOT_READY]
+    if needs_key:
+        codes.append(Code.UNAUTHORIZED)
+        operation["security"] = [{name: []} for name in _KEYS]
+    own = operation["responses"]
+    if "HTTPValidationError" in str(own.get("422")):  # FastAPI's own form, which is never sent
+        own |= documented(Code.INVALID_REQUEST)
+    own["200"].setdefault("headers", {})[VERSION_HEADER] = _VERSION
+    operation["responses"] = dict(sorted((documented(*codes) | own).items()))

@@ -1,0 +1,215 @@
+"""One HTTP connection: uvicorn's protocol, with bounds on time and size, and the short cuts.
+
+A short cut answers from inside the parser's callback, with one write and no task. It takes only a
+plain keep-alive GET that is admitted and succeeds; all else goes to the application unchanged.
+
+Its answer is held until the loop has read every ready socket: writes made together cost a third
+less than writes between reads. Whatever else happens on the connection sends the held answer first.
+"""
+
+import asyncio
+from collections.abc import Iterable
+from functools import cached_property
+from time import monotonic
+from urllib.parse import unquote
+
+import httptools
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
+
+from app.api.application import SHORTCUTS
+from app.http.access import Headers, split_key
+from app.http.metrics import section_of
+from app.http.problems import Code, problem
+from app.http.service import Service
+
+MAX_HEADER_BYTES = 64 << 10
+SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
+
+_LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
+_FRAGMENT = ord("#")
+_NOT_PLAIN = {b"content-length", b"transfer-encoding", b"expect"}
+
+
+class Connection(HttpToolsProtocol):
+    @cached_property
+    def _service(self) -> Service:
+        service: Service = self.config.app.service  # type: ignore[union-attr]
+        return service
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._settings = self._service.settings
+        self._limits = self._settings.limits
+        self._receiving = False
+        self._in_head = False
+        self._held = b""
+        self._header_bytes = self._body_bytes = self._unsent_bytes = 0
+        self._give_up_at = monotonic() + self._settings.client_timeout
+
+    def data_received(self, data: bytes) -> None:
+        self._header_bytes += len(data)  # the callbacks take away what is URL or body
+        self._unset_keepalive_if_required()
+        while data and not self.transport.is_closing():
+            try:
+                self.parser.feed_data(data)
+                break
+            except httptools.HttpParserUpgrade as stop:
+                data = self._head_without_upgrade() + data[stop.args[0] :]
+            except httptools.HttpParserError:
+                self._refuse(Code.BAD_HTTP)
+        if self._header_bytes > MAX_HEADER_BYTES:
+            self._refuse(Code.HEADERS_TOO_LARGE)
+
+    def eof_received(self) -> None:
+        self._send_held()
+
+    def on_message_begin(self) -> None:
+        self._send_held()
+        super().on_message_begin()
+        self._receiving = self._in_head = True
+        self._body_bytes = 0
+        self._give_up_at = monotonic() + self._settings.client_timeout
+
+    def on_url(self, url: bytes) -> None:
+        """Just enough of an overlong URL is kept for the gateway to refuse it."""
+        self._header_bytes -= len(url)
+        self.url += url[: self._limits.max_url_bytes + 2 - len(self.url)]
+
+    def on_headers_complete(self) -> None:
+        if self._header_bytes > MAX_HEADER_BYTES and _size_of(self.headers) > MAX_HEADER_BYTES:
+            self._refuse(Code.HEADERS_TOO_LARGE)
+            raise ValueError("too large")  # which stops the parser
+        if self.parser.should_upgrade() or (self._settings.shortcuts and self._take_shortcut()):
+            self._receiving = False
+        elif len(self.url) <= min(_LONGEST_PARSED_URL, self._limits.max_url_bytes):
+            super().on_headers_complete()
+        else:
+            path, _, query = self.url.partition(b"?")
+            self.url = b"/"
+            super().on_headers_complete()  # schedules the application, which has not yet begun
+            self.scope["path"] = unquote(path.decode("ascii"))
+            self.scope["raw_path"], self.scope["query_string"] = path, query
+        self._in_head = False
+
+    def on_body(self, body: bytes) -> None:
+        self._header_bytes = 0
+        self._body_bytes += len(body)
+        if self._body_bytes <= self._limits.max_body_bytes:
+            earned = self._give_up_at + len(body) / SLOWEST_BYTES_PER_SECOND
+            self._give_up_at = min(earned, monotonic() + self._settings.client_timeout)
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        if self._receiving:
+            super().on_message_complete()
+        self._receiving = False
+        self._header_bytes = 0
+        self._give_up_at = monotonic() + self._settings.keep_alive
+
+    def shutdown(self) -> None:
+        """A request whose first bytes have come is in flight too."""
+        self._send_held()
+        if self._in_head and not self._is_answering():
+            self.deadline = 0  # makes its answer the last
+        else:
+            super().shutdown()
+
+    def drop_if_stalled(self, now: float) -> None:
+        """Called for every connection a few times a second, in place of a timer per request."""
+        unsent, before = self.transport.get_write_buffer_size(), self._unsent_bytes
+        self._unsent_bytes = unsent
+        if unsent != before:
+            patience = self._settings.client_timeout if unsent else self._settings.keep_alive
+            self._give_up_at = now + patience
+        elif not unsent and self._is_working():
+            self._give_up_at = max(self._give_up_at, now + self._settings.client_timeout)
+        elif now > self._give_up_at:
+            if unsent:
+                self.transport.abort()
+            elif self._receiving:
+                self._refuse(Code.TIMEOUT)
+            else:
+                self.transport.close()
+
+    def _head_without_upgrade(self) -> bytes:
+        """Java's client offers HTTP/2 with every request, and the parser then skips the body."""
+        method, version = self.parser.get_method(), self.parser.get_http_version().encode()
+        if method == b"CONNECT":
+            self._refuse(Code.BAD_HTTP)
+        lines = _lines(header for header in self.headers if header[0] != b"upgrade")
+        return b"%b %b HTTP/%b\r\n%b" % (method, self.url, version, lines)
+
+    def _is_answering(self) -> bool:
+        return self.cycle is not None and not self.cycle.response_complete
+
+    def _is_working(self) -> bool:
+        """Whether the client waits for us, and not we for the client."""
+        return self._is_answering() and (bool(self.pipeline) or not self.cycle.more_body)
+
+    def _take_shortcut(self) -> bool:
+        started, service = monotonic(), self._service
+        raw_path, _, query = self.url.partition(b"?")
+        path = raw_path.decode("latin-1")
+        shortcut = SHORTCUTS.get(section_of(path))
+        if shortcut is None or service.version is None or not self._is_plain(started):
+            return False
+        query, key = split_key(query)
+        if not service.access.admits(self.headers, key):
+            return False
+        try:
+            body = shortcut(service.version.oracle, self._limits, unquote(path), query)
+        except Exception:  # the route meets the same error, and reports it
+            return False
+        if body is None:
+            return False
+        own = [(b"content-length", b"%d" % len(body)), (b"content-type", b"application/json")]
+        self._held = self._response(200, own, body)
+        self.loop.call_soon(self._send_held)
+        service.record("GET", path, 200, monotonic() - started)
+        return True
+
+    def _is_plain(self, now: float) -> bool:
+        return (
+            self.parser.get_method() == b"GET"
+            and self.parser.get_http_version() == "1.1"
+            and self.parser.should_keep_alive()
+            and now < self.deadline
+            and len(self.url) <= self._limits.max_url_bytes
+            and _FRAGMENT not in self.url
+            and _NOT_PLAIN.isdisjoint(dict(self.headers))
+            and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())
+        )
+
+    def _refuse(self, code: Code) -> None:
+        """Close the connection, saying why unless another answer is due or has been given."""
+        self._send_held()
+        if self.transport.is_closing():
+            return
+        in_body = self._receiving and not self._in_head
+        taken = (self.cycle.response_started or self.pipeline) if in_body else self._is_answering()
+        if not taken:
+            response = problem(code)
+            self.headers = self.headers or []
+            own = [*response.raw_headers, (b"connection", b"close")]
+            self.transport.write(self._response(code.status, own, bytes(response.body)))
+            if not in_body:  # else the gateway counts it, as a client that left
+                self._service.record("", "", code.status, 0.0)
+        self.transport.close()
+
+    def _send_held(self) -> None:
+        if self._held and not self.transport.is_closing():
+            self.transport.write(self._held)
+        self._held = b""
+
+    def _response(self, status: int, own: Headers, body: bytes) -> bytes:
+        common = self._service.common_headers(self._service.version, self.headers)
+        lines = _lines((*self.server_state.default_headers, *own, *common))
+        return b"".join((STATUS_LINE[status], lines, body))
+
+
+def _lines(headers: Iterable[tuple[bytes, bytes]]) -> bytes:
+    return b"\r\n".join([*map(b": ".join, headers), b"\r\n"])
+
+
+def _size_of(headers: Headers) -> int:
+    return sum(len(name) + len(value) for name, value in headers)

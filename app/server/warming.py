@@ -1,0 +1,58 @@
+"""Loads or compiles every kernel that a request can need, before the first one comes."""
+
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+
+import numpy as np
+
+from app.api.native.json_shape import outline_of
+from app.api.osrm import route
+from app.cli.bars import shown_if_compiling
+from app.http.encoding import table_json
+from app.http.logs import log
+from app.server.children import Child
+from oracle_core import Oracle
+from oracle_core.support.machine import core_count
+
+Fork = Callable[[Callable[[socket.socket], None]], Child]
+
+
+def warm_up(oracle: Oracle) -> None:
+    oracle.warm_up()
+    _warm_up_protocols(oracle)
+
+
+def warm_up_visibly(oracle: Oracle) -> None:
+    if sys.stderr.isatty():
+        shown_if_compiling("warming up", partial(warm_up, oracle))
+    else:
+        log("warming up", note="kernels are compiled at their first use on a machine")
+        warm_up(oracle)
+
+
+def warm_up_on_two_cores(oracle: Oracle, fork: Fork) -> None:
+    """Numba compiles on one core, so a child starts from the other end and fills the cache."""
+    with ExitStack() as stack:
+        if core_count() > 1:
+            with suppress(OSError):  # no room for a process: it only takes longer
+                child = fork(lambda _channel: _warm_up_backward(oracle))
+                stack.callback(child.reap)
+                stack.callback(child.signal, signal.SIGKILL)
+        warm_up_visibly(oracle)
+
+
+def _warm_up_backward(oracle: Oracle) -> None:
+    _warm_up_protocols(oracle)
+    if oracle.geo is not None:
+        oracle.geo.warm_up()
+
+
+def _warm_up_protocols(oracle: Oracle) -> None:
+    outline_of(b"{}")
+    table_json(np.zeros((1, 1)))
+    if oracle.geo is not None:
+        route.warm_up(oracle.geo)

@@ -1,7 +1,0 @@
-"""The recursive bisection of a network into connected parts."""
-
-from oracle_core.division.bisection import bisect
-from oracle_core.division.degrees import split_high_degrees
-from oracle_core.division.tree import Bisection
-
-__all__ = ["Bisection", "bisect", "split_high_degrees"]

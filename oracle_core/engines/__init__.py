@@ -1,0 +1,1 @@
+"""The two oracles, behind one protocol. They know nodes and costs, and nothing of ids or files."""

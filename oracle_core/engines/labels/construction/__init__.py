@@ -1,0 +1,1 @@
+"""Builds the hierarchy and its labels."""

@@ -1,0 +1,157 @@
+"""Estimates what each layout would cost, without building it.
+
+The elimination tree gives the labels' size exactly. How many arcs and portals are needed depends
+on the costs, so those are measured on a few parts of the bisection and scaled up.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.labels.construction.contraction import (
+    Hierarchy,
+    contract,
+    cost_type,
+    side_count,
+)
+from oracle_core.engines.labels.construction.elimination import Tree, arc_counts, elimination_tree
+from oracle_core.engines.labels.construction.labelling import label_lines, label_sections
+from oracle_core.engines.labels.construction.separators import dissection_order
+from oracle_core.engines.labels.construction.unpacked_shortcuts import trail_room
+from oracle_core.engines.labels.layouts import LabelsLayout
+from oracle_core.engines.protocol import Estimate
+from oracle_core.network.division.tree import Bisection
+from oracle_core.network.network import Network
+from oracle_core.progress import SILENT, Progress
+from oracle_core.support.arrays import Array, Bools, Floats, Int32s
+from oracle_core.support.jit.vectors import LINE_BYTES
+
+_SAMPLE_NODES = 24_000
+_SAMPLE_PART = 6_000
+_GROWTH = 0.6  # beyond the sample, what is needed grows as this power of what is possible
+
+
+class _Shape(NamedTuple):
+    tree: Tree
+    arcs: Int32s  # per rank, needed or not
+
+    def boundary(self, theta: int) -> Int32s:
+        """For each rank without a label, how many labelled nodes its subtree touches; else 0."""
+        low, parent = self.tree.size < theta, self.tree.parent
+        is_top = low & ((parent < 0) | ~low[parent])
+        top = np.maximum.accumulate(np.arange(len(low)) * is_top)
+        return np.where(low, self.arcs[top], 0)
+
+
+class Estimator:
+    def __init__(self, network: Network, bisection: Bisection) -> None:
+        self._network = network
+        self._in_sample = _sampled_nodes(bisection)
+        self.tree = elimination_tree(network, dissection_order(network, bisection))
+        self._sides, self._width = side_count(network), cost_type(network.bound).itemsize
+
+    def hierarchy(self, progress: Progress) -> Hierarchy:
+        """Of the whole network. A small one is its own sample, and is not contracted twice."""
+        if self._in_sample.all():
+            return self._sample[1]
+        return contract(self._network, self.tree, progress)
+
+    @cached_property
+    def _shape(self) -> _Shape:
+        return _shape_of(self._network, self.tree)
+
+    @cached_property
+    def _sample(self) -> tuple[_Shape, Hierarchy]:
+        chosen, order = self._in_sample, self.tree.node
+        if chosen.all():
+            return self._shape, contract(self._network, self.tree, SILENT)
+        network = _induced(self._network, chosen)
+        number = np.cumsum(chosen, dtype=np.int32) - 1
+        tree = elimination_tree(network, number[order[chosen[order]]])
+        return _shape_of(network, tree), contract(network, tree, SILENT)
+
+    @cached_property
+    def _needed_arcs(self) -> Floats:
+        shape, hierarchy = self._sample
+        return _scaled_up(shape.arcs, np.diff(hierarchy.first), self._shape.arcs)
+
+    def _portals(self, theta: int) -> float:
+        """Per node and direction."""
+        shape, hierarchy = self._sample
+        first = label_sections(shape.tree, hierarchy, LabelsLayout(theta, True), SILENT)[
+            "first_portal"
+        ]
+        by_rank = np.diff(first).reshape(-1, len(shape.arcs))[:, shape.tree.node].ravel()
+        return float(_scaled_up(shape.boundary(theta), by_rank, self._shape.boundary(theta)).mean())
+
+    def estimate(self, layout: LabelsLayout) -> Estimate:
+        nodes, width = len(self.tree.rank), self._width
+        lines = label_lines(self.tree, layout.theta, width)
+        portals = self._portals(min(layout.theta, _SAMPLE_PART // 4))
+        per_direction = 8 + lines.mean() * LINE_BYTES + self._needed_arcs.mean() * (8 + width)
+        if layout.portals:
+            per_direction += 4 + portals * (4 + width)
+        size = int(nodes * (11 + self._sides * per_direction)) + 4 * trail_room(nodes)
+        times = self._query_seconds(layout, portals), self._build_seconds(layout)
+        return Estimate(size, *times, self._peak_bytes(size, portals * layout.portals))
+
+    def _peak_bytes(self, size: int, stored_portals: float) -> int:
+        """While contracting; while laying the trail; or at the end, with some tables held twice."""
+        nodes, width, sides = len(self.tree.rank), self._width, self._sides
+        needed = sides * self._needed_arcs.sum()
+        contracting = self._shape.arcs.sum(dtype=np.int64) * (6 + sides * (6 + width)) + needed * 24
+        twice = 8 * needed + nodes * sides * stored_portals * (4 + width)
+        return int(max(contracting, needed * (48 + width), size + twice) + 100 * nodes)
+
+    def _query_seconds(self, layout: LabelsLayout, portals: float) -> float:
+        """Fitted to batches of random pairs, on roads, meshes and grids."""
+        share = (self.tree.size / len(self.tree.size)) ** 2  # of pairs that have this ancestor
+        lines = 1 + share.sum() * self._width / LINE_BYTES
+        low = np.where(self.tree.size < layout.theta, self.tree.size / len(share), 0)
+        climbed_arcs = (low * self._needed_arcs).sum()
+        seconds = 20e-9 + portals * (35e-9 + 13e-9 * lines)
+        return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
+
+    def _build_seconds(self, layout: LabelsLayout) -> float:
+        triangles = (self._shape.arcs.astype(np.float64) ** 2).sum() / 2
+        per_node = 1.2e-6 + layout.portals * 10e-9 * self.tree.depth.mean()
+        return float(self._sides * (3e-9 * triangles + per_node * len(self.tree.rank)))
+
+
+def _shape_of(network: Network, tree: Tree) -> _Shape:
+    return _Shape(tree, arc_counts(network, tree))
+
+
+def _sampled_nodes(bisection: Bisection) -> Bools:
+    """The nodes of evenly spread parts; all nodes if they are few."""
+    order, begin, end = bisection.order, bisection.begin, bisection.end
+    chosen = np.full(len(order), len(order) <= _SAMPLE_NODES)
+    small = np.flatnonzero(end - begin <= _SAMPLE_PART)
+    starts = np.unique(np.maximum.accumulate(np.append(0, end[small])))  # of the maximal ones
+    for place in np.linspace(0, len(order), 2 * _SAMPLE_NODES // _SAMPLE_PART + 1)[1::2]:
+        first, last = np.searchsorted(starts, [place - _SAMPLE_PART / 4, place + _SAMPLE_PART / 4])
+        chosen[order[starts[max(first - 1, 0)] : starts[min(last, len(starts) - 1)]]] = True
+    return chosen
+
+
+def _induced(network: Network, chosen: Bools) -> Network:
+    inward = chosen[network.head]
+    kept = inward & inward[network.twin]
+    darts_before = np.concatenate([[0], np.cumsum(kept)]).astype(np.int32)
+    return Network(
+        first=darts_before[network.first[np.append(chosen, True)]],
+        head=(np.cumsum(chosen, dtype=np.int32) - 1)[network.head[kept]],
+        twin=darts_before[network.twin[kept]],
+        cost=network.cost[kept],
+        bound=network.bound,
+    )
+
+
+def _scaled_up(possible: Int32s, needed: Array, possible_in_all: Int32s) -> Floats:
+    """How many items each node needs, from the sample's nodes with as many to choose from."""
+    possible = np.resize(possible, len(needed))
+    seen, group, count = np.unique(possible, return_inverse=True, return_counts=True)
+    mean = np.bincount(group, needed) / count
+    beyond = np.maximum(possible_in_all / max(seen[-1], 1), 1) ** _GROWTH
+    return np.asarray(np.interp(possible_in_all, seen, mean) * beyond)

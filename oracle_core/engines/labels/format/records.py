@@ -1,0 +1,85 @@
+"""The arrays that queries read.
+
+A label holds a node's upward distance to each of its ancestors in the elimination tree, by depth.
+The distance between two nodes is the least sum of their labels over their common ancestors. Only
+nodes with a subtree of at least `theta` store one. The others' labels follow from those of their
+portals: the labelled nodes that their shortest upward paths reach first.
+
+Whatever differs by direction has the sources' entries first, and the targets' from `back` on.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.labels.construction.contraction import infinity_of
+from oracle_core.engines.labels.construction.elimination import Int16s
+from oracle_core.support.arrays import Array, Int32s, Int64s
+from oracle_core.support.jit.bundles import directory_of
+from oracle_core.support.jit.vectors import LINE_BYTES
+
+ARC_PADDING = LINE_BYTES // 4
+
+
+class LabelIndex(NamedTuple):
+    rank: Int32s  # by node
+    node: Int32s  # by rank, like all that follow
+    depth: Int16s
+    least_depth: Int16s  # see `ancestry`
+    first_arc: Int32s
+    arc: Int32s  # the head of each, and its middle or stretch; then a line of padding
+    arc_cost: Array
+    trail: Int32s  # see `trail`
+    row: Int32s  # the line at which the label starts, or 0 if there is none
+    label: Array  # line 0 is infinity; then labels, longest first, padded with infinity
+    row_stop: Int32s  # the labels with more than k lines are those with row < row_stop[k]
+    first_portal: Int32s  # by node; empty if portals are not stored
+    portal_row: Int32s
+    portal_cost: Array
+
+    theta: int
+    has_portals: int
+    node_count: int
+    back: int
+    infinity: int
+    span: int  # the longest label, in whole lines, counted in items
+
+    # One thread's scratch: `span` items for the source, then as many for the target.
+    own_label: Array
+    reach: Array  # the cost of climbing to the ancestor, if that is of use
+    ancestor: Int32s
+    previous: Int32s  # the depth from which it was reached
+
+
+SECTIONS = LabelIndex._fields[: LabelIndex._fields.index("theta")]
+
+
+class Handle:
+    """An index for one thread. Kernels take `directory` and `like`, and `unpack` them."""
+
+    def __init__(self, theta: int, sections: Mapping[str, Array]) -> None:
+        kind = sections["label"].dtype
+        span = len(sections["row_stop"]) * LINE_BYTES // kind.itemsize
+        self.index = LabelIndex(
+            **{name: sections[name] for name in SECTIONS},
+            theta=theta,
+            has_portals=len(sections["first_portal"]) > 0,
+            node_count=len(sections["rank"]),
+            back=len(sections["row"]) - len(sections["rank"]),
+            infinity=infinity_of(kind),
+            span=span,
+            own_label=aligned(2 * span, kind),
+            reach=aligned(2 * span, kind),
+            ancestor=np.empty(2 * span, np.int32),
+            previous=np.empty(2 * span, np.int32),
+        )
+        self.directory: Int64s = directory_of(self.index)
+        self.like = self.index.reach
+
+
+def aligned(count: int, kind: np.dtype[Any]) -> Array:
+    """An empty array that starts on a cache line."""
+    raw = np.empty(count * kind.itemsize + LINE_BYTES, np.uint8)
+    start = -raw.ctypes.data % LINE_BYTES
+    return raw[start : start + count * kind.itemsize].view(kind)

@@ -1,0 +1,1 @@
+"""Reads the stored arrays to answer queries."""

@@ -1,0 +1,81 @@
+"""Lays the built pieces out as the stored arrays, in an order that no thread timing changes."""
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.packing import Shelf
+from oracle_core.engines.voronoi.construction.pieces import Piece
+from oracle_core.engines.voronoi.construction.renumbering import Plane, inverse
+from oracle_core.engines.voronoi.construction.top_down import Built
+from oracle_core.engines.voronoi.format.records import (
+    BLOCK_SIZE,
+    FIRST_PIECE,
+    PIECE_SIZE,
+    RESERVED_ROWS,
+    Block,
+    Diagrams,
+    Header,
+    Tables,
+    piece_record,
+)
+from oracle_core.engines.voronoi.format.records import PieceField as Field
+from oracle_core.support.arrays import Int32s, Int64s
+from oracle_core.support.jit.bit_fields import SLACK
+
+
+def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, Built]) -> Tables:
+    """Empties `built`. The header's settings are left for the caller."""
+    words, ints, bits = Shelf(np.int64), Shelf(np.int32), Shelf(np.uint8)
+    header = np.zeros(FIRST_PIECE, np.int64)
+    records = np.zeros((len(pieces), PIECE_SIZE), np.int64)
+    words.add(header)
+    words.add(records)
+    header[Header.PLACES] = ints.add(_places(order, pieces))
+    header[Header.NODES] = ints.add(order)
+    header[Header.FIRST_DART] = ints.add(plane.first)
+    header[Header.DART_HEAD] = ints.add(plane.head)
+    header[Header.PIECE_COUNT] = len(pieces)
+    for piece, record in zip(pieces, records, strict=True):
+        stored = built.pop(piece.number)
+        _describe(piece, len(stored.sites), record, records)
+        tails = plane.head[plane.twin[stored.sites]]
+        record[Field.SITES] = ints.add(
+            np.concatenate((stored.sites, tails, stored.sites.argsort()))
+        )
+        record[Field.ZONES] = ints.add(np.array([*piece.zone_starts, piece.end]))
+        record[Field.DIAGRAMS] = words.size
+        for diagrams in stored.diagrams:
+            base = 8 * bits.add(diagrams.bits)
+            diagrams.record[Diagrams.BITMAP_OF_ZONE_AT] += base
+            diagrams.record[Diagrams.COUNTS_AT] += base
+            diagrams.record[Diagrams.BODY_AT] += base
+            words.add(diagrams.record)
+        if stored.table is not None:
+            blocks, base = stored.table.blocks, 8 * bits.add(stored.table.bits)
+            record[Field.TABLE] = words.add(blocks)
+            blocks[:, Block.CHILDREN] = record[Field.TABLE] + blocks[:, Block.CHILDREN] * BLOCK_SIZE
+            blocks[:, Block.ENTRIES_AT] += base
+            blocks[:, Block.STEPS_AT] += base
+    header[Header.SCRATCH_ROWS] = (records[:, Field.MEMO] + records[:, Field.SOURCE_COUNT]).max()
+    return Tables(words.joined(), ints.joined(), bits.joined(SLACK))
+
+
+def _places(order: Int32s, pieces: list[Piece]) -> Int32s:
+    floor = np.empty(len(order), np.int32)
+    for piece in pieces:
+        if piece.is_floor and piece.parent is not None:
+            floor[piece.parent.begin : piece.parent.end] = piece_record(piece.number)
+    vertex = inverse(order)
+    return np.column_stack((vertex, floor[vertex]))
+
+
+def _describe(piece: Piece, sites: int, record: Int64s, records: Int64s) -> None:
+    record[Field.BEGIN], record[Field.END] = piece.begin, piece.end
+    record[Field.ZONE_COUNT] = len(piece.zone_starts)
+    record[Field.MEMO] = RESERVED_ROWS + 1  # the row before a piece's sources is its frame
+    if piece.parent is not None:
+        parent = records[piece.parent.number]
+        record[Field.PARENT] = piece_record(piece.parent.number)
+        record[Field.DEPTH] = parent[Field.DEPTH] + 1
+        record[Field.SOURCE_COUNT] = piece.parent.size if piece.is_floor else sites
+        record[Field.MEMO] = parent[Field.MEMO] + parent[Field.SOURCE_COUNT] + 1
+        record[Field.FIRST_ZONE] = parent[Field.FIRST_ZONE] + parent[Field.ZONE_COUNT]

@@ -1,0 +1,154 @@
+"""Additively weighted Voronoi diagrams of a piece's outside, one per source within it.
+
+A diagram stores its live sites with their weights, and which zones each one's cell reaches. It
+costs at most O(live sites · border vertices) to make.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.outside import Borders, Outside
+from oracle_core.engines.voronoi.construction.voronoi_cells import Live, find_cells
+from oracle_core.engines.voronoi.format.records import DIAGRAMS_SIZE, Diagrams
+from oracle_core.support.arrays import Array, Bools, Bytes, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel
+from oracle_core.support.jit.bit_fields import SLACK, write_field, write_key
+from oracle_core.support.jit.instructions import bit_length
+from oracle_core.support.jit.wide_keys import finite, infinity, key_width, less, plus, zero
+
+_GOLDEN_RATIO = 0x1E3779B97F4A7C15  # its bits, as a multiplier that stirs well
+
+
+class DiagramSet(NamedTuple):
+    record: Int64s  # of Diagrams, with positions from 0
+    bits: Bytes
+    most_flagged: Int32s  # for each diagram, the most sites that reach one zone
+
+
+def live_sites(weight: Array) -> Live:
+    """From a (sources, sites) array in which the other sites are infinite."""
+    site, weights = np.empty(weight.size, np.int32), np.empty(weight.size, weight.dtype)
+    live = Live(np.zeros(len(weight) + 1, np.int64), site, weights)
+    count = _list_finite(weight, live)
+    return Live(live.first, site[:count], weights[:count])
+
+
+def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
+    """The weights of an ancestor's live sites, from some vertices' distances to `borders`."""
+    weight = rows.take(borders.columns(outside.tails), axis=1)
+    _drop_dead(weight, rows.take(borders.columns(outside.heads), axis=1), outside.detour)
+    return weight
+
+
+def draw_diagrams(outside: Outside, live: Live, rows: Array) -> DiagramSet:
+    """Also writes each source's distances to the borders into `rows`, unless that is empty."""
+    reaches = find_cells(outside.strips, live, outside.borders.zone_count, rows)
+    bitmap_of, record = np.empty(reaches.shape[1], np.int32), np.zeros(DIAGRAMS_SIZE, np.int64)
+    bitmaps = _share_bitmaps(reaches, bitmap_of, np.zeros(len(bitmap_of), np.int64))
+    size = _measure(live, (len(outside.sites), len(bitmap_of), bitmaps), record)
+    drawn = DiagramSet(
+        record, np.zeros(size + SLACK, np.uint8), np.zeros(len(live.first) - 1, np.int32)
+    )
+    _pack(live, reaches, bitmap_of, drawn)
+    return drawn._replace(bits=drawn.bits[:size])
+
+
+@hot_kernel
+def _list_finite(weight: Array, live: Live) -> int:
+    count = 0
+    for source in range(weight.shape[0]):
+        for site in range(weight.shape[1]):
+            live.site[count], live.weight[count] = site, weight[source, site]
+            count += finite(weight[source, site])
+        live.first[source + 1] = count
+    return count
+
+
+@hot_kernel
+def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
+    """A site is live if it ends a shortest path to its head, and no lower site leads there too."""
+    sites = len(detour)
+    for source in range(len(weight)):
+        weights, shortest = weight[source], to_head[source]
+        for site in range(sites):
+            direct = plus(weights[site], detour[site, site])
+            if less(shortest[site], direct) or not finite(direct):
+                weights[site] = infinity(weight)
+        for site in range(sites):
+            if finite(weights[site]):
+                later, reach, row = (
+                    weights[site + 1 :],
+                    shortest[site + 1 :],
+                    detour[site][site + 1 :],
+                )
+                for other in range(len(later)):
+                    beaten = not less(reach[other], plus(weights[site], row[other]))
+                    later[other] = infinity(weight) if beaten else later[other]
+
+
+@hot_kernel
+def _share_bitmaps(reaches: Bools, bitmap_of: Int32s, digest: Int64s) -> int:
+    """Leaves one column of `reaches` per bitmap, at the left, and gives their number.
+
+    Columns are told apart by a hash. A collision only costs time, as their flags are united.
+    """
+    for entry in range(len(reaches)):
+        flags, stirred = reaches[entry], (entry + 1) * _GOLDEN_RATIO
+        stirred = (stirred ^ (stirred >> 31)) * _GOLDEN_RATIO
+        for zone in range(len(flags)):
+            digest[zone] += stirred if flags[zone] else 0
+    count = 0
+    for zone in range(len(digest)):
+        bitmap = 0
+        while bitmap < count and digest[bitmap] != digest[zone]:
+            bitmap += 1
+        digest[bitmap], bitmap_of[zone], count = digest[zone], bitmap, max(count, bitmap + 1)
+    for entry in range(len(reaches)):
+        flags = reaches[entry]
+        for zone in range(len(flags)):
+            if flags[zone]:  # no zone's bitmap lies to its right
+                flags[zone] = False
+                flags[bitmap_of[zone]] = True
+    return count
+
+
+@hot_kernel
+def _measure(live: Live, counts: tuple[int, int, int], record: Int64s) -> int:
+    """Chooses the narrowest fields for (sites, zones, bitmaps), and gives the size in bytes."""
+    (sites, zones, bitmaps), heaviest = counts, zero(live.weight)
+    for entry in range(len(live.weight)):
+        if less(heaviest, live.weight[entry]):
+            heaviest = live.weight[entry]
+    record[Diagrams.COUNTS_AT] = zones * bit_length(bitmaps)
+    record[Diagrams.COUNT_BITS] = count_bits = bit_length(len(live.site))
+    record[Diagrams.BODY_AT] = body = record[Diagrams.COUNTS_AT] + len(live.first) * count_bits
+    record[Diagrams.SITE_BITS] = site_bits = bit_length(max(sites - 1, 0))
+    record[Diagrams.WEIGHT_BITS] = weight_bits = key_width(heaviest)
+    record[Diagrams.BITMAP_COUNT] = bitmaps
+    return int(body + len(live.site) * (site_bits + weight_bits + bitmaps) + 7) >> 3
+
+
+@hot_kernel
+def _pack(live: Live, reaches: Bools, bitmap_of: Int32s, drawn: DiagramSet) -> None:
+    record, bits, most_flagged = drawn
+    width, count_bits = bit_length(record[Diagrams.BITMAP_COUNT]), record[Diagrams.COUNT_BITS]
+    for zone in range(len(bitmap_of)):
+        write_field(bits, zone * width, width, bitmap_of[zone])
+    for source in range(len(live.first)):
+        at = record[Diagrams.COUNTS_AT] + source * count_bits
+        write_field(bits, at, count_bits, live.first[source])
+    at, site_bits = record[Diagrams.BODY_AT], record[Diagrams.SITE_BITS]
+    for source in range(len(most_flagged)):
+        entries = range(live.first[source], live.first[source + 1])
+        for entry in entries:
+            write_field(bits, at, site_bits, live.site[entry])
+            write_key(bits, at + site_bits, record[Diagrams.WEIGHT_BITS], live.weight[entry])
+            at += site_bits + record[Diagrams.WEIGHT_BITS]
+        for bitmap in range(record[Diagrams.BITMAP_COUNT]):
+            flagged = 0
+            for entry in entries:
+                bits[at >> 3] |= reaches[entry, bitmap] << (at & 7)
+                flagged += reaches[entry, bitmap]
+                at += 1
+            most_flagged[source] = max(most_flagged[source], flagged)

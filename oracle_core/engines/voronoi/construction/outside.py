@@ -1,0 +1,86 @@
+"""Distances from a piece's sites to the borders of all zones outside it.
+
+A path from a site enters a zone at a border vertex, so these rows tell which zones a cell
+reaches. A child's rows are a min-plus product with its parent's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.pieces import Piece
+from oracle_core.engines.voronoi.construction.renumbering import Plane
+from oracle_core.engines.voronoi.construction.voronoi_cells import in_strips
+from oracle_core.network.arcs import first_at_least
+from oracle_core.support.arrays import Array, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel
+
+
+class Borders(NamedTuple):
+    """The border vertices of the zones of a chain of pieces, sorted within each piece."""
+
+    vertex: Int32s
+    zone: Int32s
+    first: Int64s  # of each piece's share
+    zone_count: int
+
+    def with_zones_of(self, piece: Piece, plane: Plane) -> "Borders":
+        found = np.empty((2, piece.size), np.int32)
+        bounds = np.array([*piece.zone_starts, piece.end], np.int64)
+        vertex, zone = found[:, : _list_borders(plane, bounds, found)]
+        return Borders(
+            np.concatenate((self.vertex, vertex)),
+            np.concatenate((self.zone, zone + self.zone_count)),
+            np.append(self.first, len(self.vertex) + len(vertex)),
+            self.zone_count + len(piece.zone_starts),
+        )
+
+    def columns(self, vertices: Int32s) -> Int32s:
+        """Where border vertices are listed by the innermost piece that holds them."""
+        columns = np.empty(len(vertices), np.int32)
+        _find_columns(self.vertex, self.first, vertices, columns)
+        return columns
+
+
+NO_BORDERS = Borders(np.empty(0, np.int32), np.empty(0, np.int32), np.zeros(1, np.int64), 0)
+
+
+class Sites(NamedTuple):
+    dart: Int32s
+    head: Int32s
+    tail: Int32s
+
+
+class Outside:
+    """`rows` is (sites, borders of the ancestors' zones), and infinite inside the piece."""
+
+    def __init__(
+        self, piece: Piece, sites: Sites, borders: Borders, rows: Array, parent: "Outside | None"
+    ) -> None:
+        self.piece, self.borders, self.rows, self.parent = piece, borders, rows, parent
+        self.sites, self.heads, self.tails = sites
+        self.strips = in_strips(rows, borders.zone)
+        self.detour: Array = rows.take(borders.columns(self.heads), axis=1)  # sites to their heads
+
+
+@hot_kernel
+def _list_borders(plane: Plane, bounds: Int64s, found: Int32s) -> int:
+    count = 0
+    for zone in range(len(bounds) - 1):
+        for vertex in range(bounds[zone], bounds[zone + 1]):
+            for dart in range(plane.first[vertex], plane.first[vertex + 1]):
+                if not bounds[zone] <= plane.head[dart] < bounds[zone + 1]:
+                    found[0, count], found[1, count] = vertex, zone
+                    count += 1
+                    break
+    return count
+
+
+@hot_kernel
+def _find_columns(listed: Int32s, first: Int64s, vertices: Int32s, columns: Int32s) -> None:
+    for number in range(len(vertices)):
+        for level in range(len(first) - 2, -1, -1):
+            low = first_at_least(listed, first[level], first[level + 1], vertices[number])
+            if low < first[level + 1] and listed[low] == vertices[number]:
+                columns[number] = low
+                break

@@ -1,0 +1,136 @@
+"""Sets of parts whose exits are laid end to end, with the distances to their borders."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.dense_distances import (
+    Crossings,
+    border_span,
+    lower_row,
+)
+from oracle_core.engines.voronoi.construction.outside import Outside
+from oracle_core.engines.voronoi.construction.planar.seams import Seams
+from oracle_core.engines.voronoi.construction.renumbering import Plane
+from oracle_core.support.arrays import Array, Bools, Int32s
+from oracle_core.support.jit import helper, hot_helper
+from oracle_core.support.jit.wide_keys import infinity
+
+
+class Parts(NamedTuple):
+    plane: Plane
+    crossings: Crossings
+    seams: Seams
+
+
+class Frontier(NamedTuple):
+    parts: Int32s
+    dart: Int32s
+    follow: Int32s
+    mate: Int32s  # the twin's place; OPEN; or ~(site + 1) if the twin is a site of the piece
+    tail_column: Int32s
+    border_column: Int32s  # for the border of each part in turn
+    rows: Array
+
+
+class Opening(NamedTuple):
+    """A part, and the live sites whose cells touch it, diagram by diagram."""
+
+    part: int
+    rows: Array  # to its border
+    entries: Int32s
+    row_of_entry: Int32s
+
+
+def surroundings(parts: Parts, outside: Outside) -> Frontier:
+    """The siblings of the parts that hold a piece, with a row for each of its sites."""
+    plane, crossings, (exits, tail, _) = parts
+    *_, root = outside.piece.ancestors()
+    part, siblings = root.part, []
+    while part != outside.piece.part:
+        left, right = part + 1, int(crossings.right[part])
+        part, sibling = (left, right) if outside.piece.part < right else (right, left)
+        siblings.append(sibling)
+    counts = np.array([exit_count(parts, part) for part in siblings])
+    borders = crossings.border_count[siblings]
+    listed = np.concatenate([np.arange(*exits.first[part : part + 2]) for part in siblings])
+    follow = exits.follow[listed] + np.repeat(np.cumsum(counts) - counts, counts)
+    tail_column = tail[listed] + np.repeat(np.cumsum(borders) - borders, counts)
+    dart = exits.dart[listed]
+    known = np.concatenate((dart, outside.sites))
+    by_dart = known.argsort()
+    mate = by_dart[np.searchsorted(known, plane.twin[dart], sorter=by_dart)]
+    mate = np.where(mate < len(dart), mate, ~(mate - len(dart) + 1))
+    border = np.concatenate([crossings.vertex[border_span(crossings, part)] for part in siblings])
+    fields = (siblings, dart, follow, mate, tail_column, np.arange(len(border)))
+    rows = outside.rows.take(outside.borders.columns(border), axis=1)
+    return Frontier._make([*(np.array(field, np.int32) for field in fields), rows])
+
+
+@helper
+def halves_of(parts: Parts, opening: Opening) -> Frontier:
+    _, crossings, (exits, tail, mate) = parts
+    halves, part = np.empty(2, np.int32), opening.part
+    halves[0], halves[1] = part + 1, crossings.right[part]
+    size = exit_count(parts, halves[0] + 0) + exit_count(parts, halves[1] + 0)
+    columns = crossings.first[part + 1] - crossings.first[part]
+    fields, rows = (
+        np.empty((4, size), np.int32),
+        np.empty((len(opening.rows), columns), opening.rows.dtype),
+    )
+    frontier = Frontier(
+        halves, fields[0], fields[1], fields[2], fields[3], np.empty(columns, np.int32), rows
+    )
+    at = bordering = 0
+    for half in halves:
+        start, first = at, crossings.first[half]
+        for listed in range(exits.first[half], exits.first[half + 1]):
+            fields[0, at], fields[1, at] = exits.dart[listed], start + exits.follow[listed]
+            fields[2, at], fields[3, at] = mate[listed], crossings.place_above[first + tail[listed]]
+            at += 1
+        for listed in range(first, first + crossings.border_count[half]):
+            frontier.border_column[bordering] = crossings.place_above[listed]
+            bordering += 1
+    _carry_inward(opening.rows, crossings.distance[crossings.inward_at[part] :], rows)
+    return frontier
+
+
+@helper
+def exit_count(parts: Parts, part: int) -> int:
+    return int(parts.seams.exits.first[part + 1] - parts.seams.exits.first[part])
+
+
+@hot_helper
+def _carry_inward(to_border: Array, inward: Array, rows: Array) -> None:
+    border, inner = to_border.shape[1], rows.shape[1] - to_border.shape[1]
+    for row in range(len(rows)):
+        for column in range(border + inner):
+            rows[row, column] = to_border[row, column] if column < border else infinity(rows)
+    for start in range(0, len(rows), 8):  # a few rows at a time share each pass over the table
+        for vertex in range(border):
+            onward = inward[vertex * inner : (vertex + 1) * inner]
+            for row in range(start, min(len(rows), start + 8)):
+                lower_row(rows[row][border:], to_border[row, vertex], onward)
+
+
+@helper
+def opening_of(whole: Opening, part: int, columns: Int32s, wanted: Bools) -> Opening:
+    """Keeps the wanted entries, and their rows' columns for one part."""
+    new_row, count, row_count = np.full(len(whole.rows), -1, np.int32), 0, 0
+    for at in range(len(wanted)):
+        count += wanted[at]
+        if wanted[at] and new_row[whole.row_of_entry[at]] < 0:
+            new_row[whole.row_of_entry[at]] = row_count
+            row_count += 1
+    rows = np.empty((row_count, len(columns)), whole.rows.dtype)
+    opening = Opening(part, rows, np.empty(count, np.int32), np.empty(count, np.int32))
+    for row in range(len(new_row)):
+        for column in range(len(columns) if new_row[row] >= 0 else 0):
+            rows[new_row[row], column] = whole.rows[row, columns[column]]
+    count = 0
+    for at in range(len(wanted)):
+        if wanted[at]:
+            opening.entries[count] = whole.entries[at]
+            opening.row_of_entry[count] = new_row[whole.row_of_entry[at]]
+            count += 1
+    return opening

@@ -1,0 +1,144 @@
+"""The graph in which a piece's children find their shortest paths.
+
+For a piece of m vertices and k sites, nodes 0..m-1 are its vertices. Node m + i is entry i: the
+outside end of site i, from which paths come back in. Node m + k + i is exit i: the inside end.
+An arc from each exit to each entry stands for the shortest path between them outside the piece.
+
+A node's step is the number of the arc into it that its shortest path uses: for a vertex, the slot
+of the dart back along the path; for an entry, the exit.
+
+The skeleton is what is searched. In it, arcs across each child stand for the child's interior.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.dense_distances import Crossings, border_span
+from oracle_core.engines.voronoi.construction.outside import Outside
+from oracle_core.engines.voronoi.construction.renumbering import Plane
+from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
+from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit.wide_keys import finite, less, plus, zero
+
+
+class RingArcs(NamedTuple):
+    first: Int64s
+    other_end: Int32s
+    key: Array
+
+
+class RingGraph(NamedTuple):
+    incoming: RingArcs
+    skeleton: RingArcs  # outgoing
+    begin: int
+    vertex_count: int
+    site_count: int
+    children: Int64s  # rows of (part, first node, end); none in a leaf
+
+
+class _ArcList(NamedTuple):
+    tail: Int32s
+    head: Int32s
+    key: Array
+
+
+def ring_graph(plane: Plane, key: Array, crossings: Crossings, outside: Outside) -> RingGraph:
+    piece, sites = outside.piece, len(outside.sites)
+    rows = [(c.part, c.begin - piece.begin, c.end - piece.begin) for c in piece.children]
+    children = np.array([row for row in rows if row[0] >= 0], np.int64).reshape(-1, 3)
+    size = int(plane.first[piece.end] - plane.first[piece.begin]) + sites * (sites + 1)
+    borders = crossings.border_count[children[:, 0]].astype(np.int64)
+    most = size + int(borders @ borders)
+
+    def arcs(count: int) -> RingArcs:
+        first = np.zeros(piece.size + 2 * sites + 1, np.int64)
+        return RingArcs(first, np.empty(count, np.int32), np.empty(count, key.dtype))
+
+    graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children)
+    span = (piece.begin, piece.end)
+    _list_incoming(plane, key, span, outside.sites, outside.detour, graph.incoming)
+    listed = _ArcList(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, key.dtype))
+    _list_skeleton(graph, crossings, listed, np.empty(borders.max(initial=0), np.bool_))
+    return graph
+
+
+@hot_kernel
+def _list_incoming(
+    plane: Plane, key: Array, span: tuple[int, int], sites: Int32s, detour: Array, arcs: RingArcs
+) -> None:
+    begin, end = span
+    vertices, exits, first_dart = end - begin, len(sites), plane.first[begin]
+    for vertex in range(begin, end):
+        arcs.first[vertex + 1 - begin] = plane.first[vertex + 1] - first_dart
+    for dart in range(first_dart, plane.first[end]):
+        arcs.other_end[dart - first_dart] = plane.head[dart] - begin
+        arcs.key[dart - first_dart] = key[plane.twin[dart]]
+    at = arcs.first[vertices]
+    for entry in range(exits):
+        arcs.other_end[sites[entry] - first_dart] = vertices + entry
+        for site in range(exits):
+            arcs.other_end[at], arcs.key[at] = vertices + exits + site, detour[site, entry]
+            at += 1
+        arcs.first[vertices + entry + 1] = at
+    for site in range(exits):
+        arcs.other_end[at], arcs.key[at] = plane.head[plane.twin[sites[site]]] - begin, zero(key)
+        at += 1
+        arcs.first[vertices + exits + site + 1] = at
+
+
+@hot_kernel
+def _list_skeleton(graph: RingGraph, crossings: Crossings, arcs: _ArcList, implied: Bools) -> None:
+    incoming, skeleton, children = graph.incoming, graph.skeleton, graph.children
+    count = child = 0
+    for head in range(len(incoming.first) - 1):
+        child += child < len(children) and head == children[child, 2]
+        for arc in range(incoming.first[head], incoming.first[head + 1]):
+            tail = incoming.other_end[arc]
+            inside = child < len(children) and children[child, 1] <= tail < children[child, 2]
+            if not inside and finite(incoming.key[arc]):
+                arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, incoming.key[arc]
+                count += 1
+    for child in range(len(children)):
+        count = _list_across(crossings, children[child, 0], graph.begin, arcs, count, implied)
+    for arc in range(count):
+        skeleton.first[arcs.tail[arc]] += 1
+    accumulate(skeleton.first)
+    for arc in range(count - 1, -1, -1):
+        skeleton.first[arcs.tail[arc]] -= 1
+        at = skeleton.first[arcs.tail[arc]]
+        skeleton.other_end[at], skeleton.key[at] = arcs.head[arc], arcs.key[arc]
+
+
+@inline
+def _list_across(
+    crossings: Crossings, part: int, begin: int, arcs: _ArcList, count: int, implied: Bools
+) -> int:
+    """Leaves out an arc that two shorter ones add up to."""
+    border, across = (
+        crossings.vertex[border_span(crossings, part)],
+        crossings.distance[crossings.across_at[part] :],
+    )
+    size, nothing = len(border), zero(across)
+    for tail in range(size):
+        direct = across[tail * size : (tail + 1) * size]
+        for head in range(size):
+            implied[head] = head == tail or not finite(direct[head])
+        for middle in range(size):
+            if not implied[middle] and less(nothing, direct[middle]):
+                onward, first = across[middle * size : (middle + 1) * size], direct[middle]
+                for head in range(size):
+                    as_short = not less(direct[head], plus(first, onward[head]))
+                    implied[head] |= as_short & less(nothing, onward[head])
+        for head in range(size):
+            if not implied[head]:
+                arcs.tail[count], arcs.head[count] = border[tail] - begin, border[head] - begin
+                arcs.key[count] = direct[head]
+                count += 1
+    return count
+
+
+@helper
+def accumulate(counts: Int64s) -> None:
+    for at in range(1, len(counts)):
+        counts[at] += counts[at - 1]

@@ -1,0 +1,225 @@
+"""Shortest-path trees from all sources of a piece, LANES sources at a time.
+
+The skeleton is searched, and its distances are carried into each child. A node is queued by the
+least of its distances that improved, so each visit settles at least one lane. Of several tight
+arcs the lowest step wins. Only the steps that differ from the previous source's are kept: O(ring)
+of them in a planar graph.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.dense_distances import Crossings
+from oracle_core.engines.voronoi.construction.lanes import (
+    LANES,
+    any_differs,
+    lower,
+    mark_tight,
+    relax,
+)
+from oracle_core.engines.voronoi.construction.ring_graph import RingGraph
+from oracle_core.support.arrays import Array, Int32s
+from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus
+
+UNREACHED = -1
+
+
+class Seeds(NamedTuple):
+    """Where each source starts: its node, its key there, and the step that stands for it."""
+
+    node: Int32s
+    key: Array
+    step: Int32s
+
+    def select(self, which: slice | Array) -> "Seeds":
+        return Seeds(self.node[which], self.key[which], self.step[which])
+
+
+class _Heap(NamedTuple):
+    node: Int32s
+    key: Array
+    place: Int32s  # of each node in the heap, or -1
+
+
+class _Trees(NamedTuple):
+    distance: Array  # (nodes, LANES)
+    latest_step: Int32s  # of each node, for the last source so far
+    steps: Int32s  # of one node, in each lane
+    changes: Int32s  # rows of (node, lane, step)
+    weight: Array  # (LANES, sites): to each site that is the best way to its own head
+
+
+class RingSearch:
+    """Searches the ring graph without the vertices in `hidden`, which are the piece itself."""
+
+    def __init__(self, graph: RingGraph, crossings: Crossings, hidden: tuple[int, int]) -> None:
+        nodes, keys = len(graph.incoming.first) - 1, graph.incoming.key.dtype
+        self._graph, self._crossings, self.hidden = graph, crossings, hidden
+        self._heap = _Heap(
+            np.empty(nodes, np.int32), np.empty(nodes, keys), np.full(nodes, -1, np.int32)
+        )
+        self._trees = _Trees(
+            _aligned_rows(nodes, keys),
+            np.full(nodes, UNREACHED, np.int32),
+            np.empty(LANES, np.int32),
+            np.empty((nodes * LANES, 3), np.int32),
+            np.empty((LANES, graph.site_count), keys),
+        )
+
+    def distances(self, seeds: Seeds, nodes: Int32s) -> Array:
+        """Searches from up to LANES seeds. Gives a row of distances to `nodes` for each."""
+        _settle(self._graph, self.hidden, seeds, self._trees.distance, self._heap)
+        _carry_inward(self._graph, self._crossings, self.hidden[0], self._trees.distance)
+        return self._trees.distance[nodes, : len(seeds.node)].T
+
+    def trees(self, seeds: Seeds) -> tuple[Int32s, Array]:
+        """After `distances`: the changed steps, and the weights of each source's live sites."""
+        count = _read_steps(self._graph, self.hidden, seeds, self._trees)
+        return self._trees.changes[:count].copy(), self._trees.weight[: len(seeds.node)]
+
+
+def _aligned_rows(count: int, keys: np.dtype[np.generic]) -> Array:
+    """Rows that start on cache lines; a vector that straddles two loads twice."""
+    size = count * LANES * keys.itemsize
+    raw = np.empty(size + 64, np.uint8)
+    start = -raw.__array_interface__["data"][0] % 64
+    return raw[start : start + size].view(keys).reshape(count, LANES)
+
+
+@hot_kernel
+def _settle(
+    graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, distance: Array, heap: _Heap
+) -> None:
+    arcs, queued = graph.skeleton, 0
+    first_exit = graph.vertex_count + graph.site_count
+    for node in range(len(distance)):
+        for lane in range(LANES):
+            distance[node, lane] = infinity(distance)
+    for lane in range(len(seeds.node)):
+        distance[seeds.node[lane], lane] = seeds.key[lane]
+        queued = _offer(heap, queued, seeds.node[lane], seeds.key[lane])
+    while queued:
+        node = heap.node[0]
+        queued = _remove_least(heap, queued)
+        if node >= first_exit and not _improves_own_entry(graph, distance, node):
+            continue
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            head = arcs.other_end[arc]
+            if not hidden[0] <= head < hidden[1]:
+                improved = relax(distance, node, head, arcs.key[arc])
+                if finite(improved):
+                    queued = _offer(heap, queued, head, improved)
+
+
+@inline
+def _improves_own_entry(graph: RingGraph, distance: Array, exit_node: int) -> bool:
+    """If not, earlier exits have done as well for every entry beyond it."""
+    entry, arcs = exit_node - graph.site_count, graph.incoming
+    key, improves = arcs.key[arcs.first[entry] + entry - graph.vertex_count], False
+    for lane in range(LANES):
+        improves |= less(plus(distance[exit_node, lane], key), distance[entry, lane])
+    return improves
+
+
+@hot_kernel
+def _carry_inward(graph: RingGraph, crossings: Crossings, hidden: int, distance: Array) -> None:
+    vertex, begin = crossings.vertex, graph.begin
+    for child in range(len(graph.children)):
+        whole, low, high = (
+            graph.children[child, 0],
+            graph.children[child, 1],
+            graph.children[child, 2],
+        )
+        for part in range(whole, whole if low == hidden else whole + 2 * (high - low) - 1):
+            at, first = crossings.inward_at[part], crossings.first[part]
+            inner = vertex[first + crossings.border_count[part] : crossings.first[part + 1]]
+            for tail in vertex[first : first + crossings.border_count[part] * (len(inner) > 0)]:
+                keys = crossings.distance[at : at + len(inner)]
+                for number in range(len(inner)):
+                    lower(distance, tail - begin, inner[number] - begin, keys[number])
+                at += len(inner)
+
+
+@inline
+def _offer(heap: _Heap, queued: int, node: int, key: Key) -> int:
+    at = heap.place[node] + 0
+    if at < 0:
+        at = queued
+        queued += 1
+    elif not less(key, heap.key[at]):
+        return queued
+    _sift_up(heap, at, node, key)
+    return queued
+
+
+@inline
+def _sift_up(heap: _Heap, at: int, node: int, key: Key) -> None:
+    while at > 0 and less(key, heap.key[(at - 1) >> 1]):
+        _move(heap, (at - 1) >> 1, at)
+        at = (at - 1) >> 1
+    heap.node[at], heap.key[at], heap.place[node] = node, key, at
+
+
+@inline
+def _remove_least(heap: _Heap, queued: int) -> int:
+    """Sinks the gap to the bottom first, which needs no unpredictable branch."""
+    heap.place[heap.node[0]] = -1
+    last, at = queued - 1, 0
+    while 2 * at + 2 <= last:
+        child = 2 * at + 1 + less(heap.key[2 * at + 2], heap.key[2 * at + 1])
+        _move(heap, child, at)
+        at = child
+    if at != last:
+        _sift_up(heap, at, heap.node[last], heap.key[last])
+    return last
+
+
+@inline
+def _move(heap: _Heap, origin: int, to: int) -> None:
+    heap.node[to], heap.key[to] = heap.node[origin], heap.key[origin]
+    heap.place[heap.node[to]] = to
+
+
+@hot_kernel
+def _read_steps(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, trees: _Trees) -> int:
+    arcs, steps, count = graph.incoming, trees.steps, 0
+    # Until its steps are read, a seed is marked by a latest step below UNREACHED.
+    for lane in range(len(seeds.node)):
+        node = seeds.node[lane]
+        if node < graph.vertex_count and trees.latest_step[node] >= UNREACHED:
+            trees.latest_step[node] = -3 - trees.latest_step[node]
+    for node in range(graph.vertex_count + graph.site_count):
+        if hidden[0] <= node < hidden[1]:
+            continue
+        for lane in range(LANES):
+            steps[lane] = UNREACHED
+        first = arcs.first[node]
+        for arc in range(arcs.first[node + 1] - 1, first - 1, -1):
+            mark_tight(trees.distance, arcs.other_end[arc], node, arcs.key[arc], steps, arc - first)
+        if trees.latest_step[node] < UNREACHED:
+            trees.latest_step[node] = -3 - trees.latest_step[node]
+            for lane in range(len(seeds.node)):
+                if seeds.node[lane] == node and finite(seeds.key[lane]):
+                    steps[lane] = seeds.step[lane]
+        if node >= graph.vertex_count:
+            _weigh_site(graph, node - graph.vertex_count, trees)
+        if any_differs(steps, trees.latest_step[node]):
+            for lane in range(len(seeds.node)):
+                if steps[lane] != trees.latest_step[node]:
+                    trees.latest_step[node] = steps[lane]
+                    trees.changes[count, 0], trees.changes[count, 1] = node, lane
+                    trees.changes[count, 2] = steps[lane]
+                    count += 1
+    return count
+
+
+@helper
+def _weigh_site(graph: RingGraph, site: int, trees: _Trees) -> None:
+    exit_node = graph.vertex_count + graph.site_count + site
+    for lane in range(LANES):
+        live = trees.steps[lane] == site
+        trees.weight[lane, site] = (
+            trees.distance[exit_node, lane] if live else infinity(trees.weight)
+        )

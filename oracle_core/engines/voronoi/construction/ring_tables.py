@@ -1,0 +1,260 @@
+"""Packs the shortest-path trees of a piece's sources into a ring table: the paper's MSSP.
+
+The sources are split into ever smaller intervals. Within one, a node whose step is the same for
+every source that reaches it is merged into its parent, and only the others are members of the
+interval's block. That is exact on any graph. On a planar one a dart is tight for one run of
+sources, so each depth has O(ring) members and the table O(ring · log k) entries.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.ring_graph import RingGraph, accumulate
+from oracle_core.engines.voronoi.construction.ring_search import UNREACHED
+from oracle_core.engines.voronoi.construction.splitting import Splitting, plan_blocks
+from oracle_core.engines.voronoi.format.records import Block
+from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit.bit_fields import SLACK, write_field, write_key
+from oracle_core.support.jit.instructions import bit_length
+from oracle_core.support.jit.wide_keys import finite, infinity, key_width, less, plus, zero
+
+_MIXED = -2  # the step of a node that stays a member
+_SOURCE = -1  # the parent of a node that the source leads to directly
+_SHAPE = np.array([Block.SPAN, Block.FANOUT, Block.CHILDREN])
+
+
+class RingTable(NamedTuple):
+    blocks: Int64s  # rows of Block; CHILDREN counts rows, and positions start at 0
+    bits: Bytes
+
+
+class _Runs(NamedTuple):
+    """From `source[i]` on, a node's step is `step[i]`."""
+
+    first: Int64s
+    source: Int32s
+    step: Int32s
+
+
+class _Forest(NamedTuple):
+    """A node that was merged at `depth[node]` lies `offset[node]` beyond `link[node]`."""
+
+    link: Int32s
+    offset: Array
+    depth: Int32s
+    member_number: Int32s
+    pending: Int32s
+    hidden: tuple[int, int]
+
+
+class _Entries(NamedTuple):
+    """One block, unpacked: its members, and a (members, columns) array per field."""
+
+    members: Int32s
+    key: Array
+    representative: Int32s
+    step: Int32s
+
+
+def contract(
+    graph: RingGraph, hidden: tuple[int, int], changes: Int32s, sources: int, splitting: Splitting
+) -> RingTable:
+    """`changes` has rows of (node, source, step), in the order of sources for each node."""
+    nodes, keys = graph.vertex_count + graph.site_count, graph.incoming.key.dtype
+    runs = _Runs(np.zeros(nodes + 1, np.int64), *np.empty((2, len(changes)), np.int32))
+    _sort_by_node(changes, runs)
+    link, depth, member_number, pending = np.empty((4, nodes), np.int32)
+    forest = _Forest(link, np.empty(nodes, keys), depth, member_number, pending, hidden)
+    table = _Filling(graph, runs, forest, plan_blocks(sources, splitting).copy(), [])
+    every_node = np.arange(nodes, dtype=np.int32)
+    ring = np.concatenate((every_node[: hidden[0]], every_node[hidden[1] :]))
+    table.fill(0, ring, range(sources), 0)
+    return RingTable(table.blocks, np.concatenate(table.chunks))
+
+
+@dataclass
+class _Filling:
+    """A table whose blocks are packed depth first, children before their parent."""
+
+    graph: RingGraph
+    runs: _Runs
+    forest: _Forest
+    blocks: Int64s
+    chunks: list[Bytes]
+    size: int = 0
+
+    def fill(self, number: int, members: Int32s, interval: range, depth: int) -> None:
+        block, forest = self.blocks[number], self.forest
+        span, fanout, children = block[_SHAPE].tolist()
+        shape = (len(members), fanout)
+        keys = np.empty(shape, forest.offset.dtype)
+        entries = _Entries(members, keys, *np.empty((2, *shape), np.int32))
+        for column in range(1 if span == 1 else fanout):
+            part = interval if span == 1 else interval[column * span : (column + 1) * span]
+            work = (part.start, part.stop, span, column, depth)
+            kept = _merge(self.graph, self.runs, forest, entries, work)
+            if span > 1:
+                self.fill(children + column, forest.pending[:kept].copy(), part, depth + 1)
+        used = _measure(entries, self.graph.vertex_count, block)
+        bits = np.zeros(used + SLACK, np.uint8)
+        _pack(entries, block, bits, 8 * self.size)
+        self.chunks.append(bits[:used])
+        self.size += used
+
+
+@hot_kernel
+def _sort_by_node(changes: Int32s, runs: _Runs) -> None:
+    for change in range(len(changes)):
+        runs.first[changes[change, 0]] += 1
+    accumulate(runs.first)
+    for change in range(len(changes) - 1, -1, -1):
+        runs.first[changes[change, 0]] -= 1
+        at = runs.first[changes[change, 0]]
+        runs.source[at], runs.step[at] = changes[change, 1], changes[change, 2]
+
+
+@inline
+def _common_step(runs: _Runs, node: int, low: int, high: int) -> int:
+    """Sources that do not reach the node do not reach its parent either, so they need no say."""
+    run, end = runs.first[node], runs.first[node + 1]
+    later = end
+    while later - run > 1:
+        middle = (run + later) >> 1
+        if runs.source[middle] <= low:
+            run = middle
+        else:
+            later = middle
+    common = UNREACHED
+    while run < end and runs.source[run] < high:
+        step = runs.step[run]
+        if step != UNREACHED:
+            if common != UNREACHED and common != step:
+                return _MIXED
+            common = step
+        run += 1
+    return common
+
+
+@hot_kernel
+def _merge(
+    graph: RingGraph, runs: _Runs, forest: _Forest, entries: _Entries, work: tuple[int, ...]
+) -> int:
+    """Fills a column for an interval, or with span 1 a column for each of its sources.
+
+    Leaves the nodes that stay members in `forest.pending`, and gives their number.
+    """
+    low, high, span, column, depth = work
+    members, kept = entries.members, 0
+    for start in range(low, high, span):
+        for member in range(len(members)):
+            step = _common_step(runs, members[member], start, min(start + span, high))
+            step = _link_to_parent(graph, forest, members[member], step, span)
+            entries.step[member, column] = step
+            forest.depth[members[member]] = depth + (step < 0)
+        for member in range(len(members)):
+            _link_to_representative(forest, members[member], depth)
+        kept = 0
+        for member in range(len(members)):
+            if entries.step[member, column] == _MIXED:
+                forest.member_number[members[member]], forest.pending[kept] = kept, members[member]
+                kept += 1
+        for member in range(len(members)):
+            link = forest.link[members[member]]
+            entries.key[member, column] = forest.offset[members[member]]
+            entries.representative[member, column] = 0 if link < 0 else forest.member_number[link]
+            forest.depth[members[member]] = depth + (entries.step[member, column] == _MIXED)
+        column += 1
+    return kept
+
+
+@inline
+def _link_to_parent(graph: RingGraph, forest: _Forest, node: int, step: int, span: int) -> int:
+    arcs = graph.incoming
+    parent, offset = _SOURCE, zero(arcs.key)
+    if step == UNREACHED:
+        offset = infinity(arcs.key)
+    elif step >= 0 and arcs.first[node] + step < arcs.first[node + 1]:
+        parent, offset = arcs.other_end[arcs.first[node] + step], arcs.key[arcs.first[node] + step]
+        if node >= graph.vertex_count:
+            parent = arcs.other_end[arcs.first[parent]]
+        if forest.hidden[0] <= parent < forest.hidden[1]:
+            parent = _SOURCE
+    if step == _MIXED or (step >= 0 and parent == _SOURCE and span > 1):
+        step, parent, offset = _MIXED, node, zero(arcs.key)
+    forest.link[node], forest.offset[node] = parent, offset
+    return step
+
+
+@inline
+def _link_to_representative(forest: _Forest, node: int, depth: int) -> None:
+    """Compresses the path from a member. Until `_merge` resets it, depth + 1 marks those done."""
+    count = 0
+    while node != _SOURCE and forest.depth[node] == depth:
+        forest.pending[count] = node
+        count += 1
+        parent = forest.link[node]
+        while parent != _SOURCE and forest.depth[parent] < depth:
+            forest.offset[node] = plus(forest.offset[node], forest.offset[parent])
+            parent = forest.link[parent]
+        forest.link[node] = parent
+        node = parent
+    for at in range(count - 1, -1, -1):
+        node = forest.pending[at]
+        parent = forest.link[node]
+        forest.depth[node] = depth + 1
+        if parent != _SOURCE:
+            forest.offset[node] = plus(forest.offset[node], forest.offset[parent])
+            forest.link[node] = forest.link[parent]
+
+
+@hot_kernel
+def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
+    """Chooses the narrowest fields, and gives the block's size in bytes."""
+    members, fanout = entries.step.shape
+    farthest, last_member, last_slot, last_exit, vertices = zero(entries.key), 0, 0, 0, 0
+    for member in range(members):
+        is_vertex = entries.members[member] < first_entry
+        vertices += is_vertex
+        for column in range(fanout):
+            key, step = entries.key[member, column], entries.step[member, column]
+            if finite(key) and less(farthest, key):
+                farthest = key
+            last_member = max(last_member, entries.representative[member, column])
+            if is_vertex:
+                last_slot = max(last_slot, step)
+            else:
+                last_exit = max(last_exit, step)
+    block[Block.KEY_BITS], block[Block.MEMBER_BITS] = key_width(farthest), bit_length(last_member)
+    block[Block.STEP_BITS] = bit_length(last_slot + (block[Block.SPAN] > 1))
+    block[Block.EXIT_BITS] = bit_length(last_exit)
+    block[Block.MEMBER_COUNT], block[Block.VERTEX_COUNT] = members, vertices
+    block[Block.ENTRY_BITS] = block[Block.KEY_BITS] + block[Block.MEMBER_BITS]
+    each = block[Block.ENTRY_BITS] + block[Block.STEP_BITS]
+    size: int = fanout * (members * each + (members - vertices) * block[Block.EXIT_BITS])
+    return (size + 7) >> 3
+
+
+@hot_kernel
+def _pack(entries: _Entries, block: Int64s, bits: Bytes, base: int) -> None:
+    members, fanout = entries.step.shape
+    key_bits, member_bits = block[Block.KEY_BITS], block[Block.MEMBER_BITS]
+    step_bits, exit_bits = block[Block.STEP_BITS], block[Block.EXIT_BITS]
+    at, steps_at = 0, members * fanout * (key_bits + member_bits)
+    exit_at, vertices = steps_at + members * fanout * step_bits, block[Block.VERTEX_COUNT]
+    block[Block.ENTRIES_AT], block[Block.STEPS_AT] = base, base + steps_at
+    for member in range(members):
+        for column in range(fanout):
+            step = max(entries.step[member, column], -1)
+            if member >= vertices:
+                write_field(bits, exit_at, exit_bits, step)
+                exit_at, step = exit_at + exit_bits, min(step, 0)
+            write_field(bits, steps_at + (column * members + member) * step_bits, step_bits, step)
+            write_key(bits, at, key_bits, entries.key[member, column])
+            if member_bits:
+                write_field(
+                    bits, at + key_bits, member_bits, entries.representative[member, column]
+                )
+            at += key_bits + member_bits

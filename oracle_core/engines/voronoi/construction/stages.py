@@ -1,0 +1,83 @@
+"""The stages of a build."""
+
+from typing import Any
+
+import numpy as np
+
+from oracle_core.engines.protocol import EngineData
+from oracle_core.engines.voronoi.construction.assembly import assemble
+from oracle_core.engines.voronoi.construction.dense_distances import cross_parts
+from oracle_core.engines.voronoi.construction.key_widths import keys_for_scan, keys_for_search
+from oracle_core.engines.voronoi.construction.pieces import Piece, divide
+from oracle_core.engines.voronoi.construction.planar.completion import Completion
+from oracle_core.engines.voronoi.construction.planar.searches import Searches
+from oracle_core.engines.voronoi.construction.renumbering import Exits, list_exits, renumber
+from oracle_core.engines.voronoi.construction.top_down import Descent, work_for
+from oracle_core.engines.voronoi.format.records import NO_LIMIT, Header
+from oracle_core.engines.voronoi.layouts import VoronoiLayout
+from oracle_core.network.division.tree import Bisection
+from oracle_core.network.network import Network
+from oracle_core.progress import SILENT, Progress
+from oracle_core.support.machine import core_count
+from oracle_core.support.threads import Crew
+
+_TOO_SMALL_TO_SHARE = 256  # nodes; threads would only pass the GIL back and forth
+
+
+def build(
+    network: Network, bisection: Bisection, layout: VoronoiLayout, progress: Progress = SILENT
+) -> EngineData:
+    crew, searches = Crew(core_count() if network.node_count > _TOO_SMALL_TO_SHARE else 1), None
+    with progress.phase("dividing into pieces"):
+        plane, cost = renumber(network, bisection.order)
+        pieces = divide(bisection, layout)
+        ranges = np.array([(piece.begin, piece.end) for piece in pieces], np.int32)
+        exits = list_exits(plane, *np.ascontiguousarray(ranges.T))
+        may_search = np.diff(exits.first).max() > layout.scan_limit
+        if may_search:
+            key, shift = keys_for_search(plane, cost, network.bound, bisection)
+        else:
+            key, shift = keys_for_scan(plane, cost, network.bound)
+    with progress.phase("distances across parts"):
+        children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
+        crossings = cross_parts(plane, key, bisection, children, crew.check)
+    if may_search:
+        searches = Searches(plane, crossings, bisection, layout.scan_limit, crew.check)
+
+    work = sum(work_for(piece, exits) for piece in pieces)
+    with progress.phase("ring tables and diagrams", work) as advance:
+        descent = Descent(
+            plane, key, crossings, exits, layout, network.embedded, searches, crew, advance
+        )
+        crew.each([piece for piece in pieces if piece.parent is None], descent.build_component)
+    searched = {} if searches is None else searches.done
+    settings = _settings(layout, pieces, exits) | {
+        "key_bits": 8 * key.itemsize,
+        "searched_diagrams": sum(found.diagram_count for found in searched.values()),
+    }
+
+    with progress.phase("laying out the tables"):
+        tables = assemble(plane, bisection.order, pieces, descent.built)
+        del descent, searches, crossings
+        tables.words[Header.BOUND], tables.words[Header.KEY_SHIFT] = network.bound, shift
+        tables.words[Header.SCAN_LIMIT] = layout.scan_limit
+        tables.words[Header.KEEPS_LEVELS] = layout.keeps_levels
+    search_bits = np.empty(0, np.uint8)
+    if searched:
+        tables, search_bits = Completion(tables, plane, key, crew).run(pieces, searched, progress)
+    return EngineData(settings, {**tables._asdict(), "search_bits": search_bits})
+
+
+def _settings(layout: VoronoiLayout, pieces: list[Piece], exits: Exits) -> dict[str, Any]:
+    sites, sizes = np.diff(exits.first), np.array([max(piece.size, 1) for piece in pieces])
+    scans = layout.scan_limit == NO_LIMIT
+    return {
+        "levels": list(layout.levels),
+        "locator": "scan" if scans else "centroid",
+        "scan_limit": None if scans else layout.scan_limit,
+        "keeps_levels": layout.keeps_levels,
+        "zones": layout.zones,
+        "pieces": sum(not piece.is_floor for piece in pieces),
+        "most_sites": int(sites.max()),
+        "worst_sites_per_sqrt_size": round(float((sites / np.sqrt(sizes)).max()), 2),
+    }

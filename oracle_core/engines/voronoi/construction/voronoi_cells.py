@@ -1,0 +1,155 @@
+"""Which live site each border vertex belongs to, and so which zones each cell reaches.
+
+A vertex belongs to the site with the least weight plus distance, and of several to the lowest.
+Each cell then holds every shortest path from its site to its vertices. Columns are handled in
+strips. Far away, the sites' distances differ by almost a constant across a strip, so bounds on
+those differences rule out nearly all sites at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.construction.dense_distances import lower_row
+from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, minus, plus, zero
+
+_STRIP = 256
+
+
+class Live(NamedTuple):
+    """Diagram i has the live sites `site[first[i]:first[i + 1]]`, in ascending order."""
+
+    first: Int64s
+    site: Int32s
+    weight: Array
+
+    def select(self, diagrams: Bools) -> "Live":
+        counts = np.diff(self.first)
+        entries = np.repeat(diagrams, counts)
+        first = np.concatenate(([0], np.cumsum(counts[diagrams])))
+        return Live(first, self.site[entries], self.weight[entries])
+
+    def between(self, start: int, stop: int) -> "Live":
+        first = self.first[start : stop + 1]
+        entries = slice(first[0], first[-1])
+        return Live(first - first[0], self.site[entries], self.weight[entries])
+
+
+class Strips(NamedTuple):
+    rows: Array  # (sites, columns)
+    zone: Int32s  # of each column
+    excess: Array  # (strips, sites, 2): the least and the most by which a site trails the nearest
+    samples: Int32s  # per strip: a reachable column of each zone, then -1
+
+
+class _CellScratch(NamedTuple):
+    best: Array
+    cell: Int32s
+    reaches: Bools  # (live sites, zones)
+    rows: Array  # (sources, columns or more), or empty
+
+
+def in_strips(rows: Array, zone: Int32s) -> Strips:
+    count = -(-len(zone) // _STRIP)
+    excess, samples = (
+        np.empty((count, len(rows), 2), rows.dtype),
+        np.empty((count, _STRIP + 1), np.int32),
+    )
+    strips = Strips(rows, zone, excess, samples)
+    _bound_strips(strips, np.empty(_STRIP, rows.dtype))
+    return strips
+
+
+def find_cells(strips: Strips, live: Live, zone_count: int, rows: Array) -> Bools:
+    """For each live site and zone, whether the cell reaches it. Fills `rows` with each source's
+    distances to the columns, unless it is empty."""
+    reaches = np.zeros((len(live.site), zone_count), np.bool_)
+    _find_cells(
+        strips,
+        live,
+        _CellScratch(np.empty(_STRIP, rows.dtype), np.empty(_STRIP, np.int32), reaches, rows),
+    )
+    return reaches
+
+
+@inline
+def claim(best: Array, cell: Int32s, row: Array, weight: Key, site: int) -> None:
+    """Gives a site the vertices to which it is nearer than every site before it."""
+    for column in range(len(row)):
+        offered, held, holder = plus(weight, row[column]), best[column], cell[column]
+        nearer = less(offered, held)
+        best[column] = offered if nearer else held
+        cell[column] = np.int32(site) if nearer else holder
+
+
+@inline
+def unclaim(best: Array, cell: Int32s, count: int) -> None:
+    for column in range(count):
+        best[column], cell[column] = infinity(best), -1
+
+
+@hot_kernel
+def _bound_strips(strips: Strips, nearest: Array) -> None:
+    for strip in range(len(strips.excess)):
+        columns = slice(strip * _STRIP, (strip + 1) * _STRIP)
+        zones, samples, count = strips.zone[columns], strips.samples[strip], 0
+        for column in range(len(zones)):
+            nearest[column] = infinity(nearest)
+        for site in range(len(strips.rows)):
+            lower_row(nearest[: len(zones)], zero(nearest), strips.rows[site][columns])
+        for site in range(len(strips.rows)):
+            row, least, most = strips.rows[site][columns], infinity(nearest), zero(nearest)
+            for column in range(len(row)):
+                excess = minus(row[column], nearest[column])
+                counted = excess if finite(nearest[column]) else infinity(nearest)
+                least = counted if less(counted, least) else least
+                most = excess if less(most, excess) else most
+            strips.excess[strip, site, 0], strips.excess[strip, site, 1] = least, most
+        for column in range(len(zones)):
+            if finite(nearest[column]) and (
+                count == 0 or zones[samples[count - 1]] != zones[column]
+            ):
+                samples[count] = column
+                count += 1
+        samples[count] = -1
+
+
+@hot_kernel
+def _find_cells(strips: Strips, live: Live, work: _CellScratch) -> None:
+    for strip in range(len(strips.excess)):
+        columns, excess = slice(strip * _STRIP, (strip + 1) * _STRIP), strips.excess[strip]
+        zones, samples = strips.zone[columns], strips.samples[strip]
+        for source in range(len(live.first) - 1):
+            entries = slice(live.first[source], live.first[source + 1])
+            sites, weights = live.site[entries], live.weight[entries]
+            enough, contenders, last = infinity(excess), 0, 0
+            for number in range(len(sites)):
+                at_most = plus(weights[number], excess[np.uint32(sites[number]), 1])
+                enough = at_most if less(at_most, enough) else enough
+            unclaim(work.best, work.cell, _STRIP)
+            for number in range(len(sites)):
+                at_least = plus(weights[number], excess[np.uint32(sites[number]), 0])
+                if finite(at_least) and not less(enough, at_least):
+                    contenders, last = contenders + 1, entries.start + number
+                    row = strips.rows[sites[number]][columns]
+                    claim(work.best, work.cell, row, weights[number], last)
+            if contenders > 1 or (contenders and not _flag_samples(work, zones, samples)):
+                for column in range(len(zones)):
+                    if work.cell[column] >= 0:
+                        work.reaches[np.uint32(work.cell[column]), np.uint32(zones[column])] = True
+            if work.rows.size:
+                new_row = work.rows[source][columns]
+                for column in range(len(zones)):
+                    new_row[column] = work.best[column]
+
+
+@inline
+def _flag_samples(work: _CellScratch, zones: Int32s, samples: Int32s) -> bool:
+    """With one contender, a column per zone is enough, provided that it reaches them all."""
+    for column in samples:
+        if column < 0 or work.cell[column] < 0:
+            return bool(column < 0)
+        work.reaches[work.cell[column], zones[column]] = True
+    return True

@@ -1,0 +1,1 @@
+"""The stored arrays, which construction writes and queries read."""

@@ -1,0 +1,126 @@
+"""Checks that the stored records fit together, in time proportional to the graph.
+
+Kernels follow these offsets unchecked. Checksums vouch for the bit fields, which are too many.
+"""
+
+import numpy as np
+
+from oracle_core.engines.voronoi.format.records import (
+    BLOCK_SIZE,
+    DIAGRAMS_SIZE,
+    FIRST_PIECE,
+    PIECE_SIZE,
+    SLOT_BITS,
+    Block,
+    Diagrams,
+    Header,
+    PieceField,
+    Search,
+    Tables,
+    piece_record,
+)
+from oracle_core.errors import DamagedFileError
+from oracle_core.support.arrays import Array, Bytes, Int64s
+from oracle_core.support.jit.bit_fields import SLACK
+
+_WIDEST_FANOUT = 64
+
+
+def check_structure(tables: Tables, search_bits: Bytes) -> None:
+    _require(
+        len(tables.words) > FIRST_PIECE and len(tables.bits) >= SLACK, "sections are too short"
+    )
+    pieces = _checked_pieces(tables, _checked_vertex_count(tables))
+    _check_blocks(
+        tables, pieces[PieceField.TABLE, pieces[PieceField.PARENT] != 0], len(search_bits)
+    )
+    _check_diagrams(tables, pieces[:, pieces[PieceField.DEPTH] > 1])
+    searches = pieces[PieceField.SEARCH]
+    search = _records(tables.words, searches[searches != 0], len(Search), "a search")
+    stored = _within(search[[Search.TRIANGLES_AT, Search.CORNERS_AT]], 0, 8 * len(search_bits))
+    _require(stored and _within(search[Search.HOLES], 0, len(tables.words)), "a search is cut off")
+
+
+def _checked_vertex_count(tables: Tables) -> int:
+    words, ints, _ = tables
+    places, nodes, first_dart, head = words[: Header.DART_HEAD + 1].tolist()
+    count: int = first_dart - nodes
+    sized = (places, nodes, head) == (0, 2 * count, 4 * count + 1) and 0 < head <= len(ints)
+    has_pieces = FIRST_PIECE < piece_record(int(words[Header.PIECE_COUNT])) <= len(words)
+    _require(sized and has_pieces, "the header does not fit")
+    vertex, first = ints[:nodes:2], ints[first_dart:head]
+    _require(_within(vertex, 0, count - 1), "a node has no vertex")
+    _require(np.array_equal(ints[nodes:first_dart][vertex], np.arange(count)), "vertices repeat")
+    in_order = _within(np.diff(first), 0, 1 << SLOT_BITS) and first[0] == 0
+    _require(in_order, "the darts are out of order")
+    _require(_within(ints[head : head + first[-1]], 0, count - 1), "a dart has no head")
+    return count
+
+
+def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
+    """A row per field."""
+    words, ints, _ = tables
+    records = FIRST_PIECE + PIECE_SIZE * np.arange(words[Header.PIECE_COUNT])
+    pieces = _records(words, records, PIECE_SIZE, "a piece")
+    inner, floor = pieces[:, pieces[PieceField.PARENT] != 0], ints[1 : 2 * vertex_count : 2]
+    known = np.isin(floor, records).all() and np.isin(inner[PieceField.PARENT], records).all()
+    _require(known and (pieces[PieceField.PARENT] < records).all(), "the pieces are no tree")
+    nested = words[inner[PieceField.PARENT] + PieceField.BEGIN] <= inner[PieceField.BEGIN]
+    nested &= inner[PieceField.END] <= words[inner[PieceField.PARENT] + PieceField.END]
+    nested &= inner[PieceField.DEPTH] == words[inner[PieceField.PARENT] + PieceField.DEPTH] + 1
+    in_range = _within(pieces[: PieceField.END + 1], 0, vertex_count)
+    _require(nested.all() and in_range, "the pieces do not nest")
+    last_row = pieces[PieceField.MEMO] + pieces[PieceField.SOURCE_COUNT]
+    _require(_within(last_row, 1, words[Header.SCRATCH_ROWS]), "the scratch space is too small")
+    last_zone = pieces[PieceField.ZONES] + pieces[PieceField.ZONE_COUNT]
+    _require(_within(last_zone, 0, len(ints) - 1), "the zones are cut off")
+    sites = pieces[PieceField.SOURCE_COUNT] * (pieces[PieceField.BEGIN] < pieces[PieceField.END])
+    _require(_within(pieces[PieceField.SITES] + 3 * sites, 0, len(ints)), "the sites are cut off")
+    return pieces
+
+
+def _check_blocks(tables: Tables, blocks: Int64s, search_size: int) -> None:
+    while len(blocks):
+        block = _records(tables.words, blocks, BLOCK_SIZE, "a block")
+        count = block[Block.MEMBER_COUNT] * block[Block.FANOUT]
+        starts = block[[Block.ENTRIES_AT, Block.STEPS_AT]]
+        ends = starts + count * block[[Block.ENTRY_BITS, Block.STEP_BITS]]
+        forks_stored = _within(block[[Block.FORKS_AT, Block.NODES_AT]], 0, 8 * search_size)
+        _require(_are_stored(tables, ends) and forks_stored, "a block is cut off")
+        split = block[Block.SPAN] > 1
+        children, fanout = block[Block.CHILDREN, split], block[Block.FANOUT, split]
+        is_tree = (children > blocks[split]).all() and _within(fanout, 1, _WIDEST_FANOUT)
+        _require(is_tree, "the blocks are no tree")
+        column = np.arange(fanout.sum()) - np.repeat(np.cumsum(fanout) - fanout, fanout)
+        blocks = np.repeat(children, fanout) + column * BLOCK_SIZE
+
+
+def _check_diagrams(tables: Tables, pieces: Int64s) -> None:
+    is_floor = pieces[PieceField.BEGIN] == pieces[PieceField.END]
+    keeps_all = is_floor & bool(tables.words[Header.KEEPS_LEVELS])
+    sets = np.where(keeps_all, pieces[PieceField.DEPTH] - 1, 1)
+    for height in range(sets.max(initial=0)):
+        starts = pieces[PieceField.DIAGRAMS, sets > height] + height * DIAGRAMS_SIZE
+        diagrams = _records(tables.words, starts, DIAGRAMS_SIZE, "a diagram")
+        positions = diagrams[[Diagrams.BITMAP_OF_ZONE_AT, Diagrams.COUNTS_AT, Diagrams.BODY_AT]]
+        has_trees = _within(diagrams[Diagrams.TREES], 0, len(tables.words))
+        _require(_are_stored(tables, positions) and has_trees, "a diagram is cut off")
+
+
+def _records(words: Int64s, starts: Int64s, size: int, what: str) -> Int64s:
+    """A row per field."""
+    _require(_within(starts, FIRST_PIECE, len(words) - size), f"{what} is missing")
+    return words.take(starts + np.arange(size)[:, None])
+
+
+def _are_stored(tables: Tables, positions: Int64s) -> bool:
+    return _within(positions, 0, 8 * (len(tables.bits) - SLACK))
+
+
+def _within(values: Array, low: int, high: int) -> bool:
+    return bool(((values >= low) & (values <= high)).all())
+
+
+def _require(holds: object, defect: str) -> None:
+    if not holds:
+        raise DamagedFileError(f"the Voronoi tables are damaged: {defect}")

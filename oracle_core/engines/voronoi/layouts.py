@@ -1,0 +1,136 @@
+"""The tradeoff: piece sizes, from a preset, a list, or one of the paper's schedules."""
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from oracle_core.engines.voronoi.format.records import NO_LIMIT
+from oracle_core.errors import OptionError
+from oracle_core.network.network import Network
+
+SCAN_LIMIT = 256  # one centroid search costs about as much as scanning this many sites
+_FIRST_LEVEL = 64
+_SCHEDULES = "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial or four-thirds"
+
+
+class VoronoiLayout(NamedTuple):
+    levels: tuple[int, ...]  # ascending piece sizes
+    scan_limit: int  # 0 never scans
+    keeps_levels: bool = False  # a vertex has a diagram for every piece around it
+    zones: int = 16  # per piece, or more if it has more children
+    row: int = 8  # sources that share a block of plain rows
+    fanout: int = 4
+
+    def __str__(self) -> str:
+        return f"levels {','.join(map(str, self.levels))}" + ", all kept" * self.keeps_levels
+
+
+class _Preset(NamedTuple):
+    ratio: float
+    keeps_levels: bool
+    zones: int
+    row: int
+    fanout: int
+
+
+PRESETS = {
+    "fast": _Preset(8, True, 16, 32, 8),
+    "balanced": _Preset(8, False, 16, 8, 4),
+    "compact": _Preset(3, False, 8, 4, 4),
+}
+
+
+def preset(name: str, network: Network) -> VoronoiLayout:
+    return layout_for(network, name)
+
+
+def candidates(network: Network, locator: str = "auto") -> list[VoronoiLayout]:
+    """The presets, and one further step at the small end."""
+    layouts = [layout_for(network, name, None, locator) for name in PRESETS]
+    layouts.append(layouts[-1]._replace(levels=_geometric(32, 2.5, network.node_count)))
+    return list(dict.fromkeys(layouts))
+
+
+def layout_for(
+    network: Network,
+    tradeoff: str = "balanced",
+    levels: Sequence[int] | str | None = None,
+    locator: str = "auto",
+) -> VoronoiLayout:
+    if tradeoff not in PRESETS:
+        raise OptionError(f"unknown tradeoff {tradeoff!r}; choose from {', '.join(PRESETS)}")
+    ratio, keeps_levels, *shape = PRESETS[tradeoff]
+    size = network.node_count
+    if levels is None:
+        sizes = _even(_FIRST_LEVEL, ratio, size)
+    elif isinstance(levels, str) and levels.strip().lower() == "four-thirds":
+        sizes, keeps_levels = _halving(size), True
+    else:
+        sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
+    return VoronoiLayout(sizes, _scan_limit(network, locator), keeps_levels, *shape)
+
+
+def _scan_limit(network: Network, locator: str) -> int:
+    if locator not in ("auto", "centroid", "scan"):
+        raise OptionError(f"unknown locator {locator!r}; choose from auto, centroid, scan")
+    if locator == "centroid" and not network.embedded:
+        raise OptionError(
+            "the centroid locator needs a planar graph, and this one is not planar; "
+            "the default locator answers exactly on any graph"
+        )
+    if locator == "scan" or not network.embedded:
+        return NO_LIMIT
+    return 0 if locator == "centroid" else SCAN_LIMIT
+
+
+def _parse(text: str, size: int) -> tuple[int, ...]:
+    name, colon, argument = (part.strip() for part in text.lower().partition(":"))
+    log_size = math.log2(max(size, 2))
+    try:
+        if name == "subpolynomial" and not colon:
+            return _geometric(_FIRST_LEVEL, 2 ** math.sqrt(log_size), size)
+        if name not in ("power", "polylog"):
+            return _checked([int(part) for part in text.split(",")])
+        epsilon = float(argument)
+    except ValueError:
+        raise OptionError(f"cannot read the levels {text!r}; give {_SCHEDULES}") from None
+    if name == "power" and not 0 < epsilon <= 0.5:
+        raise OptionError(f"power:EPS needs 0 < EPS <= 0.5, not {argument}")
+    if not 0 < epsilon < math.inf:
+        raise OptionError(f"polylog:EPS needs a positive EPS, not {argument}")
+    log_ratio = epsilon * log_size if name == "power" else math.log2(log_size) / epsilon
+    return _geometric(_FIRST_LEVEL, 2 ** min(log_ratio, log_size), size)
+
+
+def _checked(levels: Sequence[int]) -> tuple[int, ...]:
+    try:
+        sizes = tuple(operator.index(size) for size in levels)
+    except TypeError:
+        raise OptionError(f"levels must be whole numbers, not {levels!r}") from None
+    if not sizes or sizes[0] < 1 or list(sizes) != sorted(set(sizes)):
+        raise OptionError(f"levels must be positive and increasing, as in 64,1024, not {sizes}")
+    return sizes
+
+
+def _geometric(first: int, ratio: float, size: int) -> tuple[int, ...]:
+    sizes = [first]
+    while (following := round(sizes[-1] * max(ratio, 2))) < size:
+        sizes.append(following)
+    return tuple(sizes)
+
+
+def _even(leaf: int, ratio: float, size: int) -> tuple[int, ...]:
+    """Equal steps of about `ratio`, from the leaves to the whole graph."""
+    steps = max(1, round(math.log(max(size / leaf, 1), ratio)))
+    return tuple(
+        math.ceil(leaf * max(size / leaf, 1) ** (step / steps) - 1e-6) for step in range(steps)
+    )
+
+
+def _halving(size: int) -> tuple[int, ...]:
+    """Section 3 of the paper: halves from n^(2/3) down, and one step from there to the root."""
+    sizes = [max(1, math.ceil(size ** (2 / 3) - 1e-6))]
+    while sizes[-1] > _FIRST_LEVEL:
+        sizes.append(-(-sizes[-1] // 2))
+    return tuple(reversed(sizes))

@@ -1,0 +1,110 @@
+"""Answers queries from stored tables: by the sweep where scanning suffices, else by recursion."""
+
+import threading
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from oracle_core.engines.protocol import EngineData
+from oracle_core.engines.voronoi.format.records import KEY_TYPES, Header, Tables
+from oracle_core.engines.voronoi.format.structure import check_structure
+from oracle_core.engines.voronoi.query.explaining import describe_query
+from oracle_core.engines.voronoi.query.matrix import Targets, sweep_matrix
+from oracle_core.engines.voronoi.query.paths import trace_route
+from oracle_core.engines.voronoi.query.recursion import encode_pairs, locate_all
+from oracle_core.engines.voronoi.query.scratch import Counter, new_scratch
+from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, sweep_pair, sweep_pairs
+from oracle_core.errors import OracleError
+from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
+from oracle_core.support.jit.binding import bound
+
+_REMEMBERED_CELLS = 1 << 20  # of a matrix's distances from sites to targets
+
+
+class _PerThread(threading.local):
+    def __init__(self, tables: Tables, keys: np.dtype[np.generic], node_count: int) -> None:
+        self._tables, self.scratch = tables, new_scratch(tables, keys)
+        self.path = np.empty(node_count, np.int32)
+
+    @cached_property
+    def sweep(self) -> Callable[[int, int], int]:
+        return bound(sweep_pair, *self._tables, *self.scratch)
+
+    @cached_property
+    def trace(self) -> Callable[[int], int]:
+        return bound(trace_route, *self._tables, self.scratch.notes, self.path)
+
+
+class VoronoiEngine:
+    def __init__(self, data: EngineData) -> None:
+        if "zones" not in data.settings:
+            raise OracleError("this file's Voronoi tables predate format 1; build it again")
+        self._tables = tables = Tables(*(data.sections[name] for name in Tables._fields))
+        self._search_bits = data.sections["search_bits"]
+        self._keys: np.dtype[np.generic] = np.dtype(KEY_TYPES[data.settings["key_bits"]])
+        self._scan_limit = int(tables.words[Header.SCAN_LIMIT])
+        self._vertex_of = tables.ints[tables.words[Header.PLACES] : tables.words[Header.NODES] : 2]
+        self._local = _PerThread(tables, self._keys, len(self._vertex_of))
+
+    def distance(self, source: int, target: int) -> int:
+        cost = self._local.sweep(source, target)
+        return cost if cost != NEEDS_SEARCH else self._recurse_once(source, target)
+
+    def distances(self, sources: Int32s, targets: Int32s) -> Int64s:
+        costs = np.empty(len(sources), np.int64)
+        sweep_pairs(self._tables, self._local.scratch, sources, targets, costs)
+        if len(self._search_bits):
+            left = np.flatnonzero(costs == NEEDS_SEARCH)
+            costs[left] = self._recurse(sources[left], targets[left])
+        return costs
+
+    def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
+        costs = np.empty((len(sources), len(targets)), np.int64)
+        rows, vertices = self._vertex_of[sources].argsort(), self._vertex_of[targets]
+        columns, scratch = vertices.argsort(), self._local.scratch
+        step = max(1, _REMEMBERED_CELLS // len(scratch.key))
+        for start in range(0, len(targets), step):
+            some = columns[start : start + step]
+            shape = (len(scratch.key), len(some))
+            memory = (np.empty(shape, self._keys), np.zeros(shape, np.int32))
+            share = Targets(vertices[some], some, np.empty(len(some), self._keys), *memory)
+            sweep_matrix(self._tables, scratch, sources, rows, share, costs)
+        if len(self._search_bits):
+            column, row = np.nonzero(costs[rows].T == NEEDS_SEARCH)
+            costs[rows[row], column] = self._recurse(sources[rows[row]], targets[column])
+        return costs
+
+    def path(self, source: int, target: int) -> Int32s | None:
+        if self.distance(source, target) == INFINITY:
+            return None
+        path, trace = self._local.path, self._local.trace
+        path[-1] = target
+        at = trace(len(path) - 1)
+        while path[at] != source:
+            self.distance(source, int(path[at]))
+            at = trace(at)
+        return path[at:].copy()
+
+    def explain(self, source: int, target: int) -> dict[str, Any]:
+        notes = self._local.scratch.notes
+        notes[Counter.DIAGRAMS : len(Counter)] = 0
+        cost = self._local.sweep(source, target)
+        if cost == NEEDS_SEARCH:
+            notes[Counter.DIAGRAMS : len(Counter)] = 0
+            cost = self._recurse_once(source, target)
+        return describe_query(self._tables, notes, source, cost != INFINITY)
+
+    def check_structure(self) -> None:
+        check_structure(self._tables, self._search_bits)
+
+    def _recurse_once(self, source: int, target: int) -> int:
+        return int(self._recurse(np.array([source], np.int32), np.array([target], np.int32))[0])
+
+    def _recurse(self, sources: Int32s, targets: Int32s) -> Array:
+        asked, costs = np.empty((len(sources), 3), np.int64), np.empty((len(sources), 1), np.int64)
+        encode_pairs(self._tables, sources, targets, asked)
+        scratch = self._local.scratch
+        locate_all(self._tables, self._search_bits, scratch, asked, self._scan_limit, costs)
+        return costs[:, 0]

@@ -1,0 +1,35 @@
+"""Reads the last query's route and work out of its scratch space."""
+
+from typing import Any
+
+from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.query.positions import head_of, place_of, site_dart, site_tail
+from oracle_core.engines.voronoi.query.scratch import Counter, Frame, frame_at
+from oracle_core.support.arrays import Int64s
+
+_MOST_NODES_SHOWN = 2000
+
+
+def describe_query(tables: Tables, notes: Int64s, source: int, reachable: bool) -> dict[str, Any]:
+    """The work of the last query, and the pieces around its source from the leaf up."""
+    words, nodes = tables.words, tables.ints[tables.words[Header.NODES] :]
+    exits, piece = {}, int(notes[Counter.TOP]) if reachable else 0
+    while piece:
+        exits[piece] = int(notes[frame_at(tables, piece, Frame.SOURCE)])
+        piece = int(notes[frame_at(tables, piece, Frame.CALLER)])
+    levels, piece = [], int(words[place_of(tables, source)[1] + PieceField.PARENT])
+    while piece:
+        begin, end = int(words[piece + PieceField.BEGIN]), int(words[piece + PieceField.END])
+        level = {
+            "size": nodes[begin:end],  # counted later, without the hidden ones
+            "sites": int(words[piece + PieceField.SOURCE_COUNT]),
+            "piece_nodes": nodes[begin : end : -((begin - end) // _MOST_NODES_SHOWN)].tolist(),
+            "exit_nodes": None,
+        }
+        if piece in exits:
+            head = head_of(tables, site_dart(tables, piece, exits[piece]))
+            level["exit_nodes"] = nodes[[site_tail(tables, piece, exits[piece]), head]].tolist()
+        levels.append(level)
+        piece = int(words[piece + PieceField.PARENT])
+    counters = [counter for counter in Counter if counter >= Counter.DIAGRAMS]
+    return {counter.name.lower(): int(notes[counter]) for counter in counters} | {"levels": levels}

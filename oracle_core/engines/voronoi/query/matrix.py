@@ -1,0 +1,73 @@
+"""A matrix by scanning. Targets in one zone share a source's climb, and sources in one piece
+share the distances from its sites to the targets."""
+
+from typing import NamedTuple
+
+from oracle_core.engines.voronoi.format.records import PieceField, Tables
+from oracle_core.engines.voronoi.query.positions import Goal, goal_from, listed, place_of, word
+from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
+from oracle_core.engines.voronoi.query.scratch import Note, Scratch, note_at
+from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, climb, to_cost
+from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit.wide_keys import infinity, less, plus
+
+
+class Targets(NamedTuple):
+    vertex: Int32s  # ascending
+    column: Int64s  # of each in the matrix
+    best: Array
+    remembered: Array  # (sources of a piece, targets)
+    remembered_for: Int32s  # the piece, at the first target of each zone
+
+
+@hot_kernel
+def sweep_matrix(
+    tables: Tables, scratch: Scratch, sources: Int32s, rows: Int64s, targets: Targets, costs: Int64s
+) -> None:
+    """Fills `rows`, which must list the sources by ascending vertex."""
+    for row in rows:
+        vertex, floor = place_of(tables, sources[row] + 0)
+        low = 0
+        while low < len(targets.vertex):
+            goal = goal_from(tables, floor, targets.vertex[low] + 0)
+            high, count = low + 1, 0
+            if goal.top:
+                end = _zone_end(tables, goal)
+                while high < len(targets.vertex) and targets.vertex[high] < end:
+                    high += 1
+                count = climb(tables, scratch, vertex, floor, goal)
+            if count > 0:
+                _reach_targets(tables, scratch, goal.top, count, targets, (low, high))
+            for target in range(low, high):
+                cost = to_cost(tables, targets.best[target]) if count > 0 else INFINITY
+                costs[row, targets.column[target]] = NEEDS_SEARCH if count < 0 else cost
+            low = high
+
+
+@inline
+def _zone_end(tables: Tables, goal: Goal) -> int:
+    around = word(tables, goal.top, PieceField.PARENT)
+    zone = goal.zone - word(tables, around, PieceField.FIRST_ZONE)
+    return listed(tables, word(tables, around, PieceField.ZONES) + zone + 1)
+
+
+@inline
+def _reach_targets(
+    tables: Tables, scratch: Scratch, top: int, count: int, targets: Targets, run: tuple[int, int]
+) -> None:
+    (low, high), (notes, key) = run, scratch
+    rows, best = word(tables, top, PieceField.MEMO), targets.best[low:high]
+    for target in range(len(best)):
+        best[target] = infinity(key)
+    for number in range(count):
+        site = notes[note_at(rows + number, Note.LISTED)]
+        onward, weight = targets.remembered[site][low:high], key[rows + site]
+        if targets.remembered_for[site, low] != top:
+            targets.remembered_for[site, low] = top
+            for target in range(len(onward)):
+                node = vertex_node(tables, top, targets.vertex[low + target] + 0)
+                onward[target] = ring_distance(tables, top, site, node, key)
+        for target in range(len(best)):
+            offered = plus(weight, onward[target])
+            best[target] = offered if less(offered, best[target]) else best[target]

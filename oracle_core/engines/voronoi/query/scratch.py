@@ -1,0 +1,77 @@
+"""One thread's working memory: a row of notes and a key for each source on a chain of pieces.
+
+The row before a piece's sources is its frame. Frames linked by CALLER are the recursion's stack,
+and after a query they hold its route: the last exit from each piece, from the top one down.
+As many rows of notes again are spare, for the look-ups that are under way.
+"""
+
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.query.positions import word
+from oracle_core.support.arrays import Array, Int64s
+from oracle_core.support.jit import inline
+
+ROW = 4
+
+
+class Scratch(NamedTuple):
+    notes: Int64s
+    key: Array
+
+
+class Counter(IntEnum):
+    """In the reserved rows."""
+
+    EPOCH = 0  # changes whenever what is remembered goes stale
+    TOP = auto()  # the piece at which the last route ends
+    DIAGRAMS = auto()
+    LOOKUPS = auto()
+    SEARCHES = auto()
+    FORKS_AT_A_VERTEX = auto()  # left/right tests, by how far up they were decided
+    FORKS_ONE_UP = auto()
+    FORKS_HIGHER = auto()
+
+
+class Note(IntEnum):
+    EPOCH = 0
+    PIECE = auto()
+    VIA = auto()  # the neighbouring site on the best route through this one
+    LISTED = auto()  # not about this source: the sweep's list of sources
+
+
+class Frame(IntEnum):
+    SOURCE = 0
+    CALLER = auto()
+    CURSOR = auto()
+    SEARCHING = auto()
+
+
+def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
+    rows = int(tables.words[Header.SCRATCH_ROWS])
+    return Scratch(np.zeros(2 * rows * ROW, np.int64), np.zeros(rows, keys))
+
+
+@inline
+def forget(notes: Int64s) -> None:
+    """Epochs are negative, as another chain's frame may have left a source in a row's epoch."""
+    notes[Counter.EPOCH] -= 1
+
+
+@inline
+def note_at(row: int, field: int) -> int:
+    return (row * ROW + field) & 0xFFFFFFFF
+
+
+@inline
+def frame_at(tables: Tables, piece: int, field: int) -> int:
+    return note_at(word(tables, piece, PieceField.MEMO) - 1, field)
+
+
+@inline
+def enter(tables: Tables, notes: Int64s, piece: int, source: int, caller: int) -> None:
+    notes[frame_at(tables, piece, Frame.SOURCE)] = source
+    notes[frame_at(tables, piece, Frame.CALLER)] = caller

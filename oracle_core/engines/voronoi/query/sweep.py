@@ -1,0 +1,139 @@
+"""A query by scanning alone, one level at a time.
+
+This is the remembered recursion run forward: it keeps, for each site that may be the last exit
+from a piece, the best distance to it from the source. All sites of a level are handled together,
+so that their cache misses overlap. It gives up where the centroid search has to run.
+"""
+
+from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.query.diagrams import (
+    bitmap_of,
+    diagram_set,
+    flags_from,
+    live_site,
+    live_weight,
+    needs_search,
+    next_piece,
+    open_diagram,
+)
+from oracle_core.engines.voronoi.query.lookups import nearest_listed
+from oracle_core.engines.voronoi.query.positions import Goal, goal_from, place_of, word
+from oracle_core.engines.voronoi.query.prefetching import (
+    prefetch_counts,
+    prefetch_diagram,
+    prefetch_pairs,
+    prefetch_target,
+)
+from oracle_core.engines.voronoi.query.rings import vertex_node
+from oracle_core.engines.voronoi.query.scratch import Counter, Note, Scratch, enter, forget, note_at
+from oracle_core.support.arrays import INFINITY, Array, Bytes, Int32s, Int64s
+from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit.bit_fields import WIDEST_FIELD
+from oracle_core.support.jit.instructions import lowest_bit
+from oracle_core.support.jit.wide_keys import Key, cost_of, less, plus, zero
+
+NEEDS_SEARCH = -1
+
+
+@hot_kernel
+def sweep_pair(
+    words: Int64s, ints: Int32s, bits: Bytes, notes: Int64s, key: Array, source: int, target: int
+) -> int:
+    """Takes its arrays one by one, which is the cheapest way to be called from Python."""
+    return _sweep(Tables(words, ints, bits), Scratch(notes, key), source, target)
+
+
+@hot_kernel
+def sweep_pairs(
+    tables: Tables, scratch: Scratch, sources: Int32s, targets: Int32s, costs: Int64s
+) -> None:
+    for pair in range(len(sources)):
+        prefetch_pairs(tables, sources, targets, pair)
+        costs[pair] = _sweep(tables, scratch, sources[pair] + 0, targets[pair] + 0)
+
+
+@inline
+def to_cost(tables: Tables, key: Key) -> int:
+    return int(cost_of(key, word(tables, 0, Header.KEY_SHIFT), word(tables, 0, Header.BOUND)))
+
+
+@helper
+def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
+    (vertex, floor), notes = place_of(tables, source), scratch.notes
+    goal = goal_from(tables, floor, place_of(tables, target)[0])
+    if not goal.top:
+        return INFINITY
+    node = vertex_node(tables, goal.top, goal.vertex)
+    prefetch_counts(tables, floor, vertex - word(tables, floor, PieceField.BEGIN), goal)
+    prefetch_target(tables, goal, True)
+    count = climb(tables, scratch, vertex, floor, goal)
+    if count == NEEDS_SEARCH:
+        return NEEDS_SEARCH
+    best, best_site = nearest_listed(tables, scratch, goal.top, count, node)
+    notes[Counter.LOOKUPS] += count
+    if best_site >= 0:
+        _leave_route(tables, notes, goal.top, best_site)
+    return to_cost(tables, best)
+
+
+@inline
+def climb(tables: Tables, scratch: Scratch, vertex: int, floor: int, goal: Goal) -> int:
+    """Lists the sites of the top piece that may lead to the goal's zone, and gives their number."""
+    (notes, key), piece, count = scratch, floor, 1
+    source, rows = (
+        vertex - word(tables, floor, PieceField.BEGIN),
+        word(tables, floor, PieceField.MEMO),
+    )
+    forget(notes)
+    notes[note_at(rows, Note.LISTED)], key[rows + source] = source, zero(key)
+    notes[note_at(rows + source, Note.PIECE)] = 0
+    while piece != goal.top and count > 0:
+        around = next_piece(tables, piece, goal.top)
+        count = _cross_level(tables, scratch, (piece, around), count, goal.zone)
+        piece = around
+    return count
+
+
+@inline
+def _cross_level(
+    tables: Tables, scratch: Scratch, pieces: tuple[int, int], count: int, zone: int
+) -> int:
+    (piece, around), (notes, key) = pieces, scratch
+    rows, next_rows = word(tables, piece, PieceField.MEMO), word(tables, around, PieceField.MEMO)
+    diagrams, epoch, found = diagram_set(tables, piece, around), notes[Counter.EPOCH], 0
+    bitmap = bitmap_of(tables, diagrams, zone)
+    notes[Counter.DIAGRAMS] += count
+    for number in range(count):
+        source = notes[note_at(rows + number, Note.LISTED)]
+        prefetch_diagram(tables, open_diagram(tables, diagrams, source, bitmap))
+    for number in range(count):
+        source = notes[note_at(rows + number, Note.LISTED)]
+        diagram = open_diagram(tables, diagrams, source, bitmap)
+        if needs_search(tables, diagram, word(tables, 0, Header.SCAN_LIMIT)):
+            return NEEDS_SEARCH
+        for first in range(0, diagram.live_count, WIDEST_FIELD):
+            flags = flags_from(tables, diagram, first)
+            while flags:
+                live = first + lowest_bit(flags)
+                flags &= flags - 1
+                site = live_site(tables, diagram, live)
+                row = next_rows + site
+                offered = plus(key[rows + source], live_weight(tables, diagram, live, key))
+                is_new = notes[note_at(row, Note.EPOCH)] != epoch
+                if is_new:
+                    notes[note_at(row, Note.EPOCH)], notes[note_at(row, Note.PIECE)] = epoch, piece
+                    notes[note_at(next_rows + found, Note.LISTED)] = site
+                    found += 1
+                if is_new or less(offered, key[row]):
+                    key[row], notes[note_at(row, Note.VIA)] = offered, source
+    return found
+
+
+@inline
+def _leave_route(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
+    notes[Counter.TOP] = piece
+    while piece:
+        row = word(tables, piece, PieceField.MEMO) + source
+        caller = notes[note_at(row, Note.PIECE)]
+        enter(tables, notes, piece, source, caller)
+        piece, source = caller, notes[note_at(row, Note.VIA)]

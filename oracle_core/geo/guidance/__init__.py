@@ -1,0 +1,1 @@
+"""A route as a person follows it: legs, steps and manoeuvres."""

@@ -1,0 +1,162 @@
+"""The junctions along a chain of arcs, and the side roads that meet it at each.
+
+The oracle lists only the arcs that leave a vertex. Those that arrive are found in the tree of
+boxes, by opening the O(log n) boxes that hold the vertex.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.geo.index.edge_index import (
+    FANOUT,
+    MOST_LEVELS,
+    TWO_WAY,
+    EdgeIndex,
+    line_along,
+    point_at,
+    position_of,
+    twin_of,
+)
+from oracle_core.geo.lengths import wrapped
+from oracle_core.routing.router import Router
+from oracle_core.support.arrays import Bools, Floats, Int32s, Int64s
+from oracle_core.support.jit import helper, hot_kernel
+
+_MOST_EDGES = 12  # of one vertex, so that a hub cannot swell an answer
+MOST_SIDE_ROADS = 2 * _MOST_EDGES  # a loop meets its vertex twice
+
+# Points, their numbers as in a Trace, the point of each junction, and the arcs.
+Chain = tuple[Floats, Int64s, Int64s, Int32s]
+
+
+class Junctions(NamedTuple):
+    """Arc j of a chain leads from junction j to the next.
+
+    The side roads of junction j are `first[j]` to `first[j + 1] - 1`: all but the road that the
+    chain comes by and the one that it takes. Bearings are whole degrees clockwise from north.
+    """
+
+    before: Int64s  # the bearing of travel; 0 at the start
+    after: Int64s  # 0 at the end
+    first: Int64s
+    bearing: Int64s  # of each side road, away from its junction
+    entry: Bools  # whether the chain could have turned into it
+
+
+def junctions_along(index: EdgeIndex, router: Router, chain: Chain) -> Junctions:
+    count = len(chain[2])
+    before, after = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    first = np.zeros(count + 1, np.int64)
+    roads = np.empty((3, MOST_SIDE_ROADS * count), np.int64)
+    scratch = np.empty(_MOST_EDGES, np.int64), np.empty((MOST_LEVELS * FANOUT, 2), np.int64)
+    _survey(index, chain, (before, after, first), roads, scratch)
+    bearing, incoming, outgoing = roads[:, : first[-1]]
+    return Junctions(before, after, first, bearing, _may_turn(router, incoming, outgoing))
+
+
+def _may_turn(router: Router, incoming: Int64s, outgoing: Int64s) -> Bools:
+    arcs, allowed = router.arcs, outgoing >= 0
+    if len(arcs.head_node):
+        # Only an arc that a rule names ends at a node other than its vertex.
+        ruled = allowed & (arcs.head_node[incoming] != arcs.head[incoming])
+        for turn in ruled.nonzero()[0].tolist():
+            nodes = arcs.head_node.item(incoming[turn]), arcs.tail_node.item(outgoing[turn])
+            allowed[turn] = router.cost(*nodes) == (0, 0)
+    return allowed
+
+
+@hot_kernel
+def _survey(
+    index: EdgeIndex,
+    chain: Chain,
+    junctions: tuple[Int64s, Int64s, Int64s],
+    roads: Int64s,
+    scratch: tuple[Int64s, Int64s],
+) -> None:
+    """A column of `roads` is a bearing, the chain's arc in, and the road's arc out or -1."""
+    points, numbers, starts, arcs = chain
+    before, after, first = junctions
+    for junction in range(len(starts)):
+        at, count = starts[junction], first[junction]
+        if junction > 0:
+            before[junction] = _heading(points, at - 1, -1, index.geographic)
+        if junction < len(arcs):
+            after[junction] = _heading(points, at, 1, index.geographic)
+        vertex, here = numbers[at], (points[at, 0], points[at, 1])
+        # Where the chain turns round inside an edge, its point is not the vertex that it names.
+        if 0 < junction < len(arcs) and vertex >= 0 and position_of(index, vertex) == here:
+            passage = vertex, arcs[junction - 1], arcs[junction]
+            for found in range(_edges_at(index, vertex, here, scratch)):
+                count = _add_side_roads(index, scratch[0][found], passage, roads, count)
+        first[junction + 1] = count
+
+
+@helper
+def _add_side_roads(
+    index: EdgeIndex, edge: int, passage: tuple[int, int, int], roads: Int64s, count: int
+) -> int:
+    """One for each end of the edge that is at the vertex, unless the chain uses that end."""
+    vertex, incoming, outgoing = passage
+    line = line_along(index, index.edge_arc[edge], edge)
+    leaving = index.edge_arc[edge]
+    arriving = twin_of(index, line, edge) if index.edge_kind[edge] & TWO_WAY else -1
+    for end, corner in ((line.tail, 1), (line.head, line.segments - 1)):
+        if end == vertex and arriving != incoming and leaving != outgoing:
+            here, beyond = position_of(index, vertex), position_of(index, point_at(line, corner))
+            roads[0, count] = _bearing(here, beyond, index.geographic)
+            roads[1, count], roads[2, count] = incoming, leaving
+            count += 1
+        leaving, arriving = arriving, leaving
+    return count
+
+
+@helper
+def _edges_at(
+    index: EdgeIndex, vertex: int, position: tuple[float, float], scratch: tuple[Int64s, Int64s]
+) -> int:
+    """List the edges that end at a vertex in the first array of `scratch`, and count them."""
+    edges, stack = scratch
+    x, y = position
+    stack[0, 0], stack[0, 1] = len(index.level_first) - 1, 0
+    height, count = 1, 0
+    while height:
+        height -= 1
+        level, begin = stack[height, 0], stack[height, 1] * FANOUT
+        if level == 0:
+            for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
+                arc = index.edge_arc[edge]
+                leaves = index.first_arc[vertex] <= arc < index.first_arc[vertex + 1]
+                if (leaves or index.head[arc] == vertex) and count < len(edges):
+                    edges[count] = edge
+                    count += 1
+            continue
+        box, below = index.box, index.level_first[level - 1]
+        for row in range(below + begin, min(below + begin + FANOUT, index.level_first[level])):
+            stack[height, 0], stack[height, 1] = level - 1, row - below
+            across = (box[row, 0] <= x) & (x <= box[row, 2])
+            height += across & (box[row, 1] <= y) & (y <= box[row, 3])  # no branch to mispredict
+    return count
+
+
+@helper
+def _heading(points: Floats, segment: int, step: int, geographic: bool) -> int:
+    """A segment of no length has that of the nearest other, sought first in the way of `step`."""
+    for _ in range(2):
+        at = segment
+        while 0 <= at < len(points) - 1:
+            start, end = (points[at, 0], points[at, 1]), (points[at + 1, 0], points[at + 1, 1])
+            if start != end:
+                return _bearing(start, end, geographic)
+            at += step
+        step = -step
+    return 0
+
+
+@helper
+def _bearing(start: tuple[float, float], end: tuple[float, float], geographic: bool) -> int:
+    east, north = end[0] - start[0], end[1] - start[1]
+    if geographic:
+        east = wrapped(east) * math.cos(math.radians(start[1]))
+    return int(np.rint(math.degrees(math.atan2(east, north)))) % 360

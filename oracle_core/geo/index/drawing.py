@@ -1,0 +1,142 @@
+"""The stored `geo` sections: the index for kernels, and the names and ids along the edges."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from oracle_core.errors import OracleError
+from oracle_core.geo.index.edge_groups import undirected
+from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex, Spot, as_pair
+from oracle_core.graph.ids import VertexId
+from oracle_core.routing.router import Router
+from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s, frozen
+
+_NONE = frozen(np.empty(0, np.int32))
+_NO_POINTS = frozen(np.empty((0, 2), np.int32))
+
+
+class Drawing:
+    def __init__(
+        self, settings: Mapping[str, Any], sections: Mapping[str, Array], router: Router
+    ) -> None:
+        assert router.coordinates is not None
+        self.ids = router.ids
+        self.mode: str = settings.get("mode", "driving")
+        self._shape_ids = sections.get("shape_ids", _NONE)
+        self._name_of_arc = sections.get("name_of_arc", _NONE)
+        self._flags_of_arc = sections.get("flags_of_arc", _NONE)
+        self._name_first = sections.get("name_first", _NONE).data  # quicker for single items
+        self._name_text = sections.get("name_text", _NONE).data
+        vertex_fixed, vertex_float = as_pair(router.coordinates.raw, np.int32, np.float64)
+        shape_points = sections.get("shape_points", _NO_POINTS)
+        shape_fixed, shape_float = as_pair(shape_points, np.int32, np.float64)
+        self.index = EdgeIndex(
+            first_arc=router.arcs.first,
+            head=router.arcs.head,
+            vertex_fixed=vertex_fixed,
+            vertex_float=vertex_float,
+            vertex_scale=float(router.coordinates.scale),
+            shape_fixed=shape_fixed,
+            shape_float=shape_float,
+            shape_scale=float(settings.get("shape_scale", 1)),
+            shape_first=sections.get("shape_first", _NONE),
+            edge_of_arc=sections.get("edge_of_arc", _NONE),
+            edge_arc=sections["edge_arc"],
+            edge_kind=sections["edge_kind"],
+            box=sections["box"],
+            level_first=sections["level_first"],
+            geographic=bool(router.coordinates.geographic),
+        )
+
+    def name_numbers(self, arcs: Int32s) -> Int32s:
+        """Positions in `street_names`; 0 is no name."""
+        if len(self._name_of_arc) == 0:
+            return np.zeros(len(arcs), np.int32)
+        return self._name_of_arc[arcs].astype(np.int32)
+
+    def street_name(self, number: int) -> str:
+        if number == 0:
+            return ""
+        first = self._name_first
+        return str(self._name_text[first[number] : first[number + 1]], "utf-8", "replace")
+
+    def street_names(self) -> list[str]:
+        return [self.street_name(number) for number in range(max(len(self._name_first) - 1, 1))]
+
+    def name(self, arc: int) -> str:
+        return self.street_name(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
+
+    def flags(self, arcs: Int32s) -> Bytes:
+        if len(self._flags_of_arc) == 0:
+            return np.zeros(len(arcs), np.uint8)
+        return self._flags_of_arc[arcs]
+
+    def point_ids(self, numbers: Int64s) -> list[VertexId]:
+        """Of a trace's points. A shape point that the input did not name is 0."""
+        names = self.ids.names(np.maximum(numbers, 0).astype(np.int32))
+        for position in np.flatnonzero(numbers < 0).tolist():
+            names[position] = self._shape_id(~numbers[position])
+        return names
+
+    def segment_ids(self, spot: Spot) -> list[VertexId]:
+        """Of the points before and after a spot on an edge, in a direction of travel."""
+        first = self.index.shape_first
+        begin, end = first[spot.edge : spot.edge + 2].tolist() or (0, 0)
+        following = min(begin + int(spot.corner), end)
+        before = self.ids[spot.tail] if following == begin else self._shape_id(following - 1)
+        after = self.ids[spot.head] if following == end else self._shape_id(following)
+        return [before, after] if spot.forward >= 0 else [after, before]
+
+    def _shape_id(self, point: int) -> int:
+        return int(self._shape_ids.item(point)) if self._shape_ids.size else 0
+
+    def check_structure(self) -> None:
+        """Kernels do not check their indices, so every stored one is checked here."""
+        index = self.index
+        has_edges = _within(index.edge_arc, len(index.head))
+        has_edges = has_edges and len(index.edge_kind) == len(index.edge_arc)
+        if not (has_edges and _is_tree(index) and self._shapes_fit() and self._streets_fit()):
+            raise OracleError("its spatial index does not fit its graph")
+
+    def _shapes_fit(self) -> bool:
+        index = self.index
+        point_count = len(index.shape_fixed) + len(index.shape_float)
+        return len(index.shape_first) == len(index.edge_of_arc) == 0 or (
+            len(index.edge_of_arc) == len(index.head)
+            and _within(undirected(index.edge_of_arc), len(index.edge_arc))
+            and len(index.shape_first) == len(index.edge_arc) + 1
+            and _splits(index.shape_first, point_count)
+            and index.shape_fixed.shape[1:] == index.shape_float.shape[1:] == (2,)
+            and len(self._shape_ids) in (0, point_count)
+        )
+
+    def _streets_fit(self) -> bool:
+        first = np.asarray(self._name_first)
+        return len(first) == len(self._name_of_arc) == len(self._flags_of_arc) == 0 or (
+            len(self._name_of_arc) == len(self._flags_of_arc) == len(self.index.head)
+            and _within(self._name_of_arc, len(first) - 1)
+            and _splits(first, len(self._name_text))
+        )
+
+
+def _within(numbers: Array, count: int) -> bool:
+    if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
+        return False
+    return len(numbers) == 0 or bool(numbers.min() >= 0 and numbers.max() < count)
+
+
+def _splits(first: Array, count: int) -> bool:
+    """Whether consecutive entries are ranges that make up 0..count."""
+    if len(first) == 0 or not _within(first, count + 1):
+        return False
+    return bool(first[0] == 0 and first[-1] == count and np.all(first[1:] >= first[:-1]))
+
+
+def _is_tree(index: EdgeIndex) -> bool:
+    sizes = [-(-len(index.edge_arc) // FANOUT)]
+    while sizes[-1] > FANOUT:
+        sizes.append(-(-sizes[-1] // FANOUT))
+    if index.level_first.dtype != np.int64 or index.box.shape != (sum(sizes), 4):
+        return False
+    return np.array_equal(index.level_first, np.cumsum([0, *sizes]))

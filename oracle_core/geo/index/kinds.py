@@ -1,0 +1,52 @@
+"""Mark the edges that snapping passes over, and those that a matrix can take a short cut on."""
+
+import numpy as np
+
+from oracle_core.geo.index.edge_groups import EdgeGroups, any_arc
+from oracle_core.geo.index.edge_index import DEAD_HEAD, DEAD_TAIL, FERRY, ISLAND, TWO_WAY
+from oracle_core.graph.graph import Graph
+from oracle_core.graph.roads import ArcFlag
+from oracle_core.network.arcs import Arcs
+from oracle_core.network.network import Network
+from oracle_core.support.arrays import INFINITY, Bools, Bytes
+
+_LARGE_COMPONENT = 1000
+
+
+def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) -> Bytes:
+    mainland = _mainland(network)
+    expanded = len(arcs.tail_node) > 0
+    can_arrive = any_arc(edges, mainland[arcs.tail_node if expanded else graph.tail])
+    can_leave = any_arc(edges, mainland[arcs.head_node if expanded else graph.head])
+    kinds = ISLAND * ~(can_arrive & can_leave)
+    if graph.streets is not None:
+        kinds |= FERRY * ~any_arc(edges, graph.streets.flags_of_arc & ArcFlag.FERRY.value == 0)
+    one_in_one_out = np.ones(graph.vertex_count, bool)
+    for ends in (graph.tail, graph.head):
+        one_in_one_out &= np.bincount(ends, minlength=graph.vertex_count) == 1
+    two_way = any_arc(edges, edges.of_arc < 0)
+    kinds |= TWO_WAY * two_way
+    kinds |= DEAD_TAIL * (two_way & one_in_one_out[graph.tail[edges.arc]])
+    kinds |= DEAD_HEAD * (two_way & one_in_one_out[graph.head[edges.arc]])
+    return kinds.astype(np.uint8)
+
+
+def _mainland(network: Network) -> Bools:
+    """The nodes that are not in a tiny component.
+
+    On a real map, a one-way that can be entered but not left is a flaw or was cut by the border,
+    so components are strong. On a small graph such an edge is meant, so they are weak.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    present = network.cost < INFINITY
+    first = np.concatenate([[0], np.cumsum(present)])[network.first]
+    shape = (network.node_count, network.node_count)
+    darts = csr_array((np.ones(first[-1], np.int8), network.head[present], first), shape)
+    for connection in ("strong", "weak"):
+        component = connected_components(darts, connection=connection)[1]
+        size = np.bincount(component)
+        if size.max() >= _LARGE_COMPONENT:
+            break
+    return np.asarray(((size >= _LARGE_COMPONENT) | (2 * size > size.max()))[component])

@@ -1,0 +1,237 @@
+"""The edges nearest to a point, by branch and bound over the packed tree of boxes.
+
+Distances are taken in the plane that touches the earth at the query point. There a box's distance
+is a true lower bound for its edges, so the result is that of trying every segment. A query opens
+O(log n) boxes on a map whose edges are short.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.geo.index.edge_index import (
+    FANOUT,
+    FERRY,
+    ISLAND,
+    MOST_LEVELS,
+    TWO_WAY,
+    EdgeIndex,
+    EdgeLine,
+    line_along,
+    point_at,
+    position_of,
+    twin_of,
+)
+from oracle_core.geo.lengths import METERS_PER_DEGREE, wrapped
+from oracle_core.support.arrays import Array, Floats
+from oracle_core.support.jit import helper, hot_kernel, inline
+
+# The columns of a table of queries. A spread of 180 allows every direction.
+X, Y, RADIUS, BEARING, SPREAD = range(5)
+
+STACK_SHAPE = (MOST_LEVELS * FANOUT, 3)
+LARGEST = 1e150  # a coordinate or a radius whose square is still a number
+
+# Fractions are rounded, so that noise cannot move a point that is level with a vertex off it.
+_FRACTION_STEPS = 1e9
+
+
+class _Query(NamedTuple):
+    x: float
+    y: float
+    x_unit: float  # the length of one unit of x at this point
+    y_unit: float
+    bearing: float
+    spread: float
+    geographic: bool
+
+
+@hot_kernel
+def find_spots(
+    index: EdgeIndex, queries: Floats, strict: bool, spots: Array, stack: Floats
+) -> float:
+    """Fill row q of `spots` with the edges nearest to query q, and with edge -1 past the last.
+
+    Returns the greatest offset of a nearest spot, which is inf if some query found nothing.
+    """
+    farthest = 0.0
+    for row in range(len(queries)):
+        x, y, nearest = queries[row, X], queries[row, Y], spots[row]
+        x_unit = y_unit = 1.0
+        valid = abs(x) < LARGEST and abs(y) < LARGEST
+        if index.geographic:
+            x_unit, y_unit = METERS_PER_DEGREE * math.cos(math.radians(y)), METERS_PER_DEGREE
+            valid = abs(x) <= 180 and abs(y) <= 90
+        bearing, spread = queries[row, BEARING], queries[row, SPREAD]
+        query = _Query(x, y, x_unit, y_unit, bearing, spread, index.geographic)
+        for rank in range(len(nearest)):
+            nearest[rank]["edge"] = -1
+            nearest[rank]["offset"] = min(queries[row, RADIUS], LARGEST) ** 2
+        passed_over = 0 if strict else ISLAND | FERRY
+        while valid:
+            _search(index, query, passed_over, nearest, stack)
+            if nearest[0]["edge"] >= 0 or not passed_over & ISLAND:
+                break
+            passed_over = FERRY  # an island is better than nothing
+        for rank in range(len(nearest)):
+            if nearest[rank]["edge"] >= 0:
+                _complete(index, query, nearest[rank])
+        farthest = max(farthest, nearest[0]["offset"] if nearest[0]["edge"] >= 0 else math.inf)
+    return farthest
+
+
+@inline
+def _search(
+    index: EdgeIndex, query: _Query, passed_over: int, nearest: Array, stack: Floats
+) -> None:
+    """The last spot's offset bounds the search."""
+    stack[0, 0], stack[0, 1], stack[0, 2] = 0.0, len(index.level_first) - 1, 0.0
+    height = 1
+    while height:
+        height -= 1
+        bound = nearest[len(nearest) - 1]["offset"]
+        if stack[height, 0] > bound:
+            continue
+        level, begin = int(stack[height, 1]), int(stack[height, 2]) * FANOUT
+        if level == 0:
+            for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
+                if not index.edge_kind[edge] & passed_over:
+                    _try_edge(index, query, edge, nearest)
+            continue
+        floor, below = height, index.level_first[level - 1]
+        for child in range(begin, min(begin + FANOUT, index.level_first[level] - below)):
+            gap = _squared_gap(query, index.box[below + child])
+            if gap <= bound:
+                slot = height
+                while slot > floor and stack[slot - 1, 0] < gap:
+                    stack[slot, 0], stack[slot, 2] = stack[slot - 1, 0], stack[slot - 1, 2]
+                    slot -= 1
+                stack[slot, 0], stack[slot, 2], stack[height, 1] = gap, child, level - 1
+                height += 1
+
+
+@inline
+def _east_of(query: _Query, x: float, other_x: float) -> float:
+    return float(wrapped(x - other_x)) if query.geographic else x - other_x
+
+
+@inline
+def _squared_gap(query: _Query, box: Array) -> float:
+    west, south, east, north = box[0], box[1], box[2], box[3]
+    across = max(west - query.x, query.x - east, 0.0)
+    if query.geographic:
+        across = min(across, max(360.0 - (east - west + 1e-4) - across, 0.0))
+    along = max(south - query.y, query.y - north, 0.0)
+    return float((across * query.x_unit) ** 2 + (along * query.y_unit) ** 2)
+
+
+@helper
+def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> None:
+    arc = index.edge_arc[edge]
+    line = line_along(index, arc, edge)
+    rank = len(nearest) - 1
+    # A point exactly at the radius counts, but a tie does not displace an edge.
+    least = nearest[rank]["offset"]
+    least = np.nextafter(least, np.inf) if nearest[rank]["edge"] < 0 else least
+    best_corner, forward, backward = -1.0, -1, -1
+    end_x = end_y = 0.0
+    for corner in range(line.segments + 1):
+        start_x, start_y = end_x, end_y
+        x, y = position_of(index, point_at(line, corner))
+        end_x, end_y = _east_of(query, x, query.x) * query.x_unit, (y - query.y) * query.y_unit
+        east, north = end_x - start_x, end_y - start_y
+        # The short way between the corners passes behind the earth.
+        if corner == 0 or (query.geographic and abs(east) > 180 * query.x_unit):
+            continue
+        share, gap = _projected(start_x, start_y, end_x, end_y)
+        if gap < least:
+            along, against = _directions(query, east, north)
+            against = against and index.edge_kind[edge] & TWO_WAY != 0
+            if along or against:
+                least, best_corner = gap, corner - 1 + share
+                forward, backward = arc if along else -1, 0 if against else -1
+    if best_corner < 0:
+        return
+    while rank > 0 and (nearest[rank - 1]["edge"] < 0 or nearest[rank - 1]["offset"] > least):
+        nearest[rank] = nearest[rank - 1]
+        rank -= 1
+    spot = nearest[rank]
+    spot["offset"], spot["corner"], spot["edge"] = least, best_corner, edge
+    spot["forward"], spot["backward"] = forward, backward
+
+
+@inline
+def _projected(start_x: float, start_y: float, end_x: float, end_y: float) -> tuple[float, float]:
+    """How far along a segment the origin's nearest point lies, and its squared distance."""
+    east, north = end_x - start_x, end_y - start_y
+    toward, length = -(start_x * east + start_y * north), east * east + north * north
+    if toward <= 0:
+        return 0.0, start_x * start_x + start_y * start_y
+    if toward >= length:
+        return 1.0, end_x * end_x + end_y * end_y
+    return toward / length, (start_x * north - start_y * east) ** 2 / length
+
+
+@inline
+def _directions(query: _Query, east: float, north: float) -> tuple[bool, bool]:
+    """Whether the bearing allows travel along a segment, and against it."""
+    if query.spread >= 180:
+        return True, True
+    if east == 0 and north == 0:
+        return False, False
+    # Whole degrees, as clients send them.
+    heading = np.rint(math.degrees(math.atan2(east, north)))
+    apart = abs(wrapped(heading - query.bearing))
+    return apart <= query.spread, 180 - apart <= query.spread
+
+
+@helper
+def _complete(index: EdgeIndex, query: _Query, spot: Any) -> None:
+    """The search leaves a squared offset, and 0 for a backward arc that is still to be found."""
+    edge = spot["edge"] + 0  # as an int64, for which `line_along` is compiled already
+    line = line_along(index, index.edge_arc[edge], edge)
+    if spot["backward"] == 0:
+        spot["backward"] = twin_of(index, line, edge)
+    fraction = _fraction(index, line, spot["corner"])
+    spot["vertex"] = -1
+    if fraction == 0 or fraction == 1:
+        spot["corner"] = fraction * line.segments
+        # With a bearing the place stays on its arc, whose turn rules then apply.
+        if query.spread >= 180:
+            spot["vertex"] = line.tail if fraction == 0 else line.head
+    corner = int(spot["corner"])
+    x, y = position_of(index, point_at(line, corner))
+    share = spot["corner"] - corner
+    if share > 0:
+        next_x, next_y = position_of(index, point_at(line, corner + 1))
+        x = _tidy(_east_of(query, x + share * _east_of(query, next_x, x), 0.0))
+        y = _tidy(y + share * (next_y - y))
+    spot["x"], spot["y"] = x, y
+    spot["offset"], spot["fraction"] = math.sqrt(spot["offset"]), fraction
+    spot["tail"], spot["head"] = line.tail, line.head
+
+
+@helper
+def _tidy(number: float) -> float:
+    """To 14 figures: the rest is the noise of the projection."""
+    if not 1e-7 < abs(number) < 1e13:
+        return number
+    scale = 10.0 ** (13 - math.floor(math.log10(abs(number))))
+    return float(np.rint(number * scale) / scale)
+
+
+@helper
+def _fraction(index: EdgeIndex, line: EdgeLine, at_corner: float) -> float:
+    before = total = x = y = 0.0
+    for corner in range(line.segments + 1):
+        last_x, last_y = x, y
+        x, y = position_of(index, point_at(line, corner))
+        if corner:
+            east = x - last_x
+            if index.geographic:
+                east = wrapped(east) * math.cos(math.radians((y + last_y) / 2))
+            length = math.hypot(east, y - last_y)
+            total += length
+            before += length * min(max(at_corner - (corner - 1), 0.0), 1.0)
+    return float(np.rint(before / total * _FRACTION_STEPS)) / _FRACTION_STEPS if total else 0.0

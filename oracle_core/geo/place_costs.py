@@ -1,0 +1,206 @@
+"""Distances between places, from distances between nodes.
+
+A place has up to two ends to leave by and two to arrive by. An end is a node, and the cost between
+it and the place: a place on an arc leaves by the arc's head node and arrives by its tail node, so
+turn rules hold. A trip is the cheapest choice of ends, or the stretch between two places of one
+edge. Costs are integers, `fineness` to a tick, and are compared by weight and then by the second
+metric. So a pair, a matrix cell and a route are the same number.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.geo.index.edge_index import DEAD_HEAD, DEAD_TAIL
+from oracle_core.support.arrays import INFINITY, Array, Bytes, Floats, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, inline
+
+# The axes of a table of ends are place, role, direction and field.
+LEAVING, ARRIVING = 0, 1
+FORWARD, BACKWARD = 0, 1
+NODE, WEIGHT, SECONDARY = 0, 1, 2
+ENDS_SHAPE = (2, 2, 3)
+
+# A trip's way is 2 * (direction on leaving) + (direction on arriving), or one of these.
+WITHIN_EDGE = 4  # plus the direction
+NO_WAY = -1
+
+
+class ArcCosts(NamedTuple):
+    """One metric of the arcs, in whichever of the two arrays has its type."""
+
+    narrow: Int32s
+    wide: Int64s
+    fineness: int
+
+
+class CostScale(NamedTuple):
+    weight_fineness: int
+    secondary_fineness: int
+    weight_steps: float  # to one unit of the user's
+    secondary_steps: float
+
+
+@hot_kernel
+def find_ends(
+    spots: Array, tariffs: tuple[ArcCosts, ArcCosts], nodes: tuple[Int32s, ...], ends: Int64s
+) -> None:
+    """`nodes` are those of the arcs' tails and heads and the vertices' targets, or all empty."""
+    tail_node, head_node, target_node = nodes
+    for place in range(len(spots)):
+        spot = spots[place]
+        for direction in range(2):
+            leaving, arriving = ends[place, LEAVING, direction], ends[place, ARRIVING, direction]
+            arc = spot["backward"] if direction else spot["forward"]
+            if spot["vertex"] >= 0 or arc < 0:
+                vertex = -1 if direction else spot["vertex"]
+                leaving[NODE] = vertex
+                arriving[NODE] = target_node[vertex] if vertex >= 0 and len(target_node) else vertex
+                leaving[WEIGHT] = leaving[SECONDARY] = arriving[WEIGHT] = arriving[SECONDARY] = 0
+                continue
+            if len(tail_node):
+                arriving[NODE], leaving[NODE] = tail_node[arc], head_node[arc]
+            elif direction:
+                arriving[NODE], leaving[NODE] = spot["head"], spot["tail"]
+            else:
+                arriving[NODE], leaving[NODE] = spot["tail"], spot["head"]
+            for metric in range(2):
+                whole = _cost(tariffs[metric], arc)
+                # Both directions are cut at the same rounded place, so no cycle turns negative.
+                near_tail = np.int64(np.rint(whole * spot["fraction"]))
+                arriving[WEIGHT + metric] = whole - near_tail if direction else near_tail
+                leaving[WEIGHT + metric] = whole - arriving[WEIGHT + metric]
+
+
+@inline
+def _cost(tariff: ArcCosts, arc: int) -> int:
+    if len(tariff.narrow):
+        return int(tariff.narrow[arc] * tariff.fineness)
+    return int(tariff.wide[arc] * tariff.fineness) if len(tariff.wide) else 0
+
+
+@hot_kernel
+def list_node_pairs(ends: Int64s, pairs: Int64s, nodes: Int32s) -> int:
+    """Write the sources into `nodes[0]` and the targets into `nodes[1]`, and count them."""
+    count = 0
+    for pair in range(len(pairs)):
+        for way in range(4):
+            source = ends[pairs[pair, 0], LEAVING, way >> 1, NODE]
+            target = ends[pairs[pair, 1], ARRIVING, way & 1, NODE]
+            if source >= 0 and target >= 0:
+                nodes[0, count], nodes[1, count] = source, target
+                count += 1
+    return count
+
+
+@hot_kernel
+def price_pairs(
+    places: tuple[Array, Int64s],
+    pairs: Int64s,
+    costs: tuple[Int64s, Int64s],
+    units: CostScale,
+    trips: Floats,
+) -> None:
+    """Fill rows of weight, secondary and way, given the costs of the listed node pairs."""
+    spots, ends = places
+    count = 0
+    for pair in range(len(pairs)):
+        source, target = pairs[pair, 0], pairs[pair, 1]
+        best, best_way = (INFINITY, INFINITY), NO_WAY
+        for direction in range(2):
+            start, stop = ends[source, ARRIVING, direction], ends[target, ARRIVING, direction]
+            cost = (stop[WEIGHT] - start[WEIGHT], stop[SECONDARY] - start[SECONDARY])
+            usable = start[NODE] >= 0 and stop[NODE] >= 0
+            if usable and _ahead(spots[source], spots[target], direction) and _less(cost, best):
+                best, best_way = cost, WITHIN_EDGE + direction
+        for way in range(4):
+            leaving, arriving = ends[source, LEAVING, way >> 1], ends[target, ARRIVING, way & 1]
+            if leaving[NODE] >= 0 and arriving[NODE] >= 0:
+                cost = _joined(leaving, arriving, costs, count, units)
+                count += 1
+                if _less(cost, best):
+                    best, best_way = cost, way
+        trips[pair, 0], trips[pair, 1] = _values(best, units)
+        trips[pair, 2] = best_way
+
+
+@hot_kernel
+def drop_dead_ends(spots: Array, edge_kind: Bytes, role: int, ends: Int64s) -> None:
+    """Of the ends of one role, drop those at a dead end. Only neighbours can need them."""
+    for place in range(len(spots)):
+        spot = spots[place]
+        if spot["vertex"] < 0 and spot["forward"] >= 0 and spot["backward"] >= 0:
+            if edge_kind[spot["edge"]] & DEAD_HEAD:
+                ends[place, BACKWARD if role == ARRIVING else FORWARD, NODE] = -1
+            if edge_kind[spot["edge"]] & DEAD_TAIL:
+                ends[place, FORWARD if role == ARRIVING else BACKWARD, NODE] = -1
+
+
+@hot_kernel
+def price_cells(
+    sources: tuple[Array, Int64s],
+    targets: tuple[Array, Int64s],
+    costs: tuple[Int64s, Int64s],
+    units: CostScale,
+    cells: Floats,
+) -> None:
+    """Fill one matrix per metric, with NaN for neighbours, which are left to `price_pairs`.
+
+    Here an end's node is a position in the flat `costs`: its row's start, or its column.
+    """
+    for row in range(cells.shape[1]):
+        for column in range(cells.shape[2]):
+            best = (INFINITY, INFINITY)
+            for way in range(4):
+                leaving, arriving = sources[1][row, way >> 1], targets[1][column, way & 1]
+                if leaving[NODE] >= 0 and arriving[NODE] >= 0:
+                    cost = _joined(leaving, arriving, costs, leaving[NODE] + arriving[NODE], units)
+                    best = cost if _less(cost, best) else best
+            cells[0, row, column], cells[1, row, column] = _values(best, units)
+            if _neighbours(sources[0][row], targets[0][column]):
+                cells[0, row, column] = np.nan
+
+
+@inline
+def _ahead(source: Any, target: Any, direction: int) -> bool:
+    """Whether the target lies on the source's edge, and not behind it."""
+    if source["edge"] != target["edge"] or source["vertex"] >= 0 or target["vertex"] >= 0:
+        return False
+    apart = target["fraction"] - source["fraction"]
+    return bool(apart <= 0 if direction == BACKWARD else apart >= 0)
+
+
+@inline
+def _neighbours(source: Any, target: Any) -> bool:
+    """Whether one place is inside an edge that the other is on."""
+    if source["vertex"] >= 0:
+        return bool(target["vertex"] < 0 and source["vertex"] in (target["tail"], target["head"]))
+    if target["vertex"] >= 0:
+        return bool(target["vertex"] in (source["tail"], source["head"]))
+    return bool(source["edge"] == target["edge"])
+
+
+@inline
+def _joined(
+    leaving: Int64s, arriving: Int64s, costs: tuple[Int64s, Int64s], at: int, units: CostScale
+) -> tuple[int, int]:
+    weights, secondaries = costs
+    if weights[at] >= INFINITY:
+        return INFINITY, INFINITY
+    secondary = secondaries[at] * units.secondary_fineness if len(secondaries) else 0
+    return (
+        leaving[WEIGHT] + weights[at] * units.weight_fineness + arriving[WEIGHT],
+        leaving[SECONDARY] + secondary + arriving[SECONDARY],
+    )
+
+
+@inline
+def _less(cost: tuple[int, int], other: tuple[int, int]) -> bool:
+    return (cost[0] < other[0]) | ((cost[0] == other[0]) & (cost[1] < other[1]))
+
+
+@inline
+def _values(cost: tuple[int, int], units: CostScale) -> tuple[float, float]:
+    if cost[0] >= INFINITY:
+        return np.inf, np.inf
+    return cost[0] / units.weight_steps, cost[1] / units.secondary_steps

@@ -1,0 +1,116 @@
+"""Proved upper bounds on the length of a shortest path. Engines choose integer widths by them.
+
+Inside a strong component, the way through one central node is at most twice the diameter. Between
+components, the bound is the longest chain of such ways. Five runs of Dijkstra's algorithm in all.
+Sums are floats: exact below 2^53, and never rounded back below it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from oracle_core.network.links import Links, first_of_each
+from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel
+
+
+def distance_bound(links: Links, weight: Int64s) -> int:
+    """No finite distance exceeds the result. Weights are non-negative."""
+    from scipy.sparse import csgraph  # slow to import, and a server never needs it
+
+    length = weight.astype(np.float64)
+    everything = _matrix(links, length, slice(None))
+    count, component = csgraph.connected_components(everything, connection="strong")
+    inside = component[links.tail] == component[links.head]
+    forward = _matrix(links, length, inside)
+    centres = _centres(forward, component, count)
+    outward, inward = _distances(forward, centres), _distances(forward.T.tocsr(), centres)
+
+    onward = _largest(outward, component, count)  # from each centre to anywhere
+    if not inside.all():
+        tail, head = links.tail[~inside], links.head[~inside]
+        step = outward[tail] + length[~inside] + inward[head]
+        _follow_chains(component[tail], component[head], step, onward)
+    through_centres = (_largest(inward, component, count) + onward).max()
+    return int(min(through_centres, _simple_path_bound(links.tail, length, links.node_count)))
+
+
+def secondary_bound(tail: Int32s, weight: Int64s, secondary: Int64s, bound: int) -> int:
+    """The most of the second metric that a simple path of weight at most `bound` can collect."""
+    usable = (weight <= bound) & (secondary > 0)
+    if not usable.any():
+        return 0
+    tail, cost, gain = tail[usable], weight[usable], secondary[usable].astype(np.float64)
+    greedy = np.argsort(cost / gain, kind="stable")  # a fractional knapsack
+    spent = np.cumsum(cost[greedy], dtype=np.float64)
+    affordable = np.searchsorted(spent, bound, side="right") + 1
+    one_per_node = _largest(gain, tail, int(tail.max()) + 1).sum()
+    return int(min(gain[greedy[:affordable]].sum(), one_per_node) * (1 + 1e-9))
+
+
+def _simple_path_bound(tail: Int32s, length: Floats, node_count: int) -> float:
+    """A simple path leaves each node but its last by one link."""
+    dearest = _largest(length, tail, node_count)
+    dearest[dearest.argmin()] = 0
+    return float(dearest.sum())
+
+
+def _matrix(links: Links, length: Floats, chosen: Any) -> Any:
+    from scipy.sparse import csr_array
+
+    first = first_of_each(links.tail[chosen], links.node_count)
+    return csr_array((length[chosen], links.head[chosen], first), (links.node_count,) * 2)
+
+
+def _distances(matrix: Any, sources: Int64s) -> Floats:
+    from scipy.sparse import csgraph
+
+    return np.asarray(csgraph.dijkstra(matrix, indices=sources, min_only=True))
+
+
+def _centres(forward: Any, component: Int32s, count: int) -> Int64s:
+    """In each component, a node about midway between two that are far apart."""
+
+    def best(score: Floats) -> Int64s:
+        winners = np.flatnonzero(score == _largest(score, component, count)[component])
+        chosen = np.zeros(count, np.int64)
+        np.maximum.at(chosen, component[winners], winners)
+        return chosen
+
+    from_anywhere = _distances(forward, best(np.zeros(len(component))))
+    from_one_end = _distances(forward, best(from_anywhere))
+    from_other_end = _distances(forward, best(from_one_end))
+    return best(1 / (1 + np.maximum(from_one_end, from_other_end)))
+
+
+def _largest(values: Floats, group: Int32s, count: int) -> Floats:
+    largest = np.zeros(count)
+    np.maximum.at(largest, group, values)
+    return largest
+
+
+def _follow_chains(tail: Int32s, head: Int32s, step: Floats, onward: Floats) -> None:
+    """Raises `onward` of each component to that of the longest chain that starts there."""
+    by_head = np.argsort(head)
+    unfinished = np.bincount(tail, minlength=len(onward))
+    ready = np.argsort(unfinished > 0, kind="stable")
+    first = first_of_each(head, len(onward))
+    _sweep_backward(first, tail[by_head], step[by_head], unfinished, ready, onward)
+
+
+@hot_kernel
+def _sweep_backward(
+    first: Int32s, tail: Int32s, step: Floats, unfinished: Int64s, ready: Int64s, onward: Floats
+) -> None:
+    ready_count = 0
+    for waiting in unfinished:
+        ready_count += waiting == 0
+    for position in range(len(ready)):
+        component = ready[position]
+        for link in range(first[component], first[component + 1]):
+            earlier = tail[link]
+            onward[earlier] = max(onward[earlier], step[link] + onward[component])
+            unfinished[earlier] -= 1
+            if unfinished[earlier] == 0:
+                ready[ready_count] = earlier
+                ready_count += 1

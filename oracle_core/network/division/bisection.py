@@ -1,0 +1,164 @@
+"""Bisects every component recursively, in about O(n log n), on all cores.
+
+A part of k nodes has 2k - 1 parts below and including it, so its halves' numbers are known as soon
+as it is cut. Tasks therefore write to disjoint ranges, and thread timing cannot change the result.
+"""
+
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.network.division.adjacency import Adjacency, flood
+from oracle_core.network.division.axes import AXES, ranks_along_axes, write_hop_axes
+from oracle_core.network.division.cut import cut_along_axes, cut_spanning_tree
+from oracle_core.network.division.tree import Bisection
+from oracle_core.network.network import Network
+from oracle_core.progress import SILENT, Progress
+from oracle_core.support.arrays import Int32s
+from oracle_core.support.jit import helper, kernel
+from oracle_core.support.machine import core_count
+
+_TASK_NODES = 8192  # a larger part is cut once per task, so that Ctrl-C is heard
+_TINY = 3
+
+
+class _Parts(NamedTuple):
+    graph: Adjacency
+    rank: Int32s  # per node and axis
+    place: Int32s  # the inverse of `order`
+    local_dart: Int32s  # scratch: a dart's number within the part being cut
+
+
+def bisect(network: Network, progress: Progress = SILENT) -> Bisection:
+    """Expects bounded degrees, as `split_high_degrees` leaves them."""
+    graph = Adjacency(*(np.array(darts, np.int32) for darts in network[:3]))
+    tree = _components(graph)
+    place = np.empty_like(tree.order)
+    place[tree.order] = np.arange(len(place))
+    work = _Parts(graph, ranks_along_axes(network.position), place, np.empty_like(graph.head))
+
+    def divide(parts: range) -> list[range]:
+        if tree.end[parts.start] - tree.begin[parts.start] <= _TASK_NODES:
+            _cut_parts(work, tree, parts.start, parts.stop)
+            advance(int((tree.right[parts.start : parts.stop] < 0).sum()))
+            return []
+        _cut_parts(work, tree, parts.start, parts.start + 1)
+        middle = int(tree.right[parts.start])
+        return [range(parts.start + 1, middle), range(middle, parts.stop)]
+
+    pool = ThreadPoolExecutor(core_count())
+    with progress.phase("bisecting", network.node_count) as advance:
+        try:
+            running = {pool.submit(divide, parts) for parts in _first_tasks(tree)}
+            while running:
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                running |= {pool.submit(divide, parts) for task in done for parts in task.result()}
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return tree
+
+
+def _components(graph: Adjacency) -> Bisection:
+    """The forest with only its roots filled in."""
+    order = np.empty(len(graph.first) - 1, np.int32)
+    hops = np.full(len(order), -1, np.int32)
+    _list_components(graph, hops, order)
+    starts = np.flatnonzero(hops[order] == 0)
+    roots = (2 * starts - np.arange(len(starts))).astype(np.int32)
+    begin, end, right = (np.full(2 * len(order) - len(roots), -1, np.int32) for _ in range(3))
+    begin[roots] = starts
+    end[roots] = np.append(starts, len(order))[1:]
+    return Bisection(order, begin, end, right, roots)
+
+
+def _first_tasks(tree: Bisection) -> list[range]:
+    """Each large component alone, and runs of small ones."""
+    limits = np.append(tree.roots, len(tree.right))
+    large = np.diff(limits) >= 2 * _TASK_NODES
+    starts_task = large | (np.diff(tree.roots // _TASK_NODES, prepend=-1) > 0)
+    cuts = [*tree.roots[starts_task].tolist(), len(tree.right)]
+    return [range(start, stop) for start, stop in pairwise(cuts)]
+
+
+@kernel
+def _list_components(graph: Adjacency, hops: Int32s, order: Int32s) -> None:
+    count = 0
+    for node in range(len(order)):
+        if hops[node] < 0:
+            count += flood(graph, node, hops, order[count:])
+
+
+@kernel
+def _cut_parts(work: _Parts, tree: Bisection, start: int, stop: int) -> None:
+    order, begin, end, right, _ = tree
+    for part in range(start, stop):
+        nodes = order[begin[part] : end[part]]
+        if len(nodes) > 1:
+            left_size = 1 if len(nodes) == 2 else _cut(work, nodes)
+            right[part] = part + 2 * left_size
+            begin[part + 1], end[right[part]] = begin[part], end[part]
+            end[part + 1] = begin[right[part]] = begin[part] + left_size
+
+
+@helper
+def _cut(work: _Parts, nodes: Int32s) -> int:
+    """Move one side to the front of `nodes`, and return its size."""
+    graph = _subgraph(work, nodes)
+    side = np.empty(len(nodes), np.int32)
+    is_tree = len(graph.head) == 2 * len(nodes) - 2
+    if is_tree or len(nodes) <= _TINY or not cut_along_axes(graph, _keys(work, graph, nodes), side):
+        cut_spanning_tree(graph, side)
+    place = work.place
+    offset = place[nodes[0]]
+    left = right = 0
+    for index in range(len(nodes)):
+        if side[index]:
+            side[right] = nodes[index]
+            right += 1
+        else:
+            nodes[left] = nodes[index]
+            left += 1
+    for index in range(len(nodes)):
+        if index >= left:
+            nodes[index] = side[index - left]
+        place[nodes[index]] = offset + index
+    return left
+
+
+@helper
+def _subgraph(work: _Parts, nodes: Int32s) -> Adjacency:
+    (first, head, twin), _, place, local_dart = work
+    offset = place[nodes[0]]
+    darts = 0
+    for index in range(len(nodes)):
+        darts += first[nodes[index] + 1] - first[nodes[index]]
+    new_first = np.empty(len(nodes) + 1, np.int32)
+    new_head, new_twin = np.empty(darts, np.int32), np.empty(darts, np.int32)
+    new_first[0] = darts = 0
+    for index in range(len(nodes)):
+        for dart in range(first[nodes[index]], first[nodes[index] + 1]):
+            # Another thread may be moving this neighbour, but only within its own part.
+            other = place[head[dart]] - offset
+            if 0 <= other < len(nodes):
+                local_dart[dart] = darts
+                new_head[darts], new_twin[darts] = other, twin[dart]
+                darts += 1
+        new_first[index + 1] = darts
+    for dart in range(darts):
+        new_twin[dart] = local_dart[new_twin[dart]]
+    return Adjacency(new_first, new_head[:darts], new_twin[:darts])
+
+
+@helper
+def _keys(work: _Parts, graph: Adjacency, nodes: Int32s) -> Int32s:
+    rank = work.rank
+    key = np.empty((AXES, len(nodes)), np.int32)
+    if len(rank) == 0:
+        write_hop_axes(graph, key)
+        return key
+    for index in range(len(nodes)):
+        for axis in range(AXES):
+            key[axis, index] = rank[nodes[index], axis]
+    return key

@@ -1,0 +1,46 @@
+"""Merges parallel links, and pairs the rest into the darts of a `Network`."""
+
+import numpy as np
+
+from oracle_core.network.network import Network
+from oracle_core.support.arrays import INFINITY, Int32s, Int64s
+
+
+class Links:
+    """The distinct (tail, head) pairs, sorted. Those of node v start at `first[v]`."""
+
+    def __init__(self, node_count: int, tail: Int32s, head: Int32s) -> None:
+        keys = pair_keys(tail, head)
+        self._order = np.argsort(keys, kind="stable")
+        self._runs = np.flatnonzero(np.diff(keys[self._order], prepend=-1))
+        self.node_count = node_count
+        self.tail: Int32s = tail[self._order[self._runs]]
+        self.head: Int32s = head[self._order[self._runs]]
+        self.first = first_of_each(self.tail, node_count)
+
+    def cheapest(self, values: Int64s) -> Int64s:
+        """For each pair, the least of the values of the links that were merged into it."""
+        return np.minimum.reduceat(values[self._order], self._runs)
+
+    def network(self, cost: Int64s, bound: int) -> Network:
+        proper = self.tail != self.head
+        tail, head = self.tail[proper], self.head[proper]
+        forward = pair_keys(tail, head)
+        darts = np.sort(np.concatenate([forward, pair_keys(head, tail)]))
+        darts = darts[np.diff(darts, prepend=-1) > 0]
+        dart_cost = np.full(len(darts), INFINITY)
+        dart_cost[np.searchsorted(darts, forward)] = cost[proper]
+        tail, head = (darts >> 32).astype(np.int32), darts.astype(np.int32)
+        twin = np.argsort(pair_keys(head, tail)).astype(np.int32)
+        return Network(first_of_each(tail, self.node_count), head, twin, dart_cost, bound)
+
+
+def first_of_each(tail: Int32s, count: int) -> Int32s:
+    """Where each node's run starts once `tail` is sorted, and where the last one ends."""
+    first = np.zeros(count + 1, np.int32)
+    np.cumsum(np.bincount(tail, minlength=count), out=first[1:])
+    return first
+
+
+def pair_keys(tail: Int32s, head: Int32s) -> Int64s:
+    return (tail.astype(np.int64) << 32) | head

@@ -1,0 +1,58 @@
+"""The part of a build that every layout of either engine shares."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oracle_core.errors import InputError
+from oracle_core.geo.index.sections import build_sections
+from oracle_core.graph.graph import Graph
+from oracle_core.graph.ids import store_ids
+from oracle_core.network.division import split_high_degrees
+from oracle_core.network.embedding import embed
+from oracle_core.network.network import Network
+from oracle_core.network.stored_graph import store_graph
+from oracle_core.pipeline.prepare import prepare
+from oracle_core.progress import Progress
+from oracle_core.support.arrays import Array
+
+Part = tuple[dict[str, Any], dict[str, Array]]  # settings and arrays, stored under one name
+
+
+class Groundwork(NamedTuple):
+    network: Network
+    summary: dict[str, Any]
+    parts: dict[str, Part]  # all of the file but the engine's
+
+
+def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"expected a Graph, from read_graph or Graph.from_arcs, not {type(graph).__name__}"
+        )
+    with progress.phase("preparing weights"):
+        prepared = prepare(graph)
+        summary = _count_components(graph)
+    with progress.phase("testing planarity"):
+        network, origin = split_high_degrees(embed(prepared.network) or prepared.network)
+    with progress.phase("indexing the graph"):
+        stored, graph = store_graph(graph, prepared, origin)
+        parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}
+        if graph.coordinates is not None:
+            parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
+    summary = {"planar": bool(network.embedded), **summary}
+    return Groundwork(network, summary, parts)
+
+
+def _count_components(graph: Graph) -> dict[str, int]:
+    from scipy.sparse import csgraph, csr_array
+
+    shape = (graph.vertex_count, graph.vertex_count)
+    matrix = csr_array((np.ones(graph.arc_count), (graph.tail, graph.head)), shape)
+    weak = csgraph.connected_components(matrix, connection="weak", return_labels=False)
+    strong, component = csgraph.connected_components(matrix, connection="strong")
+    return {
+        "components": int(weak),
+        "strong_components": int(strong),
+        "largest_strong_component": int(np.bincount(component).max()),
+    }

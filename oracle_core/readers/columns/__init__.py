@@ -1,0 +1,1 @@
+"""What named columns mean, whichever format they came in."""

@@ -1,0 +1,164 @@
+"""GraphML, as networkx and OSMnx write it. Entities are refused, so the work is linear."""
+
+from dataclasses import replace
+from typing import Any
+from xml.parsers import expat
+
+import numpy as np
+
+from oracle_core.errors import InputError
+from oracle_core.graph import attributes as usual
+from oracle_core.graph.crs import is_lon_lat
+from oracle_core.graph.edges import BOTH, FORWARD
+from oracle_core.readers.columns import edge_columns
+from oracle_core.readers.columns.nodes import join, read_nodes
+from oracle_core.readers.read_options import Options
+from oracle_core.readers.reading import Reading
+from oracle_core.readers.text.cells import Attributes
+from oracle_core.readers.text.document import Document
+
+# XML attributes are kept beside the data, under names that no key can have.
+_ID, _SOURCE, _TARGET, _DIRECTED = "\0id", "\0source", "\0target", "\0directed"
+_OWN = [_ID, _SOURCE, _TARGET, _DIRECTED]
+_DIRECTIONS = {"directed": FORWARD, "true": FORWARD, "1": FORWARD}
+_DIRECTIONS |= {"undirected": BOTH, "false": BOTH, "0": BOTH}
+_LONGEST_DEFAULT = 1000
+
+
+def read_graphml(document: Document, options: Options) -> Reading:
+    collector = _Collector(document)
+    node_rows, edge_rows = collector.records("node"), collector.records("edge")
+    if not node_rows.rows:
+        raise document.error(None, "the graph has no nodes")
+    nodes = read_nodes(node_rows, _ID, options)
+    if nodes.geographic is None:
+        nodes = nodes._replace(geographic=is_lon_lat(collector.rows["graph"][0].get("crs", "")))
+    with document.blamed():
+        columns = _edge_columns(edge_rows, options)
+    cells = edge_rows.read([_SOURCE, _TARGET, *columns.used])
+    source, target = (replace(cells[name], name=name[1:]) for name in (_SOURCE, _TARGET))
+    vertices, tail, head = join(source, target, nodes._replace(ids=replace(nodes.ids, name="id")))
+    direction = np.array([_DIRECTIONS[row[_DIRECTED]] for row in edge_rows.rows], int)
+    edges = edge_columns.read_edges(columns, cells, (tail, head), direction)
+    edges.notes += document.notes
+    osmnx = edge_columns.is_from_osmnx(edge_rows.names)
+    return Reading(vertices, edges, usual.unit_of(columns.weight, osmnx=osmnx))
+
+
+def _edge_columns(edges: Attributes, options: Options) -> edge_columns.EdgeColumns:
+    if not edges.rows:
+        return edge_columns.EdgeColumns()
+    weight = edge_columns.choose_weight(edges, options, _OWN)
+    columns = edge_columns.choose_edge_columns(edges.names, weight, options)
+    if edge_columns.is_from_osmnx(edges.names) and "length" in edges.names and weight != "length":
+        columns = columns._replace(meters="length")
+    # The format has its own way to give directions.
+    return columns if options.oneway else columns._replace(oneway=None)
+
+
+class _Collector:
+    """The data of each graph, node and edge, by the names of its keys."""
+
+    def __init__(self, document: Document) -> None:
+        self.rows: dict[str, list[dict[str, str]]] = {"graph": [], "node": [], "edge": []}
+        self._lines: dict[str, list[int]] = {kind: [] for kind in self.rows}
+        self._defaults: dict[str, dict[str, str]] = {kind: {} for kind in self.rows}
+        self._document = document
+        self._names: dict[str, str] = {}
+        self._key: dict[str, str] = {}  # the `key` or `data` element that was opened last
+        self._open: list[dict[str, str]] = []
+        self._text: list[str] = []
+        self._depth_in_data = 0
+        self._parse()
+
+    def records(self, kind: str) -> Attributes:
+        line_of = self._lines[kind].__getitem__
+        records = Attributes(self._document, self.rows[kind], line_of, self._defaults[kind])
+        records.names = [name for name in records.names if name not in _OWN]
+        return records
+
+    def _parse(self) -> None:
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_declaration
+        parser.SkippedEntityHandler = self._refuse_declaration
+        text = self._document.text.lstrip()
+        self._skipped_lines = self._document.line_at(len(self._document.text) - len(text)) - 1
+        try:
+            parser.Parse(text, True)
+        except expat.ExpatError as error:
+            cause = f"the XML is malformed or cut off: {expat.ErrorString(error.code)}"
+            raise self._document.error(error.lineno + self._skipped_lines, cause) from None
+
+    def _line(self) -> int:
+        return self._parser.CurrentLineNumber + self._skipped_lines
+
+    def _error(self, cause: str) -> InputError:
+        return self._document.error(self._line(), cause)
+
+    def _refuse_declaration(self, *_declaration: Any) -> None:
+        raise self._error("XML entities and attribute lists are not allowed; remove the DOCTYPE")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if self._depth_in_data:  # another program's markup
+            self._depth_in_data += 1
+            return
+        tag = tag.rpartition(":")[2]
+        self._text.clear()
+        if tag == "data":
+            self._key, self._depth_in_data = attributes, 1
+        elif tag in self.rows:
+            self._open.append(self._row(tag, attributes))
+            self.rows[tag].append(self._open[-1])
+            self._lines[tag].append(self._line())
+        elif tag == "port" and self._open:  # its data is not its node's
+            self._open.append(self._open[-1].copy())
+        elif tag == "key":
+            self._key = attributes
+            self._names[attributes.get("id", "")] = self._name_of(attributes)
+        elif tag == "hyperedge":
+            raise self._error("hyperedges are not supported")
+
+    def _row(self, tag: str, attributes: dict[str, str]) -> dict[str, str]:
+        if tag == "graph":
+            if self.rows["graph"] and not self._open:
+                raise self._error("a second graph; a file must hold one")
+            return {_DIRECTED: self._direction(attributes.get("edgedefault", "undirected"))}
+        if not self._open:
+            raise self._error(f"the {tag} is outside any graph")
+        inherited = self._open[-1][_DIRECTED]
+        if tag == "node":
+            return {_ID: attributes.get("id", ""), _DIRECTED: inherited}
+        return {
+            _SOURCE: attributes.get("source", ""),
+            _TARGET: attributes.get("target", ""),
+            _DIRECTED: self._direction(attributes.get("directed", inherited)),
+        }
+
+    def _direction(self, word: str) -> str:
+        if word.strip().lower() not in _DIRECTIONS:
+            raise self._error(f"{word[:40]!r} does not say whether an edge is directed")
+        return word.strip().lower()
+
+    def _end(self, tag: str) -> None:
+        if self._depth_in_data:
+            self._depth_in_data -= 1
+            if self._depth_in_data == 0 and self._open:
+                key = self._key.get("key", "")
+                self._open[-1][self._names.get(key, key)] = "".join(self._text)
+            return
+        tag = tag.rpartition(":")[2]
+        if tag in self.rows or (tag == "port" and self._open):
+            self._open.pop()
+        elif tag == "default":
+            if sum(map(len, self._text)) > _LONGEST_DEFAULT:  # it is repeated like an entity
+                raise self._error(f"a default of more than {_LONGEST_DEFAULT} characters")
+            for kind, defaults in self._defaults.items():
+                if self._key.get("for", "all") in (kind, "all"):
+                    defaults[self._name_of(self._key)] = "".join(self._text)
+
+    @staticmethod
+    def _name_of(key: dict[str, str]) -> str:
+        return key.get("attr.name", key.get("id", ""))

@@ -1,0 +1,1 @@
+"""Text as people save it: encodings, delimiters, cells and numbers."""

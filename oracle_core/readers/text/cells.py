@@ -1,0 +1,165 @@
+"""A column of values that are still text, each of which knows its line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from oracle_core.errors import InputError
+from oracle_core.readers.text.document import Document
+from oracle_core.support.arrays import Array, Bools, Bytes, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cell i is `text[start[i]:end[i]]`, without padding."""
+
+    document: Document
+    name: str
+    text: bytes
+    start: Int64s
+    end: Int64s
+    quoted: bool = False  # a cell that starts with a quote is in CSV's quoting
+    line_of: Callable[[int], int | None] | None = None  # needed if `text` is not the document's
+
+    @classmethod
+    def of_texts(
+        cls,
+        document: Document,
+        name: str,
+        texts: Sequence[str],
+        line_of: Callable[[int], int | None],
+    ) -> Self:
+        encoded = [text.replace("\0", " ").strip().encode(errors="replace") for text in texts]
+        bounds = np.cumsum([0, *map(len, encoded)])
+        return cls(document, name, b"".join(encoded), bounds[:-1], bounds[1:], line_of=line_of)
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def data(self) -> Bytes:
+        return np.frombuffer(self.text, np.uint8)
+
+    def select(self, rows: Array) -> Self:
+        line_of = self.line_of and (lambda row: self.line(int(rows[row])))
+        return replace(self, start=self.start[rows], end=self.end[rows], line_of=line_of)
+
+    def joined(self) -> bytes:
+        """The cells, each followed by a zero byte, which text cannot hold."""
+        joined = np.zeros(np.sum(self.end - self.start) + len(self), np.uint8)
+        _gather(self.data, self.start, self.end, joined)
+        return joined.tobytes()
+
+    def texts(self) -> list[str]:
+        joined = self.joined().decode()
+        texts = list(map(str.strip, joined.split("\0")[:-1]))
+        if self.quoted and '"' in joined:
+            return [t[1:-1].replace('""', '"').strip() if t[:1] == '"' else t for t in texts]
+        return texts
+
+    def distinct(self) -> tuple[Self, Int32s]:
+        """The first cell of each spelling, and which of those each cell repeats."""
+        kind, example = np.empty((2, len(self)), np.int32)
+        size = 1 << 12
+        while True:  # a table that is no larger than it must be stays in the cache
+            table = np.full(size, -1, np.int64)
+            count = _group(self.data, self.start, self.end, table, (kind, example))
+            if count >= 0:
+                return self.select(example[:count]), kind
+            size *= 4
+
+    def line(self, row: int) -> int | None:
+        return self.line_of(row) if self.line_of else self.document.line_at(int(self.start[row]))
+
+    def error(self, row: int, cause: str) -> InputError:
+        """For example: the cost 'x' `cause`."""
+        (value,) = self.select(np.array([row])).texts()
+        shown = f"{value[:60]!r} {cause}" if value else "is empty"
+        return self.document.error(self.line(row), f"the {self.name} {shown}")
+
+    def refuse(self, wrong: Bools, cause: str) -> None:
+        if wrong.any():
+            raise self.error(int(wrong.argmax()), cause)
+
+
+class Records(Protocol):
+    """Rows with named values: a table, or the attributes of a file's edges or features."""
+
+    document: Document
+    names: list[str]
+    line: int | None  # where the names are
+
+    def read(self, names: Sequence[str]) -> dict[str, Cells]: ...
+
+    def first_row(self) -> dict[str, str]: ...
+
+
+@dataclass
+class Attributes:
+    """Records that a parser has collected, one dictionary each."""
+
+    document: Document
+    rows: list[dict[str, str]]
+    line_of: Callable[[int], int | None]
+    defaults: dict[str, str] = field(default_factory=dict)
+    line: int | None = None
+
+    def __post_init__(self) -> None:
+        self.names = list({name: None for row in [*self.rows, self.defaults] for name in row})
+
+    def read(self, names: Sequence[str]) -> dict[str, Cells]:
+        return {name: self._column(name) for name in names}
+
+    def _column(self, name: str) -> Cells:
+        default = self.defaults.get(name, "")
+        texts = [row.get(name, default) for row in self.rows]
+        return Cells.of_texts(self.document, name, texts, self.line_of)
+
+    def first_row(self) -> dict[str, str]:
+        return self.defaults | self.rows[0] if self.rows else {}
+
+
+@hot_kernel
+def _gather(data: Bytes, start: Int64s, end: Int64s, joined: Bytes) -> None:
+    size = 0
+    for row in range(len(start)):
+        for offset in range(start[row], end[row]):
+            joined[size] = data[offset]
+            size += 1
+        size += 1
+
+
+@hot_kernel
+def _group(
+    data: Bytes, start: Int64s, end: Int64s, table: Int64s, result: tuple[Int32s, Int32s]
+) -> int:
+    """The number of spellings, or -1 if the table is too small. It holds hash << 31 | kind."""
+    kind, example = result
+    count = 0
+    for row in range(len(start)):
+        size = code = end[row] - start[row]
+        for offset in range(start[row], end[row]):
+            code = (code ^ data[offset]) * 0x100000001B3
+        code = (code ^ (code >> 29)) * 0x2545F4914F6CDD1D
+        code = (code >> 32) & 0xFFFFFFFF
+        slot = code & (len(table) - 1)
+        while table[slot] >= 0:
+            other = example[table[slot] & 0x7FFFFFFF] if table[slot] >> 31 == code else -1
+            if other >= 0 and end[other] - start[other] == size:
+                same = 0
+                while same < size and data[start[row] + same] == data[start[other] + same]:
+                    same += 1
+                if same == size:
+                    break
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] < 0:
+            if 2 * count > len(table):
+                return -1
+            table[slot] = code << 31 | count
+            example[count] = row
+            count += 1
+        kind[row] = table[slot] & 0x7FFFFFFF
+    return count

@@ -1,0 +1,1 @@
+"""Queries between vertices, on top of whichever engine is loaded."""

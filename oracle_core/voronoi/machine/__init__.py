@@ -1,1 +1,0 @@
-"""Machine instructions that numba has no name for: keys of any width, bit fields, lanes."""

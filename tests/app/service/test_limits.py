@@ -1,0 +1,138 @@
+import json
+import random
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from app.api.native.json_shape import outline_of, slices
+from app.http.limits import Limits
+from oracle_core import Oracle
+from tests.app.service.checks import as_json, problem_of
+from tests.support.servers import client_for, wait_until
+
+SMALL = Limits(max_body_bytes=300, max_nesting=4, max_pairs=5, max_cells=12, max_url_bytes=100)
+
+
+def pairs(count):
+    return json.dumps({"pairs": [[1, [2, 3.5]]] * count})
+
+
+def table(rows, columns):
+    return json.dumps({"sources": [1] * rows, "targets": [[2, 3.5]] * columns})
+
+
+@pytest.mark.parametrize(
+    ("route", "allowed", "refused", "setting"),
+    [
+        ("/distance", pairs(5), pairs(6), "max_pairs"),
+        ("/matrix", table(3, 4), table(13, 1), "max_cells"),
+        ("/matrix", table(2, 6), table(4, 4), "max_cells"),
+        ("/distance", pairs(1).ljust(300), pairs(1).ljust(301), "max_body_bytes"),
+        ("/distance", pairs(1), '{"pairs": [[1, [[2], 3]]]}', "max_nesting"),
+    ],
+)
+def test_each_limit_is_exact_and_named(grid, route, allowed, refused, setting):
+    client = client_for(grid.oracle, limits=SMALL)
+    assert client.post(route, content=allowed).status_code == 200
+    for content in (refused, iter([refused.encode()])):  # with a length, and in chunks
+        problem = problem_of(client.post(route, content=content), 413, "limit_exceeded")
+        assert problem["setting"] == "ORACLE_" + setting.upper()
+        assert problem["setting"] in problem["detail"]
+        assert problem["limit"] == getattr(SMALL, setting)
+
+
+def test_the_url_limit(grid):
+    client, url = client_for(grid.oracle, limits=SMALL), "/distance?source=1&target=2&padding="
+    assert client.get(url.ljust(100, "x")).status_code == 200
+    problem = problem_of(client.get(url.ljust(101, "x")), 413, "limit_exceeded")
+    assert problem["setting"] == "ORACLE_MAX_URL_BYTES"
+
+
+def test_a_thousand_by_a_thousand_works_by_default(town):
+    points = town.get("/sample?count=100").json()["points"] * 10
+    rows = town.post("/matrix", json={"sources": points, "targets": points}).json()["distances"]
+    assert [row[at] for at, row in enumerate(rows)] == [0] * 1000
+    assert {len(row) for row in rows} == {1000}
+
+
+@pytest.mark.parametrize(
+    ("route", "make_body", "status"),
+    [
+        ("/matrix", lambda: table(100_000, 100_000), 413),
+        ("/distance", lambda: pairs(250_001), 413),
+        ("/distance", lambda: "[" * 2_000_000, 413),
+        ("/distance", lambda: json.dumps({"pairs": [[[]] * 500_000]}), 422),
+        ("/distance", lambda: json.dumps(dict.fromkeys(range(200_000), 0)), 422),
+    ],
+)
+def test_a_refusal_allocates_little_beyond_the_body(client, monkeypatch, route, make_body, status):
+    body = make_body().encode()
+    outline_of(b"")
+    monkeypatch.delattr("app.api.native.many._parse")
+    tracemalloc.start()
+    response = client.post(route, content=body)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert response.status_code == status
+    assert peak < 2 * len(body) + 1_000_000
+
+
+def test_the_outline_equals_that_of_the_parsed_body():
+    rng = random.Random(0)
+
+    def value(depth):
+        if depth == 0 or rng.random() < 0.3:
+            return rng.choice([1, "".join(rng.choices('[]{},:"\\é', k=4))])
+        return [value(depth - 1) for _ in range(rng.randint(1, 4))]
+
+    def depth_of(item):
+        return 1 + max(map(depth_of, item)) if isinstance(item, list) else 0
+
+    for _ in range(300):
+        lists = [[value(3) for _ in range(rng.randint(1, 9))] for _ in range(3)]
+        outline = outline_of(json.dumps(dict(enumerate(lists)), indent=1).encode())
+        assert (outline.depth, outline.keys) == (depth_of(lists), 3)
+        assert [outline.second_longest, outline.longest] == sorted(map(len, lists))[1:]
+
+
+def test_a_long_batch_is_answered_in_slices_as_if_it_were_whole(client, grid):
+    rng = random.Random(0)
+    ends = [rng.choices(range(144), k=2) for _ in range(9000)]
+    body = json.dumps({"strict": True, "pairs": ends, "radius": 1}).encode()
+    assert len(list(slices(body, outline_of(body)))) > 2
+    found = client.post("/distance", content=body).json()["distances"]
+    assert found == [as_json(grid.table[source][target]) for source, target in ends]
+
+    wrong = client.post("/distance", json={"pairs": [*ends, [1]]})
+    assert "pairs.9000" in problem_of(wrong, 422, "invalid_request")["detail"]
+    twice = body[:-1] + b', "pairs": [[1, 1]]}'
+    assert client.post("/distance", content=twice).json() == {"distances": [0]}
+    for stray in (b'{"pairs": [[1, 1]%b,]}', b'{"pairs": [%b,[1, 1]]}', b'{"pairs": [[1, 1]%b,'):
+        problem_of(
+            client.post("/distance", content=stray % (b" " * 40_000)), 422, "invalid_request"
+        )
+
+
+def test_large_requests_are_bounded_and_leave_the_loop_free(grid, monkeypatch):
+    entered, gate, matrix = [], threading.Event(), Oracle.matrix
+
+    def held_matrix(*arguments):
+        entered.append(threading.current_thread().name)
+        assert gate.wait(30)
+        return matrix(*arguments)
+
+    monkeypatch.setattr(Oracle, "matrix", held_matrix)
+    body = {"sources": [0] * 50, "targets": [1] * 50}
+    with client_for(grid.oracle, job_threads=1, max_jobs=2) as client, ThreadPoolExecutor() as pool:
+        asked = [pool.submit(client.post, "/matrix", json=body) for _ in range(3)]
+        refused = wait_until(lambda: entered and [one for one in asked if one.done()])[0].result()
+        problem_of(refused, 503, "busy")
+        assert refused.headers["retry-after"] == "1"
+        assert client.get("/distance?source=0&target=1").status_code == 200
+        assert client.post("/distance", json={"pairs": [[0, 1]]}).status_code == 200
+        assert entered == ["job_0"]
+        gate.set()
+        assert sorted(one.result().status_code for one in asked) == [200, 200, 503]
+        assert client.post("/matrix", json=body).status_code == 200
