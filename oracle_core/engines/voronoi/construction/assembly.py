@@ -13,7 +13,7 @@ from oracle_core.engines.voronoi.format.records import (
     RESERVED_ROWS,
     Block,
     Diagrams,
-    Header,
+    HeaderField,
     Tables,
     piece_record,
 )
@@ -29,11 +29,11 @@ def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, 
     records = np.zeros((len(pieces), PIECE_SIZE), np.int64)
     words.add(header)
     words.add(records)
-    header[Header.PLACES] = ints.add(_places(order, pieces))
-    header[Header.NODES] = ints.add(order)
-    header[Header.FIRST_DART] = ints.add(plane.first)
-    header[Header.DART_HEAD] = ints.add(plane.head)
-    header[Header.PIECE_COUNT] = len(pieces)
+    header[HeaderField.PLACES] = ints.add(_places(order, pieces))
+    header[HeaderField.NODES] = ints.add(order)
+    header[HeaderField.FIRST_DART] = ints.add(plane.first)
+    header[HeaderField.DART_HEAD] = ints.add(plane.head)
+    header[HeaderField.PIECE_COUNT] = len(pieces)
     for piece, record in zip(pieces, records, strict=True):
         stored = built.pop(piece.number)
         _describe(piece, len(stored.sites), record, records)
@@ -55,7 +55,9 @@ def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, 
             blocks[:, Block.CHILDREN] = record[Field.TABLE] + blocks[:, Block.CHILDREN] * BLOCK_SIZE
             blocks[:, Block.ENTRIES_AT] += base
             blocks[:, Block.STEPS_AT] += base
-    header[Header.SCRATCH_ROWS] = (records[:, Field.MEMO] + records[:, Field.SOURCE_COUNT]).max()
+    header[HeaderField.SCRATCH_ROWS] = (
+        records[:, Field.MEMO] + records[:, Field.SOURCE_COUNT]
+    ).max()
     return Tables(words.joined(), ints.joined(), bits.joined(SLACK))
 
 

@@ -13,7 +13,7 @@ from oracle_core.engines.voronoi.construction.planar.completion import Completio
 from oracle_core.engines.voronoi.construction.planar.searches import Searches
 from oracle_core.engines.voronoi.construction.renumbering import Exits, list_exits, renumber
 from oracle_core.engines.voronoi.construction.top_down import Descent, work_for
-from oracle_core.engines.voronoi.format.records import NO_LIMIT, Header
+from oracle_core.engines.voronoi.format.records import NO_LIMIT, HeaderField
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
@@ -59,9 +59,9 @@ def build(
     with progress.phase("laying out the tables"):
         tables = assemble(plane, bisection.order, pieces, descent.built)
         del descent, searches, crossings
-        tables.words[Header.BOUND], tables.words[Header.KEY_SHIFT] = network.bound, shift
-        tables.words[Header.SCAN_LIMIT] = layout.scan_limit
-        tables.words[Header.KEEPS_LEVELS] = layout.keeps_levels
+        tables.words[HeaderField.BOUND], tables.words[HeaderField.KEY_SHIFT] = network.bound, shift
+        tables.words[HeaderField.SCAN_LIMIT] = layout.scan_limit
+        tables.words[HeaderField.KEEPS_LEVELS] = layout.keeps_levels
     search_bits = np.empty(0, np.uint8)
     if searched:
         tables, search_bits = Completion(tables, plane, key, crew).run(pieces, searched, progress)

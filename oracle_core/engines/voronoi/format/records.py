@@ -26,10 +26,10 @@ class Tables(NamedTuple):
     bits: Bytes
 
 
-class Header(IntEnum):
+class HeaderField(IntEnum):
     """The record at offset 0."""
 
-    PLACES = 0  # in ints: for each node of the network, its vertex and its floor piece
+    PLACES = 0  # in ints: a PlaceField record for each node of the network
     NODES = auto()  # in ints: the node of each vertex
     FIRST_DART = auto()  # in ints
     DART_HEAD = auto()  # in ints
@@ -52,11 +52,26 @@ class PieceField(IntEnum):
     TABLE = auto()  # the first block of its ring table
     DIAGRAMS = auto()  # its sources' diagrams in the parent; a floor's for ancestors follow
     MEMO = auto()  # its first row in a query's scratch space
-    SITES = auto()  # in ints: the sites' darts, their tails, and the sites sorted by dart
+    SITES = auto()  # in ints: each SiteList in turn
     ZONES = auto()  # in ints: where each zone of this piece begins, then END
     ZONE_COUNT = auto()
     FIRST_ZONE = auto()  # zones are numbered on from those of the ancestors
     SEARCH = auto()  # what the centroid search needs for diagrams of this piece's holes
+
+
+class PlaceField(IntEnum):
+    """Where a node of the network lies in the division."""
+
+    VERTEX = 0
+    FLOOR = auto()
+
+
+class SiteList(IntEnum):
+    """A piece's lists, each with an item per site."""
+
+    DARTS = 0
+    TAILS = auto()
+    BY_DART = auto()  # the sites' numbers, sorted by their darts
 
 
 class Block(IntEnum):
@@ -82,8 +97,16 @@ class Block(IntEnum):
     VERTEX_COUNT = auto()  # the other members are entries
     STEPS_AT = auto()  # then, member by member, the exits that are the entries' steps
     EXIT_BITS = auto()
-    FORKS_AT = auto()  # per entry, with the source as a last member: its heavy-path links
+    FORKS_AT = auto()  # a ForkField record per entry, with the source as a last member
     NODES_AT = auto()  # the node that each member is
+
+
+class ForkField(IntEnum):
+    """A member's place among its column's heavy paths: one bit, then two members."""
+
+    IS_TOP = 0
+    ABOVE = auto()  # its parent if it is the top of its heavy path, else that top
+    HEAVY_CHILD = auto()
 
 
 class Diagrams(IntEnum):
@@ -103,15 +126,10 @@ class Diagrams(IntEnum):
     TREES = auto()  # in words: each source's first triangle, if it is ever searched
 
 
-class Search(IntEnum):
-    """Triangle i of a diagram has live site i as its middle one.
+class SearchField(IntEnum):
+    """The triangles and corners of the searched diagrams in one piece's outside."""
 
-    It holds its low and high sites, the centroids across its three sides, and its three corners.
-    The first live site of a hole has no triangle, and holds the first centroid in that place.
-    A corner is (vertex, slot, last exit from each ancestor that does not hold the vertex).
-    """
-
-    HOLES = 0  # in words: for each zone, the range of the sites that reach it
+    HOLES = 0  # in words: a HoleField record for each zone
     TRIANGLES_AT = auto()
     LIVE_BITS = auto()
     CORNER_BITS = auto()
@@ -120,10 +138,44 @@ class Search(IntEnum):
     EXIT_BITS = auto()
 
 
+class HoleField(IntEnum):
+    """The range of the sites that reach a zone."""
+
+    FIRST_SITE = 0
+    END_SITE = auto()
+
+
+class TriangleField(IntEnum):
+    """Triangle i of a diagram has live site i as its middle one.
+
+    These fields are numbers of live sites, LIVE_BITS wide. The numbers of the corners at its low,
+    middle and high site follow, CORNER_BITS wide. Across a side lies the next centroid, or 0.
+    """
+
+    LOW = 0
+    HIGH = auto()
+    ACROSS_LOW_MIDDLE = auto()
+    ACROSS_MIDDLE_HIGH = auto()
+    ACROSS_HIGH_LOW = auto()
+
+
+class CornerField(IntEnum):
+    """Where a site's path meets a triangle's face."""
+
+    VERTEX = 0
+    SLOT = auto()  # of the dart that the face comes just before
+    EXITS = auto()  # the last exit from each ancestor that does not hold the vertex
+
+
+CORNERS = 3  # of a triangle
+ROOT_CENTROID = TriangleField.LOW  # of a hole's first live site, which has no triangle
+PLACE_SIZE = len(PlaceField)
+HOLE_SIZE = len(HoleField)
+TRIANGLE_LINKS = len(TriangleField)
 BLOCK_SIZE = len(Block)
 DIAGRAMS_SIZE = len(Diagrams)
 PIECE_SIZE = len(PieceField)
-FIRST_PIECE = len(Header)
+FIRST_PIECE = len(HeaderField)
 RESERVED_ROWS = 2  # of a query's scratch space, for its counters
 
 

@@ -13,9 +13,9 @@ from oracle_core.engines.voronoi.format.records import (
     SLOT_BITS,
     Block,
     Diagrams,
-    Header,
+    HeaderField,
     PieceField,
-    Search,
+    SearchField,
     Tables,
     piece_record,
 )
@@ -36,17 +36,21 @@ def check_structure(tables: Tables, search_bits: Bytes) -> None:
     )
     _check_diagrams(tables, pieces[:, pieces[PieceField.DEPTH] > 1])
     searches = pieces[PieceField.SEARCH]
-    search = _records(tables.words, searches[searches != 0], len(Search), "a search")
-    stored = _within(search[[Search.TRIANGLES_AT, Search.CORNERS_AT]], 0, 8 * len(search_bits))
-    _require(stored and _within(search[Search.HOLES], 0, len(tables.words)), "a search is cut off")
+    search = _records(tables.words, searches[searches != 0], len(SearchField), "a search")
+    stored = _within(
+        search[[SearchField.TRIANGLES_AT, SearchField.CORNERS_AT]], 0, 8 * len(search_bits)
+    )
+    _require(
+        stored and _within(search[SearchField.HOLES], 0, len(tables.words)), "a search is cut off"
+    )
 
 
 def _checked_vertex_count(tables: Tables) -> int:
     words, ints, _ = tables
-    places, nodes, first_dart, head = words[: Header.DART_HEAD + 1].tolist()
+    places, nodes, first_dart, head = words[: HeaderField.DART_HEAD + 1].tolist()
     count: int = first_dart - nodes
     sized = (places, nodes, head) == (0, 2 * count, 4 * count + 1) and 0 < head <= len(ints)
-    has_pieces = FIRST_PIECE < piece_record(int(words[Header.PIECE_COUNT])) <= len(words)
+    has_pieces = FIRST_PIECE < piece_record(int(words[HeaderField.PIECE_COUNT])) <= len(words)
     _require(sized and has_pieces, "the header does not fit")
     vertex, first = ints[:nodes:2], ints[first_dart:head]
     _require(_within(vertex, 0, count - 1), "a node has no vertex")
@@ -60,7 +64,7 @@ def _checked_vertex_count(tables: Tables) -> int:
 def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
     """A row per field."""
     words, ints, _ = tables
-    records = FIRST_PIECE + PIECE_SIZE * np.arange(words[Header.PIECE_COUNT])
+    records = FIRST_PIECE + PIECE_SIZE * np.arange(words[HeaderField.PIECE_COUNT])
     pieces = _records(words, records, PIECE_SIZE, "a piece")
     inner, floor = pieces[:, pieces[PieceField.PARENT] != 0], ints[1 : 2 * vertex_count : 2]
     known = np.isin(floor, records).all() and np.isin(inner[PieceField.PARENT], records).all()
@@ -71,7 +75,9 @@ def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
     in_range = _within(pieces[: PieceField.END + 1], 0, vertex_count)
     _require(nested.all() and in_range, "the pieces do not nest")
     last_row = pieces[PieceField.MEMO] + pieces[PieceField.SOURCE_COUNT]
-    _require(_within(last_row, 1, words[Header.SCRATCH_ROWS]), "the scratch space is too small")
+    _require(
+        _within(last_row, 1, words[HeaderField.SCRATCH_ROWS]), "the scratch space is too small"
+    )
     last_zone = pieces[PieceField.ZONES] + pieces[PieceField.ZONE_COUNT]
     _require(_within(last_zone, 0, len(ints) - 1), "the zones are cut off")
     sites = pieces[PieceField.SOURCE_COUNT] * (pieces[PieceField.BEGIN] < pieces[PieceField.END])
@@ -97,7 +103,7 @@ def _check_blocks(tables: Tables, blocks: Int64s, search_size: int) -> None:
 
 def _check_diagrams(tables: Tables, pieces: Int64s) -> None:
     is_floor = pieces[PieceField.BEGIN] == pieces[PieceField.END]
-    keeps_all = is_floor & bool(tables.words[Header.KEEPS_LEVELS])
+    keeps_all = is_floor & bool(tables.words[HeaderField.KEEPS_LEVELS])
     sets = np.where(keeps_all, pieces[PieceField.DEPTH] - 1, 1)
     for height in range(sets.max(initial=0)):
         starts = pieces[PieceField.DIAGRAMS, sets > height] + height * DIAGRAMS_SIZE

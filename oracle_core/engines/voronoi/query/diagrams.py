@@ -5,7 +5,7 @@ from typing import NamedTuple
 from oracle_core.engines.voronoi.format.records import (
     DIAGRAMS_SIZE,
     Diagrams,
-    Header,
+    HeaderField,
     PieceField,
     Tables,
 )
@@ -31,7 +31,7 @@ class Diagram(NamedTuple):
 def next_piece(tables: Tables, piece: int, top: int) -> int:
     """The piece in whose outside a source of `piece` locates a target in the ring of `top`."""
     is_floor = word(tables, piece, PieceField.BEGIN) == word(tables, piece, PieceField.END)
-    skips = is_floor and word(tables, 0, Header.KEEPS_LEVELS) != 0
+    skips = is_floor and word(tables, 0, HeaderField.KEEPS_LEVELS) != 0
     return top if skips else word(tables, piece, PieceField.PARENT)
 
 

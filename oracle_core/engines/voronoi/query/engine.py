@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from oracle_core.engines.protocol import EngineData
-from oracle_core.engines.voronoi.format.records import KEY_TYPES, Header, Tables
+from oracle_core.engines.voronoi.format.records import KEY_TYPES, HeaderField, Tables
 from oracle_core.engines.voronoi.format.structure import check_structure
 from oracle_core.engines.voronoi.query.explaining import describe_query
 from oracle_core.engines.voronoi.query.matrix import Targets, sweep_matrix
 from oracle_core.engines.voronoi.query.paths import trace_route
 from oracle_core.engines.voronoi.query.recursion import encode_pairs, locate_all
-from oracle_core.engines.voronoi.query.scratch import Counter, new_scratch
+from oracle_core.engines.voronoi.query.scratch import CounterField, new_scratch
 from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, sweep_pair, sweep_pairs
 from oracle_core.errors import OracleError
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
@@ -44,8 +44,10 @@ class VoronoiEngine:
         self._tables = tables = Tables(*(data.sections[name] for name in Tables._fields))
         self._search_bits = data.sections["search_bits"]
         self._keys: np.dtype[np.generic] = np.dtype(KEY_TYPES[data.settings["key_bits"]])
-        self._scan_limit = int(tables.words[Header.SCAN_LIMIT])
-        self._vertex_of = tables.ints[tables.words[Header.PLACES] : tables.words[Header.NODES] : 2]
+        self._scan_limit = int(tables.words[HeaderField.SCAN_LIMIT])
+        self._vertex_of = tables.ints[
+            tables.words[HeaderField.PLACES] : tables.words[HeaderField.NODES] : 2
+        ]
         self._local = _PerThread(tables, self._keys, len(self._vertex_of))
 
     def distance(self, source: int, target: int) -> int:
@@ -89,10 +91,10 @@ class VoronoiEngine:
 
     def explain(self, source: int, target: int) -> dict[str, Any]:
         notes = self._local.scratch.notes
-        notes[Counter.DIAGRAMS : len(Counter)] = 0
+        notes[CounterField.DIAGRAMS : len(CounterField)] = 0
         cost = self._local.sweep(source, target)
         if cost == NEEDS_SEARCH:
-            notes[Counter.DIAGRAMS : len(Counter)] = 0
+            notes[CounterField.DIAGRAMS : len(CounterField)] = 0
             cost = self._recurse_once(source, target)
         return describe_query(self._tables, notes, source, cost != INFINITY)
 

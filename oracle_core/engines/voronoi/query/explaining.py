@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import head_of, place_of, site_dart, site_tail
-from oracle_core.engines.voronoi.query.scratch import Counter, Frame, frame_at
+from oracle_core.engines.voronoi.query.scratch import CounterField, Frame, frame_at
 from oracle_core.support.arrays import Int64s
 
 _MOST_NODES_SHOWN = 2000
@@ -12,8 +12,8 @@ _MOST_NODES_SHOWN = 2000
 
 def describe_query(tables: Tables, notes: Int64s, source: int, reachable: bool) -> dict[str, Any]:
     """The work of the last query, and the pieces around its source from the leaf up."""
-    words, nodes = tables.words, tables.ints[tables.words[Header.NODES] :]
-    exits, piece = {}, int(notes[Counter.TOP]) if reachable else 0
+    words, nodes = tables.words, tables.ints[tables.words[HeaderField.NODES] :]
+    exits, piece = {}, int(notes[CounterField.TOP]) if reachable else 0
     while piece:
         exits[piece] = int(notes[frame_at(tables, piece, Frame.SOURCE)])
         piece = int(notes[frame_at(tables, piece, Frame.CALLER)])
@@ -31,5 +31,5 @@ def describe_query(tables: Tables, notes: Int64s, source: int, reachable: bool) 
             level["exit_nodes"] = nodes[[site_tail(tables, piece, exits[piece]), head]].tolist()
         levels.append(level)
         piece = int(words[piece + PieceField.PARENT])
-    counters = [counter for counter in Counter if counter >= Counter.DIAGRAMS]
+    counters = [counter for counter in CounterField if counter >= CounterField.DIAGRAMS]
     return {counter.name.lower(): int(notes[counter]) for counter in counters} | {"levels": levels}

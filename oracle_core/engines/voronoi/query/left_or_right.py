@@ -5,7 +5,7 @@ Where they fork at an exit, the question is asked again one level up, from that 
 darts by which they come back, or about their ends if they do not.
 """
 
-from oracle_core.engines.voronoi.format.records import SLOT_BITS, PieceField, Search, Tables
+from oracle_core.engines.voronoi.format.records import SLOT_BITS, PieceField, SearchField, Tables
 from oracle_core.engines.voronoi.query.forks import (
     TreePosition,
     against_dart,
@@ -20,7 +20,7 @@ from oracle_core.engines.voronoi.query.positions import (
     word,
 )
 from oracle_core.engines.voronoi.query.rings import node_vertex, ring_step, vertex_node
-from oracle_core.engines.voronoi.query.scratch import Counter, Note, Scratch, note_at
+from oracle_core.engines.voronoi.query.scratch import CounterField, Note, Scratch, note_at
 from oracle_core.support.arrays import Bytes
 from oracle_core.support.jit import helper, inline
 from oracle_core.support.jit.bit_fields import read_field
@@ -38,11 +38,11 @@ def comes_before(
     (piece, source), (target, corner), notes = tree, ends, scratch.notes
     search = word(tables, piece, PieceField.SEARCH)
     vertex_bits, exit_bits = (
-        word(tables, search, Search.VERTEX_BITS),
-        word(tables, search, Search.EXIT_BITS),
+        word(tables, search, SearchField.VERTEX_BITS),
+        word(tables, search, SearchField.EXIT_BITS),
     )
     stride = vertex_bits + SLOT_BITS + (word(tables, piece, PieceField.DEPTH) - 1) * exit_bits
-    at = word(tables, search, Search.CORNERS_AT) + corner * stride
+    at = word(tables, search, SearchField.CORNERS_AT) + corner * stride
     corner_vertex = read_field(search_bits, at, vertex_bits)
     corner_turn = 2 * read_field(search_bits, at + vertex_bits, SLOT_BITS)
     one_entry, other_entry, height = -1, -1, 0
@@ -54,7 +54,7 @@ def comes_before(
         other = _spot(tables, piece, other_entry, (corner_vertex, corner_turn, corner_exit))
         one, other = find_fork(tables, search_bits, (piece, source), (one, other), scratch.key)
         if one.exit < 0 or one.exit != other.exit:
-            notes[Counter.FORKS_AT_A_VERTEX + min(height, 2)] += 1
+            notes[CounterField.FORKS_AT_A_VERTEX + min(height, 2)] += 1
             return _turns_earlier(tables, piece, source, one, other)
         piece, source = word(tables, piece, PieceField.PARENT), one.exit
         one_entry, other_entry, height = one.entry, other.entry, height + 1

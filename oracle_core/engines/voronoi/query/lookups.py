@@ -5,7 +5,7 @@ One look-up is a chain of cache misses. Taken in step, all the chains wait toget
 
 from enum import IntEnum, auto
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import word
 from oracle_core.engines.voronoi.query.rings import (
     child_block,
@@ -56,7 +56,7 @@ def _nearest_in_step(
     tables: Tables, scratch: Scratch, piece: int, count: int, node: int
 ) -> tuple[Key, int]:
     (notes, key), rows = scratch, word(tables, piece, PieceField.MEMO)
-    walks, best, best_site = word(tables, 0, Header.SCRATCH_ROWS), infinity(key), -1
+    walks, best, best_site = word(tables, 0, HeaderField.SCRATCH_ROWS), infinity(key), -1
     for number in range(count):
         site = notes[note_at(rows + number, Note.LISTED)]
         _aim(

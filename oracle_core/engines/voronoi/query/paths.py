@@ -3,7 +3,7 @@
 A step into an entry stands for a stretch outside the parent, which is read one level up.
 """
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import (
     first_dart,
     head_of,
@@ -15,7 +15,7 @@ from oracle_core.engines.voronoi.query.positions import (
 )
 from oracle_core.engines.voronoi.query.prefetching import prefetch_neighbourhood
 from oracle_core.engines.voronoi.query.rings import entry_node, ring_step, vertex_node
-from oracle_core.engines.voronoi.query.scratch import Counter, Frame, enter, frame_at
+from oracle_core.engines.voronoi.query.scratch import CounterField, Frame, enter, frame_at
 from oracle_core.support.arrays import Bytes, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel, inline
 
@@ -31,13 +31,13 @@ def trace_route(
     tables = Tables(words, ints, bits)
     start = _trace_vertices(tables, notes, path, at)
     for position in range(start, at):
-        path[position] = listed(tables, word(tables, 0, Header.NODES) + path[position])
+        path[position] = listed(tables, word(tables, 0, HeaderField.NODES) + path[position])
     return start
 
 
 @inline
 def _trace_vertices(tables: Tables, notes: Int64s, path: Int32s, at: int) -> int:
-    piece, vertex = notes[Counter.TOP], place_of(tables, path[at] + 0)[0]
+    piece, vertex = notes[CounterField.TOP], place_of(tables, path[at] + 0)[0]
     while True:
         source = notes[frame_at(tables, piece, Frame.SOURCE)]
         around, node = word(tables, piece, PieceField.PARENT), vertex_node(tables, piece, vertex)

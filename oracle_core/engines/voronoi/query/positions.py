@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.support.jit import inline
 
 
@@ -31,18 +31,18 @@ _NON_NEGATIVE = (1 << 62) - 1
 @inline
 def place_of(tables: Tables, node: int) -> tuple[int, int]:
     """The vertex and the floor piece of a node of the network."""
-    at = word(tables, 0, Header.PLACES) + 2 * node
+    at = word(tables, 0, HeaderField.PLACES) + 2 * node
     return listed(tables, at), listed(tables, at + 1)
 
 
 @inline
 def first_dart(tables: Tables, vertex: int) -> int:
-    return listed(tables, word(tables, 0, Header.FIRST_DART) + vertex)
+    return listed(tables, word(tables, 0, HeaderField.FIRST_DART) + vertex)
 
 
 @inline
 def head_of(tables: Tables, dart: int) -> int:
-    return listed(tables, word(tables, 0, Header.DART_HEAD) + dart)
+    return listed(tables, word(tables, 0, HeaderField.DART_HEAD) + dart)
 
 
 @inline

@@ -1,6 +1,6 @@
 """Asks early for the memory that a query will need. A query's time is mostly cache misses."""
 
-from oracle_core.engines.voronoi.format.records import Block, Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import Block, HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.diagrams import (
     Diagram,
     bitmap_field,
@@ -58,8 +58,8 @@ def prefetch_target(tables: Tables, goal: Goal, second_block: bool) -> None:
 @inline
 def prefetch_neighbourhood(tables: Tables, vertex: int) -> None:
     """A path's next vertices are mostly numbered close to this one."""
-    first = word(tables, 0, Header.FIRST_DART) + vertex
-    heads = word(tables, 0, Header.DART_HEAD) + first_dart(tables, vertex)
+    first = word(tables, 0, HeaderField.FIRST_DART) + vertex
+    heads = word(tables, 0, HeaderField.DART_HEAD) + first_dart(tables, vertex)
     for lines in range(-1, 2):
         prefetch(tables.ints, first + 16 * lines)
     for lines in range(-2, 3):
@@ -78,8 +78,8 @@ def prefetch_pairs(tables: Tables, sources: Int32s, targets: Int32s, current: in
 @helper
 def _prefetch_pair(tables: Tables, source: int, target: int, stage: int) -> None:
     if stage == 0:
-        prefetch(tables.ints, word(tables, 0, Header.PLACES) + 2 * source)
-        prefetch(tables.ints, word(tables, 0, Header.PLACES) + 2 * target)
+        prefetch(tables.ints, word(tables, 0, HeaderField.PLACES) + 2 * source)
+        prefetch(tables.ints, word(tables, 0, HeaderField.PLACES) + 2 * target)
         return
     vertex, floor = place_of(tables, source)
     if stage < 3:

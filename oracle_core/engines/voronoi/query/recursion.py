@@ -5,7 +5,7 @@ A diagram is searched through its centroids, in O(log k) left/right tests, unles
 `scan_limit` of its sites reach the target's zone. Each piece's frame holds its place in the work.
 """
 
-from oracle_core.engines.voronoi.format.records import Diagrams, PieceField, Search, Tables
+from oracle_core.engines.voronoi.format.records import Diagrams, PieceField, SearchField, Tables
 from oracle_core.engines.voronoi.query.diagrams import (
     Diagram,
     bitmap_of,
@@ -21,7 +21,7 @@ from oracle_core.engines.voronoi.query.left_or_right import comes_before
 from oracle_core.engines.voronoi.query.positions import Goal, goal_from, place_of, word
 from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
 from oracle_core.engines.voronoi.query.scratch import (
-    Counter,
+    CounterField,
     Frame,
     Note,
     Scratch,
@@ -67,7 +67,12 @@ def locate_all(
         if not goal.top:
             continue
         key = _resolve(tables, search_bits, scratch, (piece, source), goal, scan_limit)
-        out[number, 0], notes[Counter.TOP], caller, height = to_cost(tables, key), goal.top, 0, 0
+        out[number, 0], notes[CounterField.TOP], caller, height = (
+            to_cost(tables, key),
+            goal.top,
+            0,
+            0,
+        )
         while finite(key) and caller != goal.top:
             enter(tables, notes, piece, source, caller)
             if 0 < height < out.shape[1]:
@@ -104,11 +109,11 @@ def _resolve(
         if piece == goal.top:
             node = vertex_node(tables, piece, goal.vertex)
             key[row] = ring_distance(tables, piece, source, node, key)
-            notes[Counter.LOOKUPS] += 1
+            notes[CounterField.LOOKUPS] += 1
         else:
             needed = _locate(tables, search_bits, scratch, piece, goal, limit)
         if needed == _DONE:
-            notes[note_at(row, Note.EPOCH)] = notes[Counter.EPOCH]
+            notes[note_at(row, Note.EPOCH)] = notes[CounterField.EPOCH]
             notes[note_at(row, Note.PIECE)] = piece
             piece = notes[frame_at(tables, piece, Frame.CALLER)]
         else:
@@ -132,8 +137,8 @@ def _locate(
     if notes[cursor] == _NEW:
         notes[cursor], notes[searching] = 0, needs_search(tables, diagram, scan_limit)
         scratch.key[word(tables, piece, PieceField.MEMO) + source] = infinity(scratch.key)
-        notes[Counter.DIAGRAMS] += 1
-        notes[Counter.SEARCHES] += notes[searching]
+        notes[CounterField.DIAGRAMS] += 1
+        notes[CounterField.SEARCHES] += notes[searching]
     if notes[searching]:
         return _search(tables, search_bits, scratch, (piece, around), diagram, goal)
     while notes[cursor] < diagram.live_count:
@@ -154,7 +159,7 @@ def _try_site(
     """Keeps a live site if it is the nearest so far, or gives it if its distance is not known."""
     (piece, around), (notes, key), site = pieces, scratch, live_site(tables, diagram, live)
     known = word(tables, around, PieceField.MEMO) + site
-    stale = notes[note_at(known, Note.EPOCH)] != notes[Counter.EPOCH]
+    stale = notes[note_at(known, Note.EPOCH)] != notes[CounterField.EPOCH]
     if stale or notes[note_at(known, Note.PIECE)] != around:
         return site
     row = word(tables, piece, PieceField.MEMO) + notes[frame_at(tables, piece, Frame.SOURCE)]
@@ -183,15 +188,15 @@ def _search(
     (piece, around), notes = pieces, scratch.notes
     search, cursor = word(tables, around, PieceField.SEARCH), frame_at(tables, piece, Frame.CURSOR)
     width, corner_bits = (
-        word(tables, search, Search.LIVE_BITS),
-        word(tables, search, Search.CORNER_BITS),
+        word(tables, search, SearchField.LIVE_BITS),
+        word(tables, search, SearchField.CORNER_BITS),
     )
     stride = 5 * width + 3 * corner_bits
     trees = word(tables, diagram_set(tables, piece, around), Diagrams.TREES)
     first = word(tables, trees, notes[frame_at(tables, piece, Frame.SOURCE)])
-    triangles = word(tables, search, Search.TRIANGLES_AT) + first * stride
+    triangles = word(tables, search, SearchField.TRIANGLES_AT) + first * stride
     if notes[cursor] == 0:
-        hole = word(tables, search, Search.HOLES) + 2 * goal.zone
+        hole = word(tables, search, SearchField.HOLES) + 2 * goal.zone
         low = _first_live_from(tables, diagram, word(tables, hole, 0))
         high = _first_live_from(tables, diagram, word(tables, hole, 1))
         for live in range(low, high if high - low < 3 else low):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import word
 from oracle_core.support.arrays import Array, Int64s
 from oracle_core.support.jit import inline
@@ -23,7 +23,7 @@ class Scratch(NamedTuple):
     key: Array
 
 
-class Counter(IntEnum):
+class CounterField(IntEnum):
     """In the reserved rows."""
 
     EPOCH = 0  # changes whenever what is remembered goes stale
@@ -51,14 +51,14 @@ class Frame(IntEnum):
 
 
 def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
-    rows = int(tables.words[Header.SCRATCH_ROWS])
+    rows = int(tables.words[HeaderField.SCRATCH_ROWS])
     return Scratch(np.zeros(2 * rows * ROW, np.int64), np.zeros(rows, keys))
 
 
 @inline
 def forget(notes: Int64s) -> None:
     """Epochs are negative, as another chain's frame may have left a source in a row's epoch."""
-    notes[Counter.EPOCH] -= 1
+    notes[CounterField.EPOCH] -= 1
 
 
 @inline

@@ -5,7 +5,7 @@ from a piece, the best distance to it from the source. All sites of a level are 
 so that their cache misses overlap. It gives up where the centroid search has to run.
 """
 
-from oracle_core.engines.voronoi.format.records import Header, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
 from oracle_core.engines.voronoi.query.diagrams import (
     bitmap_of,
     diagram_set,
@@ -25,7 +25,14 @@ from oracle_core.engines.voronoi.query.prefetching import (
     prefetch_target,
 )
 from oracle_core.engines.voronoi.query.rings import vertex_node
-from oracle_core.engines.voronoi.query.scratch import Counter, Note, Scratch, enter, forget, note_at
+from oracle_core.engines.voronoi.query.scratch import (
+    CounterField,
+    Note,
+    Scratch,
+    enter,
+    forget,
+    note_at,
+)
 from oracle_core.support.arrays import INFINITY, Array, Bytes, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel, inline
 from oracle_core.support.jit.bit_fields import WIDEST_FIELD
@@ -54,7 +61,9 @@ def sweep_pairs(
 
 @inline
 def to_cost(tables: Tables, key: Key) -> int:
-    return int(cost_of(key, word(tables, 0, Header.KEY_SHIFT), word(tables, 0, Header.BOUND)))
+    return int(
+        cost_of(key, word(tables, 0, HeaderField.KEY_SHIFT), word(tables, 0, HeaderField.BOUND))
+    )
 
 
 @helper
@@ -70,7 +79,7 @@ def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
     if count == NEEDS_SEARCH:
         return NEEDS_SEARCH
     best, best_site = nearest_listed(tables, scratch, goal.top, count, node)
-    notes[Counter.LOOKUPS] += count
+    notes[CounterField.LOOKUPS] += count
     if best_site >= 0:
         _leave_route(tables, notes, goal.top, best_site)
     return to_cost(tables, best)
@@ -100,16 +109,16 @@ def _cross_level(
 ) -> int:
     (piece, around), (notes, key) = pieces, scratch
     rows, next_rows = word(tables, piece, PieceField.MEMO), word(tables, around, PieceField.MEMO)
-    diagrams, epoch, found = diagram_set(tables, piece, around), notes[Counter.EPOCH], 0
+    diagrams, epoch, found = diagram_set(tables, piece, around), notes[CounterField.EPOCH], 0
     bitmap = bitmap_of(tables, diagrams, zone)
-    notes[Counter.DIAGRAMS] += count
+    notes[CounterField.DIAGRAMS] += count
     for number in range(count):
         source = notes[note_at(rows + number, Note.LISTED)]
         prefetch_diagram(tables, open_diagram(tables, diagrams, source, bitmap))
     for number in range(count):
         source = notes[note_at(rows + number, Note.LISTED)]
         diagram = open_diagram(tables, diagrams, source, bitmap)
-        if needs_search(tables, diagram, word(tables, 0, Header.SCAN_LIMIT)):
+        if needs_search(tables, diagram, word(tables, 0, HeaderField.SCAN_LIMIT)):
             return NEEDS_SEARCH
         for first in range(0, diagram.live_count, WIDEST_FIELD):
             flags = flags_from(tables, diagram, first)
@@ -131,7 +140,7 @@ def _cross_level(
 
 @inline
 def _leave_route(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
-    notes[Counter.TOP] = piece
+    notes[CounterField.TOP] = piece
     while piece:
         row = word(tables, piece, PieceField.MEMO) + source
         caller = notes[note_at(row, Note.PIECE)]

@@ -10,9 +10,9 @@ from oracle_core.engines.voronoi import api
 from oracle_core.engines.voronoi.format.records import (
     SLOT_BITS,
     Diagrams,
-    Header,
+    HeaderField,
     PieceField,
-    Search,
+    SearchField,
     piece_record,
 )
 from tests.oracle_core.engines.voronoi.engines import built, network_for
@@ -28,9 +28,9 @@ class Stored:
             int.from_bytes(sections[name].tobytes(), "little") for name in ("bits", "search_bits")
         )
         count, words = network.node_count, self.words
-        nodes = self.ints[words[Header.NODES] :][:count]
-        self.first = self.ints[words[Header.FIRST_DART] :][: count + 1]
-        self.head = self.ints[words[Header.DART_HEAD] :][: self.first[-1]]
+        nodes = self.ints[words[HeaderField.NODES] :][:count]
+        self.first = self.ints[words[HeaderField.FIRST_DART] :][: count + 1]
+        self.head = self.ints[words[HeaderField.DART_HEAD] :][: self.first[-1]]
         self.tail = np.repeat(np.arange(count), np.diff(self.first)).tolist()
         cheapest = reference.cheapest_arcs(case.arcs)
         self.arcs = [
@@ -115,15 +115,15 @@ def check_diagram(stored, piece, around, source):
 
 def check_triangles(stored, around, first, live, cell):
     """Every corner lies in its own cell, and the three share a face. Gives their number."""
-    search, triangles = stored.record(around[PieceField.SEARCH], Search), 0
-    widths = [search[Search.LIVE_BITS]] * 5 + [search[Search.CORNER_BITS]] * 3
-    corner_widths = [search[Search.VERTEX_BITS], SLOT_BITS]
-    stride = sum(corner_widths) + (around[PieceField.DEPTH] - 1) * search[Search.EXIT_BITS]
+    search, triangles = stored.record(around[PieceField.SEARCH], SearchField), 0
+    widths = [search[SearchField.LIVE_BITS]] * 5 + [search[SearchField.CORNER_BITS]] * 3
+    corner_widths = [search[SearchField.VERTEX_BITS], SLOT_BITS]
+    stride = sum(corner_widths) + (around[PieceField.DEPTH] - 1) * search[SearchField.EXIT_BITS]
     for middle in range(len(live)):
-        at = search[Search.TRIANGLES_AT] + (first + middle) * sum(widths)
+        at = search[SearchField.TRIANGLES_AT] + (first + middle) * sum(widths)
         low, high, _, _, _, *corners = fields(stored.search_bits, at, widths)
         if high > middle:
-            starts = [search[Search.CORNERS_AT] + corner * stride for corner in corners]
+            starts = [search[SearchField.CORNERS_AT] + corner * stride for corner in corners]
             places = [tuple(fields(stored.search_bits, at, corner_widths)) for at in starts]
             assert [cell[vertex] for vertex, _ in places] == [live[low], live[middle], live[high]]
             faces = [stored.face(stored.first[vertex] + slot) for vertex, slot in places]
@@ -140,7 +140,7 @@ def test_diagrams_equal_brute_force_ones(shape, heaviest):
     whole = graphs.nested_rings(6, 8) if shape == "rings" else graphs.grid(7, 7)
     whole = graphs.thinned(whole, rng, 0.85) if shape == "thinned" else whole
     stored, triangles = Stored(graphs.weighted(whole, rng, 1, heaviest), (4, 14)), 0
-    for number in range(stored.words[Header.PIECE_COUNT]):
+    for number in range(stored.words[HeaderField.PIECE_COUNT]):
         piece = stored.record(piece_record(number), PieceField)
         if piece[PieceField.DEPTH] > 1:
             around = stored.record(piece[PieceField.PARENT], PieceField)

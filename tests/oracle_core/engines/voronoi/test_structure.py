@@ -19,9 +19,9 @@ from oracle_core.engines.voronoi.format.records import (
     NO_LIMIT,
     Block,
     Diagrams,
-    Header,
+    HeaderField,
     PieceField,
-    Search,
+    SearchField,
     piece_record,
 )
 from oracle_core.errors import DamagedFileError
@@ -48,7 +48,7 @@ def test_ring_tables_grow_with_the_logarithm_of_the_sites(heaviest, one_way, ove
     words = (
         built(network, api.VoronoiLayout((64, 2600), NO_LIMIT, row=4)).sections["words"].tolist()
     )
-    pieces = [piece_record(number) for number in range(words[Header.PIECE_COUNT])]
+    pieces = [piece_record(number) for number in range(words[HeaderField.PIECE_COUNT])]
     top = max(pieces, key=lambda piece: words[piece + PieceField.SOURCE_COUNT])
     sites, table = words[top + PieceField.SOURCE_COUNT], words[top + PieceField.TABLE]
     assert sites >= 90
@@ -148,14 +148,14 @@ def test_explain_counts_no_hidden_copies():
             for field in (Block.ENTRIES_AT, Block.STEPS_AT, Block.FORKS_AT)
         ),
         *((PieceField.DIAGRAMS, field) for field in (Diagrams.BODY_AT, Diagrams.TREES)),
-        *((PieceField.SEARCH, field) for field in (Search.HOLES, Search.CORNERS_AT)),
+        *((PieceField.SEARCH, field) for field in (SearchField.HOLES, SearchField.CORNERS_AT)),
     ],
 )
 def test_a_record_that_points_astray_is_noticed(record, field):
     case = graphs.weighted(graphs.grid(8, 8), random.Random(0))
     data = built(network_for(case), api.VoronoiLayout((4, 16), 0))
     words = data.sections["words"].copy()
-    pieces = map(piece_record, range(words[Header.PIECE_COUNT]))
+    pieces = map(piece_record, range(words[HeaderField.PIECE_COUNT]))
     piece = next(piece for piece in pieces if words[piece + PieceField.DEPTH] == 2)
     words[(piece if record is None else words[piece + record]) + field] += 1 << 24
     with pytest.raises(DamagedFileError):

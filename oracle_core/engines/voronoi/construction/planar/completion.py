@@ -18,7 +18,7 @@ from oracle_core.engines.voronoi.format.records import (
     SLOT_BITS,
     Block,
     Diagrams,
-    Search,
+    SearchField,
     Tables,
     piece_record,
     read_only,
@@ -102,13 +102,13 @@ class Completion:
         words: Shelf,
         bits: Shelf,
     ) -> None:
-        stored, search = self.tables.words, np.zeros(len(Search), np.int64)
-        search[Search.HOLES] = words.add(found.holes)
-        search[Search.TRIANGLES_AT] = 8 * bits.add(found.triangles)
-        search[Search.LIVE_BITS] = found.live_bits
-        search[Search.CORNER_BITS] = len(found.corner_dart).bit_length()
-        search[Search.CORNERS_AT] = 8 * bits.add(corners[0])
-        search[Search.VERTEX_BITS], search[Search.EXIT_BITS] = corners[1]
+        stored, search = self.tables.words, np.zeros(len(SearchField), np.int64)
+        search[SearchField.HOLES] = words.add(found.holes)
+        search[SearchField.TRIANGLES_AT] = 8 * bits.add(found.triangles)
+        search[SearchField.LIVE_BITS] = found.live_bits
+        search[SearchField.CORNER_BITS] = len(found.corner_dart).bit_length()
+        search[SearchField.CORNERS_AT] = 8 * bits.add(corners[0])
+        search[SearchField.VERTEX_BITS], search[SearchField.EXIT_BITS] = corners[1]
         stored[piece_record(piece.number) + Field.SEARCH] = words.add(search)
         for (owner, height), first in found.first_triangle.items():
             diagrams = stored[piece_record(owner) + Field.DIAGRAMS] + height * DIAGRAMS_SIZE
