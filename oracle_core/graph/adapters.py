@@ -1,4 +1,4 @@
-"""Graphs from other libraries' objects, without importing those libraries."""
+"""Other libraries' graphs as arguments of `Graph.from_arcs`, without importing those libraries."""
 
 import math
 import numbers
@@ -11,8 +11,7 @@ from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.attributes import choose_weight, listed, unit_of
 from oracle_core.graph.columns import id_column, number_column, two_columns
 from oracle_core.graph.crs import is_lon_lat
-from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, graph_of
-from oracle_core.graph.graph import Graph
+from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, as_arcs
 from oracle_core.graph.polylines import polylines_of
 from oracle_core.graph.well_known import Points, parse_linestring
 from oracle_core.support.arrays import Array, Floats
@@ -20,9 +19,7 @@ from oracle_core.support.arrays import Array, Floats
 _Edge = tuple[Any, Any, dict[Any, Any]]
 
 
-def from_scipy(
-    matrix: Any, ids: Any = None, coordinates: Any = None, *, undirected: bool = False
-) -> Graph:
+def arcs_of_matrix(matrix: Any, ids: Any, coordinates: Any, undirected: bool) -> dict[str, Any]:
     """Each stored entry (i, j) is an arc, even a zero. Repeated entries add up, as in scipy."""
     if not hasattr(matrix, "tocoo"):
         raise InputError(f"expected a scipy sparse matrix, not {type(matrix).__name__}")
@@ -40,10 +37,10 @@ def from_scipy(
     edges = Edges(entries.row[finite], entries.col[finite], entries.data[finite])
     edges.direction = BOTH if undirected else FORWARD
     edges.notes["infinite entries, left out"] = int(np.sum(~finite))
-    return graph_of(Vertices(names, coordinates), edges)
+    return as_arcs(Vertices(names, coordinates), edges)
 
 
-def from_networkx(graph: Any, weight: str | None = None, *, unweighted: bool = False) -> Graph:
+def arcs_of_networkx(graph: Any, weight: str | None, unweighted: bool) -> dict[str, Any]:
     """Any of networkx's four classes, with OSMnx's coordinates, geometry and street names."""
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
@@ -70,7 +67,7 @@ def from_networkx(graph: Any, weight: str | None = None, *, unweighted: bool = F
         edges.names = [str(data.get("name", "")) for *_, data in rows]
     coordinates = _coordinates(graph)
     vertices = Vertices(_ids(graph), coordinates, is_lon_lat(str(graph.graph.get("crs", ""))))
-    return graph_of(vertices, edges, unit=unit_of(name, osmnx=osmnx))
+    return as_arcs(vertices, edges) | {"unit": unit_of(name, osmnx=osmnx)}
 
 
 def _ids(graph: Any) -> Array:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.graph.attributes import street_name
-from oracle_core.graph.graph import Graph
 from oracle_core.graph.polylines import Polylines, inner_points
 from oracle_core.graph.roads import Shapes, Streets
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
@@ -46,8 +45,9 @@ def two_way(edges: Edges) -> Edges:
     )
 
 
-def graph_of(vertices: Vertices, edges: Edges, **details: Any) -> Graph:
-    """`details` go to `Graph.from_arcs`."""
+def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:
+    """The arguments of `Graph.from_arcs`, with an arc for each direction that is passable."""
+    details: dict[str, Any] = {}
     direction = np.broadcast_to(edges.direction, len(edges.tail))
     along, against = np.flatnonzero(direction & FORWARD), np.flatnonzero(direction & BACKWARD)
     edges.notes["edges passable in neither direction, left out"] += int(np.sum(direction == 0))
@@ -67,17 +67,16 @@ def graph_of(vertices: Vertices, edges: Edges, **details: Any) -> Graph:
     if edges.meters is not None:
         details.update(secondary=per_arc(edges.meters), secondary_unit="meters")
         details["secondary_resolution"] = 0.1  # it shares 64 bits with the weight
-    return Graph.from_arcs(
-        per_arc(edges.tail, edges.head),
-        per_arc(edges.head, edges.tail),
-        per_arc(edges.weight, edges.reverse_weight),
-        vertices.ids,
-        vertices.coordinates,
-        by_index=True,
-        geographic=vertices.geographic,
-        notes=edges.notes,
-        **details,
-    )
+    return details | {
+        "source": per_arc(edges.tail, edges.head),
+        "target": per_arc(edges.head, edges.tail),
+        "weight": per_arc(edges.weight, edges.reverse_weight),
+        "ids": vertices.ids,
+        "coordinates": vertices.coordinates,
+        "by_index": True,
+        "geographic": vertices.geographic,
+        "notes": edges.notes,
+    }
 
 
 def _shapes(coordinates: Floats, edges: Edges, lines: Polylines) -> tuple[Polylines, Bools]:

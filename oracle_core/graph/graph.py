@@ -10,7 +10,9 @@ from typing import Any, Self
 import numpy as np
 
 from oracle_core.errors import InputError, OptionError
+from oracle_core.graph.adapters import arcs_of_matrix, arcs_of_networkx
 from oracle_core.graph.columns import id_column, index_column, number_column, two_columns
+from oracle_core.graph.edges import Edges, Vertices, as_arcs
 from oracle_core.graph.numbering import number_vertices, require_distinct
 from oracle_core.graph.roads import Shapes, Streets
 from oracle_core.support.arrays import Array, Floats, Int32s
@@ -99,18 +101,14 @@ class Graph:
         matrix: Any, ids: Any = None, coordinates: Any = None, *, undirected: bool = False
     ) -> "Graph":
         """Each stored entry (i, j) of a sparse matrix is an arc, even a zero."""
-        from oracle_core.graph.adapters import from_scipy
-
-        return from_scipy(matrix, ids, coordinates, undirected=undirected)
+        return Graph.from_arcs(**arcs_of_matrix(matrix, ids, coordinates, undirected))
 
     @staticmethod
     def from_networkx(
         graph: Any, weight: str | None = None, *, unweighted: bool = False
     ) -> "Graph":
         """Any networkx graph, OSMnx's included. `weight` names an attribute of its edges."""
-        from oracle_core.graph.adapters import from_networkx
-
-        return from_networkx(graph, weight, unweighted=unweighted)
+        return Graph.from_arcs(**arcs_of_networkx(graph, weight, unweighted))
 
     @property
     def vertex_count(self) -> int:
@@ -122,6 +120,11 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph of {self.vertex_count:,} vertices and {self.arc_count:,} arcs>"
+
+
+def graph_of(vertices: Vertices, edges: Edges, **details: Any) -> Graph:
+    """`details` go to `Graph.from_arcs`, unless the edges say otherwise."""
+    return Graph.from_arcs(**details | as_arcs(vertices, edges))
 
 
 def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
