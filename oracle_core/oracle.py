@@ -18,7 +18,7 @@ from oracle_core.network.stored_graph import StoredGraph
 from oracle_core.routing.explanation import in_terms_of_ids
 from oracle_core.routing.router import Router
 from oracle_core.storage.container import Container, FilePath, MappedContainer
-from oracle_core.storage.header import FORMAT_VERSION, damaged
+from oracle_core.storage.header import damaged
 from oracle_core.support.arrays import INFINITY, Floats, Int32s
 
 
@@ -142,8 +142,12 @@ class Oracle:
         return self._container.header.checksum
 
     def info(self) -> dict[str, Any]:
-        description: dict[str, Any] = copy.deepcopy(self._description)
-        return description | {"bytes": self._container.size, "checksum": self.checksum}
+        return {
+            "format_version": self._container.header.version,
+            **copy.deepcopy(self._description),
+            "bytes": self._container.size,
+            "checksum": self.checksum,
+        }
 
     def check(self, *, checksums: bool = True) -> None:
         """Raise an `OracleFileError` if a section is damaged, or does not fit the others."""
@@ -191,7 +195,6 @@ def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> d
         "rounded": metric.secondary_rounded,
     }
     return {
-        "format_version": FORMAT_VERSION,
         **metadata["summary"],
         "levels": None,
         "locator": None,

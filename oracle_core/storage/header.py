@@ -4,7 +4,7 @@ import json
 import math
 import struct
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xxhash
@@ -17,13 +17,25 @@ from oracle_core.errors import (
 )
 
 MAGIC = b"\x89ORACLE\n"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of the files that this release writes
+READABLE_VERSIONS = frozenset({1, FORMAT_VERSION})  # every version that a release has written
 ALIGNMENT = 64
 REBUILD = "copy it again, or rebuild it with `planar-oracle build`"
 
-_PREAMBLE = struct.Struct("<8sII16s")  # magic, version, length of the JSON, its checksum
+_PREAMBLE = struct.Struct("<8sII16s")
 _LONGEST_JSON = 16 << 20
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8")
+
+
+class _Preamble(NamedTuple):
+    magic: bytes
+    version: int
+    length: int  # of the JSON
+    checksum: bytes  # likewise
+
+    @classmethod
+    def of(cls, encoded: bytes) -> Self:
+        return cls(*_PREAMBLE.unpack_from(encoded))
 
 
 class Section(NamedTuple):
@@ -45,8 +57,12 @@ class FileHeader(NamedTuple):
     sections: list[Section]
 
     @property
+    def version(self) -> int:
+        return _Preamble.of(self.encoded).version
+
+    @property
     def checksum(self) -> str:
-        return bytes(_PREAMBLE.unpack_from(self.encoded)[3]).hex()
+        return _Preamble.of(self.encoded).checksum.hex()
 
     @property
     def offsets(self) -> list[int]:
@@ -104,13 +120,17 @@ def _check_preamble(preamble: bytes, name: str) -> tuple[int, bytes]:
     if len(preamble) < _PREAMBLE.size:
         state = f"truncated, to {len(preamble)} bytes" if preamble else "empty"
         raise TruncatedFileError(f"{name} is {state}; {REBUILD}")
-    _, version, length, checksum = _PREAMBLE.unpack(preamble)
+    _, version, length, checksum = _Preamble.of(preamble)
     if version > FORMAT_VERSION:
         raise FileVersionError(
             f"{name} has format version {version}, newer than this release's {FORMAT_VERSION}; "
             "upgrade planar-oracle, or rebuild the file with this release"
         )
-    if version < FORMAT_VERSION or length > _LONGEST_JSON or padding(_PREAMBLE.size + length):
+    if (
+        version not in READABLE_VERSIONS
+        or length > _LONGEST_JSON
+        or padding(_PREAMBLE.size + length)
+    ):
         raise damaged(name, "its first bytes give an impossible version or length")
     return length, checksum
 

@@ -12,6 +12,7 @@ import pytest
 import xxhash
 
 from oracle_core import errors
+from oracle_core.storage import header
 from oracle_core.storage.container import Container, MappedContainer, is_oracle_file
 
 ARRAYS = {
@@ -82,7 +83,8 @@ def test_every_shorter_file_is_called_truncated(path):
     ("change", "error", "message"),
     [
         (lambda _: b"p sp 2 1\na 1 2 3\n", errors.ForeignFileError, "not an oracle file"),
-        (lambda b: b[:8] + b"\2" + b[9:], errors.FileVersionError, "version 2, newer.*upgrade"),
+        (lambda b: b[:8] + b"c" + b[9:], errors.FileVersionError, "version 99, newer.*upgrade"),
+        (lambda b: b[:8] + b"\0" + b[9:], errors.DamagedFileError, "impossible version"),
         (lambda b: b[:12] + b"\xe0\xff\xff\xff" + b[16:], errors.DamagedFileError, "length"),
         (lambda b: b[:40] + b"?" + b[41:], errors.DamagedFileError, "header fails its checksum"),
         (lambda b: b[:-1] + b"?", errors.DamagedFileError, "b.flags fails its checksum"),
@@ -93,6 +95,13 @@ def test_every_shorter_file_is_called_truncated(path):
 def test_each_defect_is_named(path, change, error, message):
     with pytest.raises(error, match=message):
         opened(path, change(path.read_bytes()))
+
+
+def test_a_release_that_writes_a_later_format_reads_the_earlier_ones(path, monkeypatch):
+    written = header.FORMAT_VERSION
+    monkeypatch.setattr(header, "FORMAT_VERSION", written + 1)
+    assert MappedContainer(path).header.version == written
+    assert set(range(1, written + 1)) == header.READABLE_VERSIONS
 
 
 def test_a_fuzzed_header_opens_or_is_refused(path):
