@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from oracle_core.errors import InputError, OptionError
-from oracle_core.graph.edges import graph_of, two_way
-from oracle_core.graph.graph import Graph
+from oracle_core.graph.edges import two_way
+from oracle_core.graph.graph import Graph, graph_of
 from oracle_core.readers.detect import SAMPLE, detect_format, is_osm
 from oracle_core.readers.files import File, check_growth, load_files, only_file, peek
 from oracle_core.readers.formats import gmns
