@@ -1,20 +1,31 @@
-"""Nested loops on all cores, depth first, so that few pieces are open at a time."""
+"""The thread pool of a build: nested loops on all cores, depth first, so that few items are open.
+
+The calling thread works too, so a loop inside a loop cannot starve. Only work that releases the
+GIL, as kernels do, gains from it.
+"""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from oracle_core.support.machine import core_count
+
 _Item = TypeVar("_Item")
+
+
+def thread_count() -> int:
+    """How many threads a build uses. Nothing else decides this."""
+    return core_count()
 
 
 class _StoppedError(Exception):
     """Another thread has failed or was interrupted."""
 
 
-class Crew:
-    def __init__(self, threads: int) -> None:
-        self._idle_cores = threading.Semaphore(threads - 1)
+class ThreadPool:
+    def __init__(self, threads: int | None = None) -> None:
+        self._idle_cores = threading.Semaphore((threads or thread_count()) - 1)
         self._failure: BaseException | None = None
 
     def check(self) -> None:
@@ -23,41 +34,45 @@ class Crew:
             raise _StoppedError
 
     def each(self, items: Iterable[_Item], work: Callable[[_Item], None]) -> None:
-        """Does the work for every item, on this thread and on any core that falls idle."""
-        helpers: list[threading.Thread] = []
-        self._drain(deque(items), work, helpers)
-        self._wait_for(helpers)
+        """Does the work for every item, on this thread and on any core that falls idle.
+
+        The work may call `each` again. The first failure ends every loop, and is raised here.
+        """
+        workers: list[threading.Thread] = []
+        self._drain(deque(items), work, workers)
+        self._wait_for(workers)
         if self._failure is not None:
             raise self._failure
 
     # These two are no closures: a cycle of them would keep the work's arrays until a collection.
     def _drain(
-        self, pending: deque[_Item], work: Callable[[_Item], None], helpers: list[threading.Thread]
+        self, pending: deque[_Item], work: Callable[[_Item], None], workers: list[threading.Thread]
     ) -> None:
         try:
             while (item := _take(pending)) is not None:
                 self.check()
                 if pending and self._idle_cores.acquire(blocking=False):
-                    shared = (pending, work, helpers)
+                    shared = (pending, work, workers)
                     thread = threading.Thread(target=self._assist, args=shared, daemon=True)
                     thread.start()
-                    helpers.append(thread)
+                    workers.append(thread)
                 work(item)
         except BaseException as error:
             self._failure = self._failure or error
 
     def _assist(
-        self, pending: deque[_Item], work: Callable[[_Item], None], helpers: list[threading.Thread]
+        self, pending: deque[_Item], work: Callable[[_Item], None], workers: list[threading.Thread]
     ) -> None:
-        self._drain(pending, work, helpers)
+        self._drain(pending, work, workers)
         self._idle_cores.release()
 
-    def _wait_for(self, helpers: list[threading.Thread]) -> None:
-        if not helpers:
+    def _wait_for(self, workers: list[threading.Thread]) -> None:
+        """Lends this thread's core to the others meanwhile."""
+        if not workers:
             return
         self._idle_cores.release()
         try:
-            for thread in helpers:
+            for thread in workers:
                 thread.join()
             self._idle_cores.acquire()
         except BaseException as error:
@@ -69,3 +84,6 @@ def _take(pending: deque[_Item]) -> _Item | None:
         return pending.popleft()
     except IndexError:
         return None
+
+
+Crew = ThreadPool

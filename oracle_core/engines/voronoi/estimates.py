@@ -18,7 +18,7 @@ from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.support.arrays import Bools, Floats, Int64s
-from oracle_core.support.machine import core_count
+from oracle_core.support.threads import thread_count
 
 _CORNER_BITS = 39  # a triangle's three corners, with its share of their records
 _WORKING_BYTES = 1500  # per node, beside the result, on a grid of a million
@@ -162,4 +162,4 @@ def _build_seconds(census: _Census, diagrams: Floats, searched_sites: Floats) ->
     batches = ring @ np.ceil(census.sources / LANES)
     borders = np.sqrt(census.size.max()) * census.degree * diagrams.sum()
     seconds = 2.7e-4 * len(ring) + 1.6e-6 * batches + 7.5e-9 * borders
-    return float((seconds + 6e-6 * diagrams @ searched_sites) / min(core_count(), 4) ** 0.7)
+    return float((seconds + 6e-6 * diagrams @ searched_sites) / min(thread_count(), 4) ** 0.7)

@@ -4,7 +4,7 @@ A part of k nodes has 2k - 1 parts below and including it, so its halves' number
 as it is cut. Tasks therefore write to disjoint ranges, and thread timing cannot change the result.
 """
 
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,10 +15,10 @@ from oracle_core.network.division.axes import AXES, ranks_along_axes, write_hop_
 from oracle_core.network.division.cut import cut_along_axes, cut_spanning_tree
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
-from oracle_core.progress import SILENT, Progress
+from oracle_core.progress import SILENT, Advance, Progress
 from oracle_core.support.arrays import Int32s
 from oracle_core.support.jit import helper, kernel
-from oracle_core.support.machine import core_count
+from oracle_core.support.threads import ThreadPool
 
 _TASK_NODES = 8192  # a larger part is cut once per task, so that Ctrl-C is heard
 _TINY = 3
@@ -38,26 +38,23 @@ def bisect(network: Network, progress: Progress = SILENT) -> Bisection:
     place = np.empty_like(tree.order)
     place[tree.order] = np.arange(len(place))
     work = _Parts(graph, ranks_along_axes(network.position), place, np.empty_like(graph.head))
-
-    def divide(parts: range) -> list[range]:
-        if tree.end[parts.start] - tree.begin[parts.start] <= _TASK_NODES:
-            _cut_parts(work, tree, parts.start, parts.stop)
-            advance(int((tree.right[parts.start : parts.stop] < 0).sum()))
-            return []
-        _cut_parts(work, tree, parts.start, parts.start + 1)
-        middle = int(tree.right[parts.start])
-        return [range(parts.start + 1, middle), range(middle, parts.stop)]
-
-    pool = ThreadPoolExecutor(core_count())
+    pool = ThreadPool()
     with progress.phase("bisecting", network.node_count) as advance:
-        try:
-            running = {pool.submit(divide, parts) for parts in _first_tasks(tree)}
-            while running:
-                done, running = wait(running, return_when=FIRST_COMPLETED)
-                running |= {pool.submit(divide, parts) for task in done for parts in task.result()}
-        finally:
-            pool.shutdown(cancel_futures=True)
+        pool.each(_first_tasks(tree), partial(_divide, work, tree, pool, advance))
     return tree
+
+
+def _divide(
+    work: _Parts, tree: Bisection, pool: ThreadPool, advance: Advance, parts: range
+) -> None:
+    if tree.end[parts.start] - tree.begin[parts.start] <= _TASK_NODES:
+        _cut_parts(work, tree, parts.start, parts.stop)
+        advance(int((tree.right[parts.start : parts.stop] < 0).sum()))
+        return
+    _cut_parts(work, tree, parts.start, parts.start + 1)
+    middle = int(tree.right[parts.start])
+    halves = range(parts.start + 1, middle), range(middle, parts.stop)
+    pool.each(halves, partial(_divide, work, tree, pool, advance))
 
 
 def _components(graph: Adjacency) -> Bisection:

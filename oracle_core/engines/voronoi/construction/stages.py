@@ -18,8 +18,7 @@ from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.progress import SILENT, Progress
-from oracle_core.support.machine import core_count
-from oracle_core.support.threads import Crew
+from oracle_core.support.threads import ThreadPool
 
 _TOO_SMALL_TO_SHARE = 256  # nodes; threads would only pass the GIL back and forth
 
@@ -27,7 +26,8 @@ _TOO_SMALL_TO_SHARE = 256  # nodes; threads would only pass the GIL back and for
 def build(
     network: Network, bisection: Bisection, layout: VoronoiLayout, progress: Progress = SILENT
 ) -> EngineData:
-    crew, searches = Crew(core_count() if network.node_count > _TOO_SMALL_TO_SHARE else 1), None
+    pool = ThreadPool() if network.node_count > _TOO_SMALL_TO_SHARE else ThreadPool(1)
+    searches = None
     with progress.phase("dividing into pieces"):
         plane, cost = renumber(network, bisection.order)
         pieces = divide(bisection, layout)
@@ -40,16 +40,16 @@ def build(
             key, shift = keys_for_scan(plane, cost, network.bound)
     with progress.phase("distances across parts"):
         children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
-        crossings = cross_parts(plane, key, bisection, children, crew.check)
+        crossings = cross_parts(plane, key, bisection, children, pool.check)
     if may_search:
-        searches = Searches(plane, crossings, bisection, layout.scan_limit, crew.check)
+        searches = Searches(plane, crossings, bisection, layout.scan_limit, pool.check)
 
     work = sum(work_for(piece, exits) for piece in pieces)
     with progress.phase("ring tables and diagrams", work) as advance:
         descent = Descent(
-            plane, key, crossings, exits, layout, network.embedded, searches, crew, advance
+            plane, key, crossings, exits, layout, network.embedded, searches, pool, advance
         )
-        crew.each([piece for piece in pieces if piece.parent is None], descent.build_component)
+        pool.each([piece for piece in pieces if piece.parent is None], descent.build_component)
     searched = {} if searches is None else searches.done
     settings = _settings(layout, pieces, exits) | {
         "key_bits": 8 * key.itemsize,
@@ -64,7 +64,7 @@ def build(
         tables.words[HeaderField.KEEPS_LEVELS] = layout.keeps_levels
     search_bits = np.empty(0, np.uint8)
     if searched:
-        tables, search_bits = Completion(tables, plane, key, crew).run(pieces, searched, progress)
+        tables, search_bits = Completion(tables, plane, key, pool).run(pieces, searched, progress)
     return EngineData(settings, {**tables._asdict(), "search_bits": search_bits})
 
 

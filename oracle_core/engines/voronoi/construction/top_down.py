@@ -33,7 +33,7 @@ from oracle_core.engines.voronoi.construction.splitting import Splitting
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.progress import Advance
 from oracle_core.support.arrays import Array, Int32s
-from oracle_core.support.threads import Crew
+from oracle_core.support.threads import ThreadPool
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Descent:
     layout: VoronoiLayout
     embedded: bool
     searches: Searches | None
-    crew: Crew
+    pool: ThreadPool
     advance: Advance
     built: dict[int, Built] = field(default_factory=dict)
 
@@ -87,7 +87,7 @@ class Descent:
             elif self.layout.keeps_levels:
                 self._draw_in_ancestors(child, outside, borders, rows)
 
-        self.crew.each(piece.children, build_child)
+        self.pool.each(piece.children, build_child)
         if self.searches is not None:
             self.searches.triangulate(outside)
 
@@ -105,7 +105,7 @@ class Descent:
         ring_borders = borders.vertex[inherited : rows.shape[1]] - begin
         weight, changes = np.empty((sources, graph.site_count), self.key.dtype), []
         for start in range(0, sources, LANES):
-            self.crew.check()
+            self.pool.check()
             lanes = slice(start, start + LANES)
             batch = seeds.select(lanes)
             rows[lanes, inherited:] = search.distances(batch, ring_borders)
@@ -138,7 +138,7 @@ class Descent:
         return sites[order], seeds.select(order)
 
     def _draw(self, piece: Piece, outside: Outside, weight: Array, rows: Array) -> None:
-        self.crew.check()
+        self.pool.check()
         live, sets = live_sites(weight), self.built[piece.number].diagrams
         sets.append(draw_diagrams(outside, live, rows))
         if self.searches is not None:

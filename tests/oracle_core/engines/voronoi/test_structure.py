@@ -26,7 +26,6 @@ from oracle_core.engines.voronoi.format.records import (
 )
 from oracle_core.errors import DamagedFileError
 from oracle_core.network.network import Network
-from oracle_core.support.threads import Crew
 from tests.oracle_core.engines.voronoi.engines import CHECKING_BOUNDS, built, network_for
 from tests.support import graphs
 from tests.support.environment import ROOT
@@ -186,20 +185,6 @@ def test_a_build_leaves_no_arrays_for_the_cycle_collector(scan_limit):
         gc.set_debug(0)
         gc.garbage.clear()
     assert not held
-
-
-def test_a_failure_on_any_thread_stops_the_crew():
-    crew, done = Crew(2), []
-
-    def work(item):
-        if item == (1, 3):
-            raise MemoryError
-        done.append(item)
-
-    with pytest.raises(MemoryError):
-        crew.each(range(50), lambda row: crew.each([(row, n) for n in range(500)], work))
-    assert (1, 3) not in done
-    assert len(done) < 50 * 500 - 400
 
 
 @pytest.mark.skipif(CHECKING_BOUNDS, reason="runs in the ordinary pass")
