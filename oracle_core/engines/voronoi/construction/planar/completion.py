@@ -4,6 +4,7 @@ A search uses only the levels above it, so only those ring tables get a fork ind
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from oracle_core.engines.voronoi.format.records import (
     NO_LIMIT,
     SLOT_BITS,
     Block,
+    CornerField,
     Diagrams,
     SearchField,
     Tables,
@@ -34,11 +36,17 @@ from oracle_core.support.threads import Crew
 _CORNERS_PER_CALL = 1 << 15
 
 
+class _PackedCorners(NamedTuple):
+    records: Bytes
+    vertex_bits: int
+    exit_bits: int
+
+
 @dataclass
 class Completion:
     tables: Tables
     plane: Plane
-    like: Array
+    like: Array  # has the type of the keys
     crew: Crew
 
     def run(
@@ -47,7 +55,7 @@ class Completion:
         """The tables with their search records, and the search's own bits."""
         forked = {up for n in searched for up in (pieces[n], *pieces[n].ancestors()) if up.parent}
         ordered = sorted(forked, key=lambda piece: piece.number)
-        corners: dict[int, tuple[Bytes, list[int]]] = {}
+        corners: dict[int, _PackedCorners] = {}
         forks: dict[int, list[BlockIndex]] = {}
         with progress.phase("indexing forks", sum(piece.size for piece in ordered)) as advance:
 
@@ -75,12 +83,13 @@ class Completion:
                 )
         return self.tables._replace(words=words.joined()), bits.joined(SLACK)
 
-    def _corners(self, piece: Piece, found: Triangulated) -> tuple[Bytes, list[int]]:
-        """Each corner's record, and the widths of its vertex and of an exit."""
+    def _corners(self, piece: Piece, found: Triangulated) -> _PackedCorners:
+        """Each corner's CornerField record. The exits come from queries that only scan."""
         tables, ancestors = read_only(self.tables), list(piece.ancestors())
         vertex = self.plane.head[self.plane.twin[found.corner_dart]]
-        rows = np.zeros((len(vertex), 1 + len(ancestors)), np.int32)
-        rows[:, 0], rows[:, 1] = vertex, found.corner_dart - self.plane.first[vertex]
+        rows = np.zeros((len(vertex), CornerField.EXITS + len(ancestors) - 1), np.int32)
+        rows[:, CornerField.VERTEX] = vertex
+        rows[:, CornerField.SLOT] = found.corner_dart - self.plane.first[vertex]
         far = np.flatnonzero((vertex < ancestors[0].begin) | (vertex >= ancestors[0].end))
         scratch, no_search = new_scratch(tables, self.like.dtype), tables.bits[:0]
         for start in range(0, len(far), _CORNERS_PER_CALL):
@@ -90,15 +99,17 @@ class Completion:
             asked = np.column_stack((record, found.corner_site[some], vertex[some]))
             routes = np.zeros((len(some), len(ancestors)), np.int64)
             locate_all(tables, no_search, scratch, asked, NO_LIMIT, routes)
-            rows[some, 2:] = routes[:, 1:]
-        widths = [int(vertex.max()).bit_length(), int(rows[:, 2:].max(initial=0)).bit_length()]
-        return pack_rows(rows, [widths[0], SLOT_BITS] + widths[1:] * (len(ancestors) - 1)), widths
+            rows[some, CornerField.EXITS :] = routes[:, 1:]
+        vertex_bits = int(vertex.max()).bit_length()
+        exit_bits = int(rows[:, CornerField.EXITS :].max(initial=0)).bit_length()
+        widths = [vertex_bits, SLOT_BITS] + [exit_bits] * (len(ancestors) - 1)
+        return _PackedCorners(pack_rows(rows, widths), vertex_bits, exit_bits)
 
     def _store(
         self,
         piece: Piece,
         found: Triangulated,
-        corners: tuple[Bytes, list[int]],
+        corners: _PackedCorners,
         words: Shelf,
         bits: Shelf,
     ) -> None:
@@ -107,8 +118,9 @@ class Completion:
         search[SearchField.TRIANGLES_AT] = 8 * bits.add(found.triangles)
         search[SearchField.LIVE_BITS] = found.live_bits
         search[SearchField.CORNER_BITS] = len(found.corner_dart).bit_length()
-        search[SearchField.CORNERS_AT] = 8 * bits.add(corners[0])
-        search[SearchField.VERTEX_BITS], search[SearchField.EXIT_BITS] = corners[1]
+        search[SearchField.CORNERS_AT] = 8 * bits.add(corners.records)
+        search[SearchField.VERTEX_BITS] = corners.vertex_bits
+        search[SearchField.EXIT_BITS] = corners.exit_bits
         stored[piece_record(piece.number) + Field.SEARCH] = words.add(search)
         for (owner, height), first in found.first_triangle.items():
             diagrams = stored[piece_record(owner) + Field.DIAGRAMS] + height * DIAGRAMS_SIZE

@@ -13,24 +13,28 @@ from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.planar.seams import Seams
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.support.arrays import Array, Bools, Int32s
-from oracle_core.support.jit import helper, hot_helper
+from oracle_core.support.jit import helper, hot_helper, widen
 from oracle_core.support.jit.wide_keys import infinity
 
 
-class Parts(NamedTuple):
+class PartTree(NamedTuple):
+    """The parts of the bisection: their darts, their distances, and how their exits meet."""
+
     plane: Plane
     crossings: Crossings
     seams: Seams
 
 
 class Frontier(NamedTuple):
+    """Some parts. `dart`, `follow`, `mate` and `tail_column` have a place for each exit."""
+
     parts: Int32s
     dart: Int32s
-    follow: Int32s
+    follow: Int32s  # the place of the next exit round the same face of the part
     mate: Int32s  # the twin's place; OPEN; or ~(site + 1) if the twin is a site of the piece
     tail_column: Int32s
     border_column: Int32s  # for the border of each part in turn
-    rows: Array
+    rows: Array  # for each site, its distance to the vertex of each column
 
 
 class Opening(NamedTuple):
@@ -38,13 +42,13 @@ class Opening(NamedTuple):
 
     part: int
     rows: Array  # to its border
-    entries: Int32s
+    entries: Int32s  # the live sites, as rows of the triangles being found
     row_of_entry: Int32s
 
 
-def surroundings(parts: Parts, outside: Outside) -> Frontier:
+def surroundings(parts: PartTree, outside: Outside) -> Frontier:
     """The siblings of the parts that hold a piece, with a row for each of its sites."""
-    plane, crossings, (exits, tail, _) = parts
+    plane, crossings, exits = parts.plane, parts.crossings, parts.seams.exits
     *_, root = outside.piece.ancestors()
     part, siblings = root.part, []
     while part != outside.piece.part:
@@ -55,7 +59,7 @@ def surroundings(parts: Parts, outside: Outside) -> Frontier:
     borders = crossings.border_count[siblings]
     listed = np.concatenate([np.arange(*exits.first[part : part + 2]) for part in siblings])
     follow = exits.follow[listed] + np.repeat(np.cumsum(counts) - counts, counts)
-    tail_column = tail[listed] + np.repeat(np.cumsum(borders) - borders, counts)
+    tail_column = parts.seams.tail[listed] + np.repeat(np.cumsum(borders) - borders, counts)
     dart = exits.dart[listed]
     known = np.concatenate((dart, outside.sites))
     by_dart = known.argsort()
@@ -68,25 +72,24 @@ def surroundings(parts: Parts, outside: Outside) -> Frontier:
 
 
 @helper
-def halves_of(parts: Parts, opening: Opening) -> Frontier:
-    _, crossings, (exits, tail, mate) = parts
+def halves_of(parts: PartTree, opening: Opening) -> Frontier:
+    """The two halves of an opened part, with its rows carried on to their borders."""
+    crossings, seams, exits = parts.crossings, parts.seams, parts.seams.exits
     halves, part = np.empty(2, np.int32), opening.part
     halves[0], halves[1] = part + 1, crossings.right[part]
-    size = exit_count(parts, halves[0] + 0) + exit_count(parts, halves[1] + 0)
+    size = exit_count(parts, widen(halves[0])) + exit_count(parts, widen(halves[1]))
     columns = crossings.first[part + 1] - crossings.first[part]
-    fields, rows = (
-        np.empty((4, size), np.int32),
-        np.empty((len(opening.rows), columns), opening.rows.dtype),
-    )
-    frontier = Frontier(
-        halves, fields[0], fields[1], fields[2], fields[3], np.empty(columns, np.int32), rows
-    )
+    rows = np.empty((len(opening.rows), columns), opening.rows.dtype)
+    dart, follow = np.empty(size, np.int32), np.empty(size, np.int32)
+    mate, tail_column = np.empty(size, np.int32), np.empty(size, np.int32)
+    frontier = Frontier(halves, dart, follow, mate, tail_column, np.empty(columns, np.int32), rows)
     at = bordering = 0
     for half in halves:
         start, first = at, crossings.first[half]
         for listed in range(exits.first[half], exits.first[half + 1]):
-            fields[0, at], fields[1, at] = exits.dart[listed], start + exits.follow[listed]
-            fields[2, at], fields[3, at] = mate[listed], crossings.place_above[first + tail[listed]]
+            frontier.dart[at], frontier.mate[at] = exits.dart[listed], seams.mate[listed]
+            frontier.follow[at] = start + exits.follow[listed]
+            frontier.tail_column[at] = crossings.place_above[first + seams.tail[listed]]
             at += 1
         for listed in range(first, first + crossings.border_count[half]):
             frontier.border_column[bordering] = crossings.place_above[listed]
@@ -96,12 +99,13 @@ def halves_of(parts: Parts, opening: Opening) -> Frontier:
 
 
 @helper
-def exit_count(parts: Parts, part: int) -> int:
+def exit_count(parts: PartTree, part: int) -> int:
     return int(parts.seams.exits.first[part + 1] - parts.seams.exits.first[part])
 
 
 @hot_helper
 def _carry_inward(to_border: Array, inward: Array, rows: Array) -> None:
+    """Writes to `rows` the distances `to_border`, then those that `inward` gives beyond it."""
     border, inner = to_border.shape[1], rows.shape[1] - to_border.shape[1]
     for row in range(len(rows)):
         for column in range(border + inner):

@@ -28,6 +28,11 @@ def list_seams(plane: Plane, tree: Bisection, crossings: Crossings) -> Seams:
 
 @hot_kernel
 def _match(plane: Plane, crossings: Crossings, seams: Seams, place: Int32s, mate: Int32s) -> None:
+    """Fills in the tails and mates of `seams`.
+
+    The rest is scratch: `place` for each vertex in the border at hand, and `mate` for each dart
+    whose twin leaves the left half at hand.
+    """
     first, dart = seams.exits.first, seams.exits.dart
     for part in range(len(crossings.right)):
         border, right = crossings.vertex[border_span(crossings, part)], crossings.right[part]

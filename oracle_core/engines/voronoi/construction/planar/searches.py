@@ -14,11 +14,16 @@ from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.packing import pack_rows
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.centroids import centroid_links
-from oracle_core.engines.voronoi.construction.planar.frontiers import Parts, surroundings
+from oracle_core.engines.voronoi.construction.planar.frontiers import PartTree, surroundings
 from oracle_core.engines.voronoi.construction.planar.seams import list_seams
-from oracle_core.engines.voronoi.construction.planar.triangles import NONE, Found, find_triangles
+from oracle_core.engines.voronoi.construction.planar.triangles import (
+    NONE,
+    Triangles,
+    find_triangles,
+)
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.engines.voronoi.construction.voronoi_cells import Live
+from oracle_core.engines.voronoi.format.records import CORNERS, HOLE_SIZE, TRIANGLE_LINKS, HoleField
 from oracle_core.network.division.tree import Bisection
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
 
@@ -29,7 +34,7 @@ _LIVE_PER_CALL = 1 << 18
 class Triangulated(NamedTuple):
     """The searched diagrams in the outside of one piece."""
 
-    holes: Int64s  # (zones, 2)
+    holes: Int64s  # a HoleField record for each zone
     first_triangle: dict[Owner, Int64s]  # of each source
     triangles: Bytes
     live_bits: int
@@ -49,10 +54,11 @@ class Searches:
     _waiting: dict[int, dict[Owner, tuple[Array, Live]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
-    _parts: Parts | None = None
+    _parts: PartTree | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def note(self, around: Piece, owner: Owner, live: Live, diagrams: DiagramSet) -> None:
+        """Keeps those of the diagrams that flag more sites in some zone than a scan may take."""
         searched = diagrams.most_flagged > self.scan_limit
         if searched.any():
             with self._lock:
@@ -73,8 +79,8 @@ class Searches:
         links, corners = self._find(outside, live, holes)
         distinct, corner_number = np.unique(corners, return_inverse=True)
         live_bits = int(np.diff(live.first).max()).bit_length()
-        widths = [live_bits] * 5 + [len(distinct).bit_length()] * 3
-        rows = np.hstack((links, corner_number.reshape(-1, 3).astype(np.int32)))
+        widths = [live_bits] * TRIANGLE_LINKS + [len(distinct).bit_length()] * CORNERS
+        rows = np.hstack((links, corner_number.reshape(-1, CORNERS).astype(np.int32)))
         dart, site = (part.astype(np.int32) for part in np.divmod(distinct, len(outside.sites)))
         self.done[outside.piece.number] = Triangulated(
             holes, first_triangle, pack_rows(rows, widths), live_bits, site, dart, count
@@ -92,22 +98,23 @@ class Searches:
             self.check()
             some = live.between(start, stop)
             diagram = np.repeat(np.arange(stop - start, dtype=np.int32), np.diff(some.first))
-            found = Found(some, diagram, np.full((len(diagram), 5), NONE, np.int32))
+            low, high = np.full((2, len(diagram)), NONE, np.int32)
+            corner_dart = np.full((len(diagram), CORNERS), NONE, np.int32)
+            found = Triangles(some, diagram, low, high, corner_dart)
             find_triangles(parts, frontier, np.arange(len(diagram), dtype=np.int32), found)
             links.append(centroid_links(found, hole_of_site))
-            low, high, *_ = found.triangle.T
             site = np.column_stack((some.site[low], some.site, some.site[high]))
-            corner = found.triangle[:, 2:].astype(np.int64) * sites + site
+            corner = corner_dart.astype(np.int64) * sites + site
             # A row without a triangle is never read, but its corners must be real ones.
             corner[low == NONE] = int(self.plane.twin[outside.sites[0]]) * sites
             corners.append(corner)
         return np.concatenate(links), np.concatenate(corners).ravel()
 
-    def _parts_with_seams(self) -> Parts:
+    def _parts_with_seams(self) -> PartTree:
         with self._lock:
             if self._parts is None:
                 seams = list_seams(self.plane, self.bisection, self.crossings)
-                self._parts = Parts(self.plane, self.crossings, seams)
+                self._parts = PartTree(self.plane, self.crossings, seams)
             return self._parts
 
 
@@ -122,7 +129,7 @@ def _holes_of_zones(outside: Outside) -> Int64s:
     zones, column = np.unique(outside.borders.zone, return_index=True)
     reaching = live_sites(np.ascontiguousarray(outside.rows[:, column].T))
     reached, first = np.diff(reaching.first) > 0, reaching.first
-    holes = np.zeros((outside.borders.zone_count, 2), np.int64)
-    holes[zones[reached], 0] = reaching.site[first[:-1][reached]]
-    holes[zones[reached], 1] = reaching.site[first[1:][reached] - 1] + 1
+    holes = np.zeros((outside.borders.zone_count, HOLE_SIZE), np.int64)
+    holes[zones[reached], HoleField.FIRST_SITE] = reaching.site[first[:-1][reached]]
+    holes[zones[reached], HoleField.END_SITE] = reaching.site[first[1:][reached] - 1] + 1
     return holes

@@ -14,7 +14,7 @@ import numpy as np
 from oracle_core.engines.voronoi.construction.planar.frontiers import (
     Frontier,
     Opening,
-    Parts,
+    PartTree,
     exit_count,
     halves_of,
     opening_of,
@@ -23,33 +23,38 @@ from oracle_core.engines.voronoi.construction.planar.seams import OPEN
 from oracle_core.engines.voronoi.construction.renumbering import Plane, turn
 from oracle_core.engines.voronoi.construction.voronoi_cells import Live, claim, unclaim
 from oracle_core.support.arrays import Array, Bools, Int32s
-from oracle_core.support.jit import helper, hot_helper, inline, kernel
+from oracle_core.support.jit import helper, hot_helper, inline, kernel, widen
 
 NONE = -1
 
 
-class Found(NamedTuple):
+class Triangles(NamedTuple):
     """A row per live site: the triangle that has it as its middle one, if any."""
 
     live: Live
-    diagram: Int32s
-    triangle: Int32s  # low, high, then the dart after each of the three corners
+    diagram: Int32s  # that each live site belongs to
+    low: Int32s  # the row of the triangle's lowest site, or NONE
+    high: Int32s
+    corner_dart: Int32s  # (rows, 3): the dart after the corner at its low, middle and high site
 
 
 class _FaceScratch(NamedTuple):
-    best: Array
+    best: Array  # for each column, the least weight plus distance so far
     column_cell: Int32s  # as a place in the list of entries
     cell: Int32s  # of each exit's tail
-    seen: Bools
+    seen: Bools  # of each exit: its polygon has been read
     corner: Int32s  # in the polygon at hand, of each cell; else NONE
-    polygon: Int32s
+    polygon: Int32s  # the cells round the polygon at hand
     is_live: Bools  # of each site
     wanted: Bools  # (parts, entries): the cell touches the part, which holds triangles
 
 
 @kernel
-def find_triangles(parts: Parts, frontier: Frontier, entries: Int32s, found: Found) -> None:
-    """`frontier` tiles a piece's outside, and `entries` counts the live sites from 0."""
+def find_triangles(parts: PartTree, frontier: Frontier, entries: Int32s, found: Triangles) -> None:
+    """Fills in the triangles of `found`.
+
+    `frontier` tiles a piece's outside, and `entries` counts the live sites from 0.
+    """
     sites = len(frontier.rows)
     pending = [Opening(int(NONE), frontier.rows, entries, found.live.site)]
     while pending:
@@ -57,10 +62,10 @@ def find_triangles(parts: Parts, frontier: Frontier, entries: Int32s, found: Fou
         if opening.part != NONE:
             frontier, sites = halves_of(parts, opening), 0
         opening = Opening(opening.part, frontier.rows, opening.entries, opening.row_of_entry)
-        work, start = _new_work(frontier, len(opening.entries), sites), 0
+        work, start = _new_scratch(frontier, len(opening.entries), sites), 0
         _examine(parts, frontier, opening, found, work)
         for number in range(len(frontier.parts)):
-            part = frontier.parts[number] + 0
+            part = widen(frontier.parts[number])
             columns = frontier.border_column[start : start + parts.crossings.border_count[part]]
             start += len(columns)
             if work.wanted[number].any():
@@ -68,23 +73,23 @@ def find_triangles(parts: Parts, frontier: Frontier, entries: Int32s, found: Fou
 
 
 @helper
-def _new_work(frontier: Frontier, entries: int, sites: int) -> _FaceScratch:
+def _new_scratch(frontier: Frontier, entries: int, sites: int) -> _FaceScratch:
     exits, columns = len(frontier.dart), len(frontier.border_column)
     return _FaceScratch(
-        np.empty(columns, frontier.rows.dtype),
-        np.empty(columns, np.int32),
-        np.empty(exits, np.int32),
-        np.empty(exits, np.bool_),
-        np.full(entries, NONE, np.int32),
-        np.empty(2 * exits, np.int32),
-        np.empty(sites, np.bool_),
-        np.zeros((len(frontier.parts), entries), np.bool_),
+        best=np.empty(columns, frontier.rows.dtype),
+        column_cell=np.empty(columns, np.int32),
+        cell=np.empty(exits, np.int32),
+        seen=np.empty(exits, np.bool_),
+        corner=np.full(entries, NONE, np.int32),
+        polygon=np.empty(2 * exits, np.int32),
+        is_live=np.empty(sites, np.bool_),
+        wanted=np.zeros((len(frontier.parts), entries), np.bool_),
     )
 
 
 @hot_helper
 def _examine(
-    parts: Parts, frontier: Frontier, opening: Opening, found: Found, work: _FaceScratch
+    parts: PartTree, frontier: Frontier, opening: Opening, found: Triangles, work: _FaceScratch
 ) -> None:
     """For each diagram, reads the polygons between the parts, and marks the parts to open."""
     entries, cell, low = opening.entries, work.cell, 0
@@ -95,7 +100,7 @@ def _examine(
         _read_polygons(parts.plane, frontier, entries, found, work)
         start = 0
         for number in range(len(frontier.parts)):
-            end, area = start + exit_count(parts, frontier.parts[number] + 0), 0
+            end, area = start + exit_count(parts, widen(frontier.parts[number])), 0
             cells, follow = cell[start:end], frontier.follow[start:end]
             for at in range(len(cells)):
                 one, other = cells[at] - low, cell[np.uint32(follow[at])] - low
@@ -107,7 +112,7 @@ def _examine(
 
 
 @inline
-def _claim_diagram(opening: Opening, found: Found, work: _FaceScratch, low: int) -> int:
+def _claim_diagram(opening: Opening, found: Triangles, work: _FaceScratch, low: int) -> int:
     """Finds the cells for the diagram whose entries start at `low`, and gives their end."""
     entries, high = opening.entries, low
     unclaim(work.best, work.column_cell, len(work.best))
@@ -127,7 +132,7 @@ def _claim_diagram(opening: Opening, found: Found, work: _FaceScratch, low: int)
 @inline
 def _across(frontier: Frontier, work: _FaceScratch, at: int) -> int:
     """Where a polygon goes on after an exit. A dead site is as good as absent."""
-    mate: int = frontier.mate[at] + 0
+    mate = widen(frontier.mate[at])
     if mate >= OPEN:
         return mate
     return OPEN if work.is_live[~mate - 1] else at
@@ -135,8 +140,9 @@ def _across(frontier: Frontier, work: _FaceScratch, at: int) -> int:
 
 @inline
 def _read_polygons(
-    plane: Plane, frontier: Frontier, entries: Int32s, found: Found, work: _FaceScratch
+    plane: Plane, frontier: Frontier, entries: Int32s, found: Triangles, work: _FaceScratch
 ) -> None:
+    """Walks each polygon between the parts, open ones first, and records its triangles."""
     seen, cell = work.seen, work.cell
     for at in range(len(seen)):
         seen[at] = cell[at] < 0
@@ -146,24 +152,22 @@ def _read_polygons(
                 continue
             at, cells = start, 0
             while at != OPEN and not seen[at]:
-                seen[at], leaving = True, frontier.follow[at] + 0
+                seen[at], leaving = True, widen(frontier.follow[at])
                 for corner in (2 * at + 1, 2 * leaving):  # odd is after the dart, even before it
-                    if work.corner[cell[corner >> 1]] == NONE:
-                        work.corner[cell[corner >> 1]], work.polygon[cells] = (
-                            corner,
-                            cell[corner >> 1],
-                        )
+                    owner = cell[corner >> 1]
+                    if work.corner[owner] == NONE:
+                        work.corner[owner], work.polygon[cells] = corner, owner
                         cells += 1
                 at = _across(frontier, work, leaving)
             if cells >= 3:
-                _record_fan(plane, frontier.dart, entries, found.triangle, work, cells)
+                _record_fan(plane, frontier.dart, entries, found, work, cells)
             for number in range(cells):
                 work.corner[work.polygon[number]] = NONE
 
 
 @helper
 def _record_fan(
-    plane: Plane, darts: Int32s, entries: Int32s, triangle: Int32s, work: _FaceScratch, cells: int
+    plane: Plane, darts: Int32s, entries: Int32s, found: Triangles, work: _FaceScratch, cells: int
 ) -> None:
     """The cells of a polygon come in the order of their sites, one way round or the other."""
     polygon, lowest = work.polygon, 0
@@ -174,11 +178,9 @@ def _record_fan(
     for number in range(1, cells - 1):
         three = (lowest, lowest + way * number, lowest + way * (number + 1))
         row = entries[polygon[three[1] % cells]]
-        triangle[row, 0], triangle[row, 1] = (
-            entries[polygon[lowest]],
-            entries[polygon[three[2] % cells]],
-        )
+        found.low[row] = entries[polygon[lowest]]
+        found.high[row] = entries[polygon[three[2] % cells]]
         for side in range(3):
             corner = work.corner[polygon[three[side] % cells]]
-            dart = darts[corner >> 1] + 0
-            triangle[row, 2 + side] = turn(plane, dart) if corner & 1 else dart
+            dart = widen(darts[corner >> 1])
+            found.corner_dart[row, side] = turn(plane, dart) if corner & 1 else dart
