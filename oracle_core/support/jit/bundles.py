@@ -1,7 +1,7 @@
 """Passes many arrays to a kernel for the price of one.
 
 Numba takes about 0.2 µs to unbox each array of a call, which is more than a query takes. A
-directory lists their addresses instead, and whoever makes it keeps them alive. A kernel sees bare
+bundle lists their addresses instead, and whoever makes it keeps them alive. A kernel sees bare
 pointers, which it can index but not measure or slice; they also compile several times faster. With
 numba's bounds checks on, it sees checked arrays.
 """
@@ -17,8 +17,8 @@ from oracle_core.support.arrays import Int64s
 from oracle_core.support.jit.llvm import instruction
 
 
-def directory_of(fields: Iterable[Any]) -> Int64s:
-    """Two words for each field, which is an integer or a contiguous array."""
+def bundle_of(fields: Iterable[Any]) -> Int64s:
+    """Two words for each field: an integer and 0, or a contiguous array's address and size."""
     words = [(f, 0) if isinstance(f, int) else (f.ctypes.data, f.size) for f in fields]
     return np.array(words, np.int64).reshape(-1)
 
@@ -46,8 +46,8 @@ def _field(context: Any, builder: Any, kind: Any, word: Any, length: Any) -> Any
 
 
 @instruction
-def unpack(_typing: Any, named_tuple: Any, directory: Any, like: Any) -> Any:
-    """In a kernel, the named tuple that the directory was made of, with its arrays flat.
+def unpack(_typing: Any, named_tuple: Any, bundle: Any, like: Any) -> Any:
+    """In a kernel, the named tuple that the bundle was made of, with its arrays flat.
 
     Its annotations give the types. Fields annotated `Array` take the item type of `like`.
     """
@@ -56,10 +56,10 @@ def unpack(_typing: Any, named_tuple: Any, directory: Any, like: Any) -> Any:
     result = types.BaseTuple.from_types(kinds, record)
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        start = context.make_array(directory)(context, builder, values[1]).data
+        start = context.make_array(bundle)(context, builder, values[1]).data
         words = [builder.load(cgutils.gep(builder, start, k)) for k in range(2 * len(kinds))]
         entries = zip(kinds, words[::2], words[1::2], strict=True)
         fields = [_field(context, builder, *entry) for entry in entries]
         return context.make_tuple(builder, result, fields)
 
-    return result(named_tuple, directory, like), generate
+    return result(named_tuple, bundle, like), generate

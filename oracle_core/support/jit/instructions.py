@@ -6,22 +6,17 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from oracle_core.support.jit.llvm import INT32, INT64, Emitter, Value, emits, instruction
-
-_DEFINED_AT_ZERO = cgutils.false_bit
+from oracle_core.support.jit.llvm import DEFINED_AT_ZERO, INT32, Emitter, emits, instruction
 
 
 @instruction
 def bit_length(_typing: Any, value: Any) -> Any:
-    def body(e: Emitter) -> Value:
-        return e.builder.sub(INT64(64), e.builder.ctlz(e.integer(0), _DEFINED_AT_ZERO))
-
-    return emits(types.int64(value), body)
+    return emits(types.int64(value), lambda e: e.bit_length(e.integer(0)))
 
 
 @instruction
 def lowest_bit(_typing: Any, value: Any) -> Any:
-    return emits(types.int64(value), lambda e: e.builder.cttz(e.integer(0), _DEFINED_AT_ZERO))
+    return emits(types.int64(value), lambda e: e.builder.cttz(e.integer(0), DEFINED_AT_ZERO))
 
 
 @instruction

@@ -10,6 +10,7 @@ from numba.extending import intrinsic
 
 Value = Any
 INT32, INT64 = ir.IntType(32), ir.IntType(64)
+DEFINED_AT_ZERO = cgutils.false_bit
 
 
 def instruction(typer: Callable[..., Any]) -> Callable[..., Any]:
@@ -63,18 +64,9 @@ class Emitter:
     def least(self, left: Value, right: Value) -> Value:
         return self.if_less(left, right, left, right)
 
-    def spread(self, value: Value, lanes: int) -> Value:
-        empty = ir.VectorType(value.type, lanes)(ir.Undefined)
-        first = self.builder.insert_element(empty, value, INT32(0))
-        return self.builder.shuffle_vector(first, empty, ir.VectorType(INT32, lanes)(None))
-
-    def reduce(self, operation: str, vector: Value) -> Value:
-        lanes, item = vector.type.count, vector.type.element
-        return self.call(f"llvm.vector.reduce.{operation}.v{lanes}{item}", item, vector)
-
-    def packed(self, mask: Value) -> Value:
-        """An integer with a bit for each lane of a comparison."""
-        return self.builder.bitcast(mask, ir.IntType(mask.type.count))
+    def bit_length(self, value: Value) -> Value:
+        zeros = self.builder.ctlz(value, DEFINED_AT_ZERO)
+        return self.builder.sub(INT64(value.type.width), self.resize(zeros, INT64))
 
     def call(self, name: str, result: Any, *arguments: Value) -> Value:
         kind = ir.FunctionType(result, [argument.type for argument in arguments])

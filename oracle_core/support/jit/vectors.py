@@ -1,87 +1,113 @@
-"""Vectors of signed integers, one cache line wide, for use inside kernels.
+"""Vectors of signed integers, for use inside the kernels of both engines.
 
-Labels are a few lines long, so a loop left to the auto-vectoriser would run mostly in its scalar
-tail. LLVM turns these operations into the widest instructions that the processor has. Wherever
-lanes are expected beside other lanes, an integer stands for itself in every lane.
+Labels are a few cache lines long, so a loop left to the auto-vectoriser would run mostly in its
+scalar tail. LLVM turns these operations into the widest instructions that the processor has. A
+vector is one line wide unless `load_lanes` made it. Its items may be any of `wide_keys`. Wherever
+vectors are expected beside other vectors, a scalar stands for itself in every lane.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.extending import models, register_model
 
-from oracle_core.support.jit.llvm import INT64, Emitter, Value, emits, instruction
+from oracle_core.support.arrays import Array
+from oracle_core.support.jit.llvm import INT32, INT64, Emitter, Value, bits_type, emits, instruction
 
 LINE_BYTES = 64
 
-Lanes = Any
+Vector = Any
 
 
-class _LanesType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"lanes({dtype})")
+def aligned(count: int, kind: np.dtype[Any]) -> Array:
+    """An empty array that starts on a cache line; a vector that straddles two loads twice."""
+    raw = np.empty(count * kind.itemsize + LINE_BYTES, np.uint8)
+    start = -raw.ctypes.data % LINE_BYTES
+    return raw[start : start + count * kind.itemsize].view(kind)
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: Any) -> None:
-        super().__init__(manager, lanes, _vector_of(lanes.dtype))
+class _VectorType(types.Type):
+    def __init__(self, dtype: Any, lanes: int | None = None) -> None:
+        self.dtype, self.lanes = dtype, lanes or 8 * LINE_BYTES // dtype.bitwidth
+        super().__init__(f"vector({dtype}, {self.lanes})")
+
+    def in_llvm(self) -> Any:
+        return ir.VectorType(bits_type(self.dtype), self.lanes)
 
 
-def _vector_of(dtype: Any) -> Any:
-    return ir.VectorType(ir.IntType(dtype.bitwidth), 8 * LINE_BYTES // dtype.bitwidth)
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, kind.in_llvm())
+
+
+def _as_vector(e: Emitter, argument: int, kind: _VectorType) -> Value:
+    if isinstance(e.kinds[argument], _VectorType):
+        return e.arguments[argument]
+    is_item = e.kinds[argument] == kind.dtype
+    item = e.bits(argument) if is_item else e.resize(e.integer(argument), bits_type(kind.dtype))
+    empty = kind.in_llvm()(ir.Undefined)
+    first = e.builder.insert_element(empty, item, INT32(0))
+    return e.builder.shuffle_vector(first, empty, ir.VectorType(INT32, kind.lanes)(None))
 
 
 def _operation(body: Callable[..., Value], *operands: Any, result: Any = None) -> Any:
-    """`body(emitter, *vectors)`, which gives lanes unless `result` is another type."""
-    lanes = next(kind for kind in operands if isinstance(kind, _LanesType))
-
-    def vector(e: Emitter, argument: int) -> Value:
-        if isinstance(operands[argument], _LanesType):
-            return e.arguments[argument]
-        return e.spread(e.integer(argument, lanes.dtype), _vector_of(lanes.dtype).count)
-
-    signature = (result or lanes)(*operands)
-    return emits(signature, lambda e: body(e, *(vector(e, k) for k in range(len(operands)))))
+    """`body(emitter, *vectors)`, which gives a vector unless `result` is another type."""
+    kind = next(operand for operand in operands if isinstance(operand, _VectorType))
+    signature = (result or kind)(*operands)
+    return emits(
+        signature, lambda e: body(e, *(_as_vector(e, k, kind) for k in range(len(operands))))
+    )
 
 
-def _line(e: Emitter) -> Value:
-    """For arguments (array, index): a pointer to the lanes that start there."""
-    return e.pointer(0, e.integer(1), _vector_of(e.kinds[0].dtype))
+def _load(kind: _VectorType, *arguments: Any) -> Any:
+    def body(e: Emitter) -> Value:
+        return e.builder.load(e.pointer(0, e.integer(1), kind.in_llvm()), align=1)
+
+    return emits(kind(*arguments), body)
 
 
 @instruction
 def width(_typing: Any, array: Any) -> Any:
     """How many of the array's items make a line."""
-    return emits(types.int64(array), lambda _: INT64(_vector_of(array.dtype).count))
+    return emits(types.int64(array), lambda _: INT64(_VectorType(array.dtype).lanes))
 
 
 @instruction
 def load(_typing: Any, array: Any, index: Any) -> Any:
-    signature = _LanesType(array.dtype)(array, types.int64)
-    return emits(signature, lambda e: e.builder.load(_line(e), align=1))
+    """The line of items from `index` on, counted as if the array were flat."""
+    return _load(_VectorType(array.dtype), array, types.int64)
 
 
 @instruction
-def store(_typing: Any, array: Any, index: Any, lanes: Any) -> Any:
-    def body(e: Emitter) -> None:
-        e.builder.store(e.arguments[2], _line(e), align=1)
+def load_lanes(_typing: Any, array: Any, index: Any, count: Any) -> Any:
+    """As `load`, but `count` items, which is a constant of at most 64."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None  # numba asks again, with the constant
+    return _load(_VectorType(array.dtype, count.literal_value), array, types.int64, count)
 
-    return emits(types.void(array, types.int64, _LanesType(array.dtype)), body)
+
+@instruction
+def store(_typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    def body(e: Emitter) -> None:
+        e.builder.store(e.arguments[2], e.pointer(0, e.integer(1), vector.in_llvm()), align=1)
+
+    return emits(types.void(array, types.int64, _VectorType(array.dtype, vector.lanes)), body)
 
 
 @instruction
 def repeated(_typing: Any, array: Any, value: Any) -> Any:
-    """`value` in every lane, in the type of `array`."""
-    item, count = array.dtype, _vector_of(array.dtype).count
-    return emits(_LanesType(item)(array, value), lambda e: e.spread(e.integer(1, item), count))
+    """A line of `value`, in the type of `array`."""
+    kind = _VectorType(array.dtype)
+    return emits(kind(array, value), lambda e: _as_vector(e, 1, kind))
 
 
 @instruction
-def plus(_typing: Any, one: Any, other: Any) -> Any:
+def add(_typing: Any, one: Any, other: Any) -> Any:
+    """Unlike `wide_keys.plus`, it does not stop at infinity."""
     return _operation(lambda e, a, b: e.builder.add(a, b), one, other)
 
 
@@ -96,45 +122,61 @@ def if_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
 
 
 @instruction
-def first_lanes(_typing: Any, count: Any, lanes: Any, otherwise: Any) -> Any:
-    """The first `count` of `lanes`, and `otherwise` after them."""
+def first_lanes(_typing: Any, count: Any, vector: Any, otherwise: Any) -> Any:
+    """The first `count` lanes of `vector`, and `otherwise` after them."""
 
     def body(e: Emitter, limit: Value, then: Value, rest: Value) -> Value:
         return e.if_less(limit.type(list(range(limit.type.count))), limit, then, rest)
 
-    return _operation(body, count, lanes, otherwise)
+    return _operation(body, count, vector, otherwise)
 
 
-def _bits_where(relation: str, lanes: Any, value: Any) -> Any:
+def _mask(relation: str, one: Any, other: Any) -> Any:
     def body(e: Emitter, left: Value, right: Value) -> Value:
-        return e.resize(e.packed(e.builder.icmp_signed(relation, left, right)), INT64)
+        holds = e.builder.icmp_signed(relation, left, right)
+        return e.resize(e.builder.bitcast(holds, ir.IntType(holds.type.count)), INT64)
 
-    return _operation(body, lanes, value, result=types.int64)
-
-
-@instruction
-def where_less(_typing: Any, lanes: Any, value: Any) -> Any:
-    """An integer with a bit for each lane."""
-    return _bits_where("<", lanes, value)
+    return _operation(body, one, other, result=types.int64)
 
 
 @instruction
-def where_equal(_typing: Any, lanes: Any, value: Any) -> Any:
-    return _bits_where("==", lanes, value)
+def where_less(_typing: Any, one: Any, other: Any) -> Any:
+    """A mask: an integer with a bit for each lane."""
+    return _mask("<", one, other)
 
 
-def _reduction(operation: str, lanes: Any) -> Any:
+@instruction
+def where_equal(_typing: Any, one: Any, other: Any) -> Any:
+    return _mask("==", one, other)
+
+
+@instruction
+def select(_typing: Any, mask: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes of a mask, and the vector `otherwise` in the rest."""
+
+    def body(e: Emitter) -> Value:
+        bits = e.resize(e.integer(0), ir.IntType(otherwise.lanes))
+        chosen = e.builder.bitcast(bits, ir.VectorType(ir.IntType(1), otherwise.lanes))
+        return e.builder.select(chosen, _as_vector(e, 1, otherwise), e.arguments[2])
+
+    return emits(otherwise(mask, then, otherwise), body)
+
+
+def _reduction(operation: str, kind: _VectorType) -> Any:
     def body(e: Emitter, vector: Value) -> Value:
-        return e.builder.sext(e.reduce(operation, vector), INT64)
+        item = vector.type.element
+        name = f"llvm.vector.reduce.{operation}.v{kind.lanes}{item}"
+        return e.as_result(e.call(name, item, vector))
 
-    return _operation(body, lanes, result=types.int64)
-
-
-@instruction
-def least(_typing: Any, lanes: Any) -> Any:
-    return _reduction("smin", lanes)
+    return _operation(body, kind, result=kind.dtype)
 
 
 @instruction
-def greatest(_typing: Any, lanes: Any) -> Any:
-    return _reduction("smax", lanes)
+def least(_typing: Any, vector: Any) -> Any:
+    """The least lane, in the type of the items."""
+    return _reduction("smin", vector)
+
+
+@instruction
+def greatest(_typing: Any, vector: Any) -> Any:
+    return _reduction("smax", vector)

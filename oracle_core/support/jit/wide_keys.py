@@ -61,13 +61,8 @@ def finite(_typing: Any, key: Any) -> Any:
 @instruction
 def key_width(_typing: Any, key: Any) -> Any:
     """The bits of a field that holds this finite key and keeps all ones free for infinity."""
-
-    def body(e: Emitter) -> Value:
-        kind = bits_type(key)
-        zeros = e.builder.ctlz(e.builder.add(e.bits(0), kind(1)), ir.IntType(1)(0))
-        return e.builder.sub(INT64(kind.width), e.resize(zeros, INT64))
-
-    return emits(types.int64(key), body)
+    one = bits_type(key)(1)
+    return emits(types.int64(key), lambda e: e.bit_length(e.builder.add(e.bits(0), one)))
 
 
 @instruction

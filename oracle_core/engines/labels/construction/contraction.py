@@ -24,7 +24,7 @@ from oracle_core.progress import Progress
 from oracle_core.support.arrays import INFINITY, Array, Bools, Int32s, Int64s
 from oracle_core.support.batches import batches
 from oracle_core.support.jit import helper, hot_kernel
-from oracle_core.support.jit.bundles import directory_of, unpack
+from oracle_core.support.jit.bundles import bundle_of, unpack
 
 # What stands for the middle of an arc of the network. Above every rank, so it wins ties.
 EDGE = np.iinfo(np.int32).max - 1
@@ -75,7 +75,7 @@ def side_count(network: Network) -> int:
 
 def contract(network: Network, tree: Tree, progress: Progress) -> Hierarchy:
     walk, arcs = walk_of(network, tree), _blank_arcs(network, tree)
-    arguments = (directory_of(walk), directory_of(arcs), np.empty(0, arcs.cost.dtype))
+    arguments = (bundle_of(walk), bundle_of(arcs), np.empty(0, arcs.cost.dtype))
     ranges = batches(tree.size * (1 + np.diff(arcs.first) // 16))
     with progress.phase("contracting", 3 * len(ranges)) as advance:
 
@@ -142,8 +142,8 @@ def _needed(arcs: _Candidates, bound: int) -> Hierarchy:
 
 
 @hot_kernel
-def _write_heads(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
-    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, directory, like)
+def _write_heads(walking: Int64s, bundle: Int64s, like: Array, start: int, stop: int) -> None:
+    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, bundle, like)
     for upper in range(start, stop):
         for index in range(list_lower(walk, upper)):
             arc = arcs.cursor[walk.found[index]]
@@ -160,9 +160,9 @@ def _take_in_hand(arcs: _Candidates, upper: int) -> None:
 
 
 @hot_kernel
-def _find_shortcuts(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
+def _find_shortcuts(walking: Int64s, bundle: Int64s, like: Array, start: int, stop: int) -> None:
     """Ties go to the lowest middle, so that no shortcut visits a node twice."""
-    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, directory, like)
+    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, bundle, like)
     sides, count, height, _, first, cursor, _, head_depth, cost, middle, best, via = arcs
     for upper in range(stop - 1, start - 1, -1):
         _take_in_hand(arcs, upper)
@@ -183,9 +183,9 @@ def _find_shortcuts(walking: Int64s, directory: Int64s, like: Array, start: int,
 
 
 @hot_kernel
-def _find_beaten(walking: Int64s, directory: Int64s, like: Array, start: int, stop: int) -> None:
+def _find_beaten(walking: Int64s, bundle: Int64s, like: Array, start: int, stop: int) -> None:
     """Lowers every arc's cost to the true distance, and marks those that this changes."""
-    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, directory, like)
+    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, bundle, like)
     sides, count, height, _, first, cursor, _, head_depth, cost, middle, cost_at, _ = arcs
     for upper in range(start, stop):
         _take_in_hand(arcs, upper)

@@ -15,7 +15,7 @@ from oracle_core.network.network import Network
 from oracle_core.support.arrays import Array, Int32s, Int64s
 from oracle_core.support.batches import batches
 from oracle_core.support.jit import helper, hot_kernel
-from oracle_core.support.jit.bundles import directory_of, unpack
+from oracle_core.support.jit.bundles import bundle_of, unpack
 
 Int16s = NDArray[np.int16]
 
@@ -53,7 +53,7 @@ def elimination_tree(network: Network, order: Int32s) -> Tree:
     step = _inverse(order)
     parent, size, rank, depth = (np.full_like(step, fill) for fill in (-1, 1, 0, 0))
     walk = walk_of(network, Tree(step, order.astype(np.int32), parent, size, np.empty(0, np.int16)))
-    _grow_tree(directory_of(walk), size, rank, depth)
+    _grow_tree(bundle_of(walk), size, rank, depth)
     if depth.max(initial=0) >= MAX_HEIGHT:
         raise OptionError(
             f"this graph has no small separators: a label would hold {depth.max():,} distances, "
@@ -70,7 +70,7 @@ def arc_counts(network: Network, tree: Tree) -> Int32s:
     """How many ancestors each rank is joined to, once all below it are contracted."""
     walk, count = walk_of(network, tree), np.zeros_like(tree.rank)
     for start, stop in batches(tree.size):
-        _count_arcs(directory_of(walk), count, start, stop)
+        _count_arcs(bundle_of(walk), count, start, stop)
     return count
 
 
@@ -81,9 +81,9 @@ def _inverse(permutation: Array) -> Int32s:
 
 
 @hot_kernel
-def _grow_tree(directory: Int64s, size: Int32s, rank: Int32s, depth: Int32s) -> None:
+def _grow_tree(bundle: Int64s, size: Int32s, rank: Int32s, depth: Int32s) -> None:
     """Liu's algorithm, and then a preorder. The largest child is next to its parent in memory."""
-    first, head, order, parent, shortcut, largest = unpack(Walk, directory, directory)
+    first, head, order, parent, shortcut, largest = unpack(Walk, bundle, bundle)
     for step in range(len(size) - 1, -1, -1):
         for dart in range(first[order[step]], first[order[step] + 1]):
             lower = head[dart]
@@ -126,8 +126,8 @@ def list_lower(walk: Walk, upper: int) -> int:
 
 
 @hot_kernel
-def _count_arcs(directory: Int64s, count: Int32s, start: int, stop: int) -> None:
-    walk = unpack(Walk, directory, directory)
+def _count_arcs(bundle: Int64s, count: Int32s, start: int, stop: int) -> None:
+    walk = unpack(Walk, bundle, bundle)
     for upper in range(start, stop):
         for index in range(list_lower(walk, upper)):
             count[walk.found[index]] += 1

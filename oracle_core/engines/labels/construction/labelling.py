@@ -9,7 +9,7 @@ import numpy as np
 from oracle_core.engines.labels.construction.contraction import Hierarchy
 from oracle_core.engines.labels.construction.elimination import Tree
 from oracle_core.engines.labels.format.ancestry import least_depth_table, padded_depth
-from oracle_core.engines.labels.format.records import ARC_PADDING, Handle, LabelIndex, aligned
+from oracle_core.engines.labels.format.records import ARC_PADDING, BundledIndex, LabelIndex
 from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.labels.query.upward_search import climb, least_sum, lower_to
 from oracle_core.errors import OptionError
@@ -18,7 +18,7 @@ from oracle_core.support.arrays import Array, Int32s, Int64s
 from oracle_core.support.batches import batches
 from oracle_core.support.jit import helper, hot_kernel
 from oracle_core.support.jit.bundles import unpack
-from oracle_core.support.jit.vectors import LINE_BYTES, repeated, store, width
+from oracle_core.support.jit.vectors import LINE_BYTES, aligned, repeated, store, width
 
 
 def label_lines(tree: Tree, theta: int, cost_bytes: int) -> Int64s:
@@ -30,9 +30,9 @@ def label_sections(
     tree: Tree, hierarchy: Hierarchy, layout: LabelsLayout, progress: Progress
 ) -> dict[str, Array]:
     sections = _blank_sections(tree, hierarchy, layout.theta)
-    handle = Handle(layout.theta, sections)
-    _fill_labels(handle, progress)
-    return sections | _portal_sections(handle, progress) if layout.portals else sections
+    bundled = BundledIndex(layout.theta, sections)
+    _fill_labels(bundled, progress)
+    return sections | _portal_sections(bundled, progress) if layout.portals else sections
 
 
 def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, Array]:
@@ -66,18 +66,18 @@ def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, A
     }
 
 
-def _fill_labels(handle: Handle, progress: Progress) -> None:
-    index = handle.index
+def _fill_labels(bundled: BundledIndex, progress: Progress) -> None:
+    index = bundled.index
     index.label[: LINE_BYTES // index.label.itemsize] = index.infinity
     depth = np.resize(index.depth[: len(index.rank)], len(index.row))
     with progress.phase("labelling", len(index.row)) as advance:
         for start, stop in batches((index.row > 0) * depth * np.diff(index.first_arc)):
-            _write_labels(handle.directory, handle.like, start, stop)
+            _write_labels(bundled.bundle, bundled.like, start, stop)
             advance(stop - start)
 
 
-def _portal_sections(handle: Handle, progress: Progress) -> dict[str, Array]:
-    index = handle.index
+def _portal_sections(bundled: BundledIndex, progress: Progress) -> dict[str, Array]:
+    index = bundled.index
     count = np.zeros(len(index.row) + 1, np.int32)
     rows, costs = [index.portal_row], [index.portal_cost]
     room = max(1 << 18, index.span)
@@ -85,7 +85,7 @@ def _portal_sections(handle: Handle, progress: Progress) -> dict[str, Array]:
     with progress.phase("finding portals", len(index.row)) as advance:
         while done < len(index.row):
             row, cost = np.empty(room, np.int32), np.empty(room, index.label.dtype)
-            stop = _list_portals(handle.directory, cost, row, count[1:], done)
+            stop = _list_portals(bundled.bundle, cost, row, count[1:], done)
             used = count[done + 1 : stop + 1].sum()
             rows.append(row[:used])
             costs.append(cost[:used])
@@ -101,8 +101,8 @@ def _portal_sections(handle: Handle, progress: Progress) -> dict[str, Array]:
 
 
 @hot_kernel
-def _write_labels(directory: Int64s, like: Array, start: int, stop: int) -> None:
-    index = unpack(LabelIndex, directory, like)
+def _write_labels(bundle: Int64s, like: Array, start: int, stop: int) -> None:
+    index = unpack(LabelIndex, bundle, like)
     label, depth, row = index.label, index.depth, index.row
     for entry in range(start, stop):
         if not row[entry]:
@@ -118,9 +118,9 @@ def _write_labels(directory: Int64s, like: Array, start: int, stop: int) -> None
 
 
 @hot_kernel
-def _list_portals(directory: Int64s, cost: Array, row: Int32s, count: Int32s, start: int) -> int:
+def _list_portals(bundle: Int64s, cost: Array, row: Int32s, count: Int32s, start: int) -> int:
     """List portals from entry `start` on, while there is room. Returns the entry it stopped at."""
-    index = unpack(LabelIndex, directory, cost)
+    index = unpack(LabelIndex, bundle, cost)
     used = 0
     for entry in range(start, len(count)):
         if used + index.span > len(row):

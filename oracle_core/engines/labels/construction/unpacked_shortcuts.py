@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from oracle_core.engines.labels.construction.contraction import EDGE, Hierarchy
 from oracle_core.support.arrays import Bytes, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel, inline
-from oracle_core.support.jit.bundles import directory_of, unpack
+from oracle_core.support.jit.bundles import bundle_of, unpack
 
 LONGEST_STRETCH = 127
 _LONGEST_TRAIL = 1 << 23
@@ -42,12 +42,12 @@ def lay_trail(hierarchy: Hierarchy, node: Int32s) -> Hierarchy:
     first, head, middle, *_ = hierarchy
     columns: list[Any] = [np.zeros(len(head), kind) for kind in ("i4", "i4", "u1", "f4")]
     arcs = _Shortcuts(len(node), len(first) - 1 - len(node), node, first, head, middle, *columns)
-    _measure(directory_of(arcs), np.ones(len(first) - 1, np.float32))
+    _measure(bundle_of(arcs), np.ones(len(first) - 1, np.float32))
     short = np.flatnonzero((arcs.edges > 1) & (arcs.edges <= _MOST_EDGES))
     best_first = short[np.argsort(-arcs.traffic[short] * (arcs.edges[short] - 1), kind="stable")]
     trail, marked = np.empty(trail_room(len(node)), np.int32), middle.copy()
     stack = np.empty(_MOST_EDGES, np.int64)
-    used = _write_stretches(directory_of(arcs), best_first, stack, trail, marked)
+    used = _write_stretches(bundle_of(arcs), best_first, stack, trail, marked)
     return hierarchy._replace(middle=marked, trail=trail[:used])
 
 
@@ -70,9 +70,9 @@ def turned_round(stretch: int) -> int:
 
 
 @hot_kernel
-def _measure(directory: Int64s, flow: NDArray[np.float32]) -> None:
+def _measure(bundle: Int64s, flow: NDArray[np.float32]) -> None:
     """Traffic is that of a walk from every node, which takes each upward arc with equal chance."""
-    arcs = unpack(_Shortcuts, directory, directory)
+    arcs = unpack(_Shortcuts, bundle, bundle)
     count, back, _, first, head, middle, to_tail, to_head, edges, traffic = arcs
     for tail in range(count - 1, -1, -1):
         for entry in range(tail, len(flow), count):
@@ -105,10 +105,10 @@ def _find(arcs: _Shortcuts, entry: int, head: int) -> int:
 
 @hot_kernel
 def _write_stretches(
-    directory: Int64s, order: Int64s, stack: Int64s, trail: Int32s, marked: Int32s
+    bundle: Int64s, order: Int64s, stack: Int64s, trail: Int32s, marked: Int32s
 ) -> int:
     """Returns how much of the trail is used. A stretch runs from its arc's tail to its head."""
-    arcs = unpack(_Shortcuts, directory, directory)
+    arcs = unpack(_Shortcuts, bundle, bundle)
     used = 0
     for position in range(len(order)):
         count = arcs.edges[order[position]] - 1

@@ -9,15 +9,15 @@ Whatever differs by direction has the sources' entries first, and the targets' f
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.engines.labels.construction.contraction import infinity_of
 from oracle_core.engines.labels.construction.elimination import Int16s
 from oracle_core.support.arrays import Array, Int32s, Int64s
-from oracle_core.support.jit.bundles import directory_of
-from oracle_core.support.jit.vectors import LINE_BYTES
+from oracle_core.support.jit.bundles import bundle_of
+from oracle_core.support.jit.vectors import LINE_BYTES, aligned
 
 ARC_PADDING = LINE_BYTES // 4
 
@@ -30,7 +30,7 @@ class LabelIndex(NamedTuple):
     first_arc: Int32s
     arc: Int32s  # the head of each, and its middle or stretch; then a line of padding
     arc_cost: Array
-    trail: Int32s  # see `trail`
+    stretch_node: Int32s  # the nodes inside the shortcuts that are stored unpacked
     row: Int32s  # the line at which the label starts, or 0 if there is none
     label: Array  # line 0 is infinity; then labels, longest first, padded with infinity
     row_stop: Int32s  # the labels with more than k lines are those with row < row_stop[k]
@@ -52,17 +52,18 @@ class LabelIndex(NamedTuple):
     previous: Int32s  # the depth from which it was reached
 
 
-SECTIONS = LabelIndex._fields[: LabelIndex._fields.index("theta")]
+_STORED = LabelIndex._fields[: LabelIndex._fields.index("theta")]
+SECTIONS = {"trail" if field == "stretch_node" else field: field for field in _STORED}
 
 
-class Handle:
-    """An index for one thread. Kernels take `directory` and `like`, and `unpack` them."""
+class BundledIndex:
+    """An index for one thread. Kernels take `bundle` and `like`, and `unpack` them."""
 
     def __init__(self, theta: int, sections: Mapping[str, Array]) -> None:
         kind = sections["label"].dtype
         span = len(sections["row_stop"]) * LINE_BYTES // kind.itemsize
         self.index = LabelIndex(
-            **{name: sections[name] for name in SECTIONS},
+            **{field: sections[name] for name, field in SECTIONS.items()},
             theta=theta,
             has_portals=len(sections["first_portal"]) > 0,
             node_count=len(sections["rank"]),
@@ -74,12 +75,5 @@ class Handle:
             ancestor=np.empty(2 * span, np.int32),
             previous=np.empty(2 * span, np.int32),
         )
-        self.directory: Int64s = directory_of(self.index)
+        self.bundle: Int64s = bundle_of(self.index)
         self.like = self.index.reach
-
-
-def aligned(count: int, kind: np.dtype[Any]) -> Array:
-    """An empty array that starts on a cache line."""
-    raw = np.empty(count * kind.itemsize + LINE_BYTES, np.uint8)
-    start = -raw.ctypes.data % LINE_BYTES
-    return raw[start : start + count * kind.itemsize].view(kind)

@@ -77,7 +77,10 @@ def _check_arcs(index: LabelIndex) -> None:
     _require((is_lower | (middle >= EDGE) | (middle < 0)).all(), "shortcuts")
     start, step, length = parts_of(middle[middle < 0])
     ends = np.concatenate([start, start + step * (length - 1)])
-    _require(_within(ends, 0, len(index.trail)) and _within(index.trail, 0, count), "stretches")
+    _require(
+        _within(ends, 0, len(index.stretch_node)) and _within(index.stretch_node, 0, count),
+        "stretches",
+    )
     _require(_within(index.arc_cost, 0, index.infinity), "shortcuts")
 
 

@@ -1,4 +1,4 @@
-"""Distances between pairs: one min-plus over the common ancestors.
+"""Distances between pairs: one min-add over the common ancestors.
 
 With stored portals, a far pair reads a few lines of a few labels and keeps them in registers. A
 batch fetches those lines some pairs ahead, since waiting for memory is most of a query.
@@ -12,12 +12,12 @@ from oracle_core.support.jit import hot_kernel, inline
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.instructions import prefetch
 from oracle_core.support.jit.vectors import (
-    Lanes,
+    Vector,
+    add,
     first_lanes,
     least,
     lesser,
     load,
-    plus,
     repeated,
     width,
 )
@@ -26,8 +26,8 @@ _STRIDE = 4  # pairs between two stages of fetching
 
 
 @hot_kernel
-def distance(directory: Int64s, like: Array, source: int, target: int) -> int:
-    index = unpack(LabelIndex, directory, like)
+def distance(bundle: Int64s, like: Array, source: int, target: int) -> int:
+    index = unpack(LabelIndex, bundle, like)
     _fetch_lists(index, source, target)
     common = _common(index, source, target)
     _fetch_rest(index, source, 0, common)
@@ -36,10 +36,8 @@ def distance(directory: Int64s, like: Array, source: int, target: int) -> int:
 
 
 @hot_kernel
-def distances(
-    directory: Int64s, like: Array, sources: Int32s, targets: Int32s, out: Int64s
-) -> None:
-    index = unpack(LabelIndex, directory, like)
+def distances(bundle: Int64s, like: Array, sources: Int32s, targets: Int32s, out: Int64s) -> None:
+    index = unpack(LabelIndex, bundle, like)
     count = len(out)
     for lead in range(count + 4 * _STRIDE):
         pair = lead
@@ -72,7 +70,7 @@ def _distance(index: LabelIndex, source: int, target: int, common: int) -> int:
     else:
         best = repeated(index.label, index.infinity)
         for line in range(_lines(index, common)):
-            sums = plus(
+            sums = add(
                 _label_line(index, source, line), _label_line(index, target + index.back, line)
             )
             best = first_lanes(common - line * width(index.label), lesser(best, sums), best)
@@ -86,14 +84,14 @@ def _lines(index: LabelIndex, items: int) -> int:
 
 
 @inline
-def _label_line(index: LabelIndex, entry: int, line: int) -> Lanes:
+def _label_line(index: LabelIndex, entry: int, line: int) -> Vector:
     """One line of a node's label, from its portals. It lacks the unlabelled ancestors."""
     label, limit = index.label, index.row_stop[line]
     best = repeated(label, index.infinity)
     for portal in range(index.first_portal[entry], index.first_portal[entry + 1]):
         row = index.portal_row[portal]
         start = (row + line) * width(label) if row < limit else 0
-        best = lesser(best, plus(load(label, start), index.portal_cost[portal]))
+        best = lesser(best, add(load(label, start), index.portal_cost[portal]))
     return best
 
 

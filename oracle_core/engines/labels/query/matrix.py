@@ -1,4 +1,4 @@
-"""Distance matrices, as a min-plus product of the sources' labels with the targets'.
+"""Distance matrices, as a min-add product of the sources' labels with the targets'.
 
 A tile of targets is sorted by rank and its labels are transposed, so that a vector holds one
 ancestor's distance to neighbouring targets, which share most of their ancestors with a source.
@@ -10,19 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.engines.labels.format.ancestry import common_ancestors
-from oracle_core.engines.labels.format.records import Handle, LabelIndex, aligned
+from oracle_core.engines.labels.format.records import BundledIndex, LabelIndex
 from oracle_core.engines.labels.query.upward_search import climb
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel, inline
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.vectors import (
     LINE_BYTES,
+    add,
+    aligned,
     greatest,
     if_less,
     least,
     lesser,
     load,
-    plus,
     repeated,
     store,
     width,
@@ -43,8 +44,8 @@ class _Tile(NamedTuple):
     cost: Array  # from the source in hand
 
 
-def matrix(handle: Handle, sources: Int32s, targets: Int32s) -> Int64s:
-    index, kind = handle.index, handle.like.dtype
+def matrix(bundled: BundledIndex, sources: Int32s, targets: Int32s) -> Int64s:
+    index, kind = bundled.index, bundled.like.dtype
     out = np.empty((len(sources), len(targets)), np.int64)
     step = max(_TILE_BYTES // (index.span * kind.itemsize), _LEAST_TILE)
     lanes = LINE_BYTES // kind.itemsize
@@ -56,13 +57,13 @@ def matrix(handle: Handle, sources: Int32s, targets: Int32s) -> Int64s:
         padded = len(rank) + -len(rank) % lanes
         room = aligned(padded * (index.span + 3), kind)
         tile = _Tile(rank[order], place, room[3 * padded :], *room[: 3 * padded].reshape(3, -1))
-        _fill_columns(handle.directory, tile, sources, out, start)
+        _fill_columns(bundled.bundle, tile, sources, out, start)
     return out
 
 
 @hot_kernel
-def _fill_columns(directory: Int64s, tile: _Tile, sources: Int32s, out: Int64s, start: int) -> None:
-    index = unpack(LabelIndex, directory, tile.cost)
+def _fill_columns(bundle: Int64s, tile: _Tile, sources: Int32s, out: Int64s, start: int) -> None:
+    index = unpack(LabelIndex, bundle, tile.cost)
     _transpose_labels(index, tile)
     place, cost = tile.place, tile.cost
     for source in range(len(sources)):
@@ -117,9 +118,9 @@ def _multiply(index: LabelIndex, tile: _Tile) -> None:
         in_all = least(common) // 2 * 2
         for depth in range(0, in_all, 2):
             item = start + depth * lanes
-            best = lesser(best, plus(load(label, item), own[depth]))
-            other = lesser(other, plus(load(label, item + lanes), own[depth + 1]))
+            best = lesser(best, add(load(label, item), own[depth]))
+            other = lesser(other, add(load(label, item + lanes), own[depth + 1]))
         for depth in range(in_all, greatest(common)):
-            sums = plus(load(label, start + depth * lanes), own[depth])
+            sums = add(load(label, start + depth * lanes), own[depth])
             best = if_less(depth, common, lesser(best, sums), best)
         store(tile.cost, target, lesser(best, other))

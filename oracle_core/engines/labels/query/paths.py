@@ -31,13 +31,13 @@ _AHEAD = 10  # stops between fetching their arcs and reading them
 
 @hot_kernel
 def write_path(
-    directory: Int64s, like: Array, stops: Int32s, source: int, target: int
+    bundle: Int64s, like: Array, stops: Int32s, source: int, target: int
 ) -> tuple[int, bool]:
     """Returns the number of nodes, and whether they may contain a cycle of cost zero.
 
     The nodes are left in the last row of `stops`, which has at least four times `span` columns.
     """
-    index = unpack(LabelIndex, directory, like)
+    index = unpack(LabelIndex, bundle, like)
     one, other = index.rank[source] + 0, index.rank[target] + 0
     common = common_ancestors(index, one, other)
     cost = distance_by_climbing(index, one, other, common)
@@ -71,7 +71,7 @@ def _write_nodes(index: LabelIndex, stops: Int32s, count: int) -> int:
         else:
             start, step, length = parts_of(rank[stop] + 0)
             for item in range(length):
-                nodes[written + item] = index.trail[start + step * item]
+                nodes[written + item] = index.stretch_node[start + step * item]
             written += length
         stop = following[stop]
     return written
@@ -129,7 +129,7 @@ def _fetch_stop(index: LabelIndex, rank: int) -> None:
     if rank < 0:
         start, step, length = parts_of(rank)
         for item in (0, length // 2, length - 1):
-            prefetch(index.trail, start + step * item)
+            prefetch(index.stretch_node, start + step * item)
         return
     prefetch(index.node, rank)
     for entry in (rank, rank + index.back):  # the first vector of `_middle` straddles two lines

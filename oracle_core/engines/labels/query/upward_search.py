@@ -6,14 +6,14 @@ target; it selects the direction and the half of the scratch.
 
 from oracle_core.engines.labels.format.records import LabelIndex
 from oracle_core.support.arrays import Array
-from oracle_core.support.jit import helper, inline
+from oracle_core.support.jit import helper, inline, widen
 from oracle_core.support.jit.instructions import bit_length, prefetch
 from oracle_core.support.jit.vectors import (
+    add,
     first_lanes,
     least,
     lesser,
     load,
-    plus,
     repeated,
     store,
     where_less,
@@ -23,9 +23,9 @@ from oracle_core.support.jit.vectors import (
 
 @inline
 def lower_to(target: Array, start: int, label: Array, row: int, length: int, cost: int) -> None:
-    """Lower `length` items of `target`, rounded up to lines, to `cost` plus the label at `row`."""
+    """Lower `length` items of `target`, rounded up to lines, to `cost` add the label at `row`."""
     for item in range(0, length, width(label)):
-        through = plus(load(label, row * width(label) + item), cost)
+        through = add(load(label, row * width(label) + item), cost)
         store(target, start + item, lesser(load(target, start + item), through))
 
 
@@ -90,9 +90,9 @@ def least_sum(one: Array, start: int, other: Array, other_start: int, length: in
     """The least of `cap` and the first `length` sums of two labels."""
     best = repeated(one, cap)
     for item in range(0, length, width(one)):
-        sums = plus(load(one, start + item), load(other, other_start + item))
+        sums = add(load(one, start + item), load(other, other_start + item))
         best = first_lanes(length - item, lesser(best, sums), best)
-    return int(least(best))
+    return widen(least(best))
 
 
 @helper
