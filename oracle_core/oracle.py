@@ -46,13 +46,13 @@ class Oracle:
                 self.geo = Geo(metadata["geo"], container.group("geo"), self.router)
             self._description = _describe(metadata, graph, self.ids.is_text)
 
-        metric = graph.metric
-        self.unit, self.secondary_unit = metric.unit, metric.secondary_unit
-        self.is_integral = metric.digits == 0
+        units = graph.units
+        self.unit, self.secondary_unit = units.unit, units.secondary_unit
+        self.is_integral = units.digits == 0
         # `distance` and `path` run in tight loops, so all that they need is one attribute away.
         self._cost, self._vertex = engine.distance, self.ids.vertex
-        self._bits, self._scale = metric.secondary_bits, metric.scale
-        self._secondary_scale = metric.secondary_scale if metric.has_secondary else None
+        self._bits, self._scale = units.secondary_bits, units.scale
+        self._secondary_scale = units.secondary_scale if units.has_secondary else None
         self._target_of = graph.target_node.data or None
         has_hidden_nodes = len(graph.junction) or len(graph.original)
         self._vertex_path = self.router.vertex_path if has_hidden_nodes else engine.path
@@ -188,11 +188,11 @@ class Oracle:
 
 
 def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> dict[str, Any]:
-    metric, placed = graph.metric, graph.coordinates
+    units, placed = graph.units, graph.coordinates
     secondary = {
-        "unit": metric.secondary_unit,
-        "resolution": scale_of(-metric.secondary_digits),
-        "rounded": metric.secondary_rounded,
+        "unit": units.secondary_unit,
+        "resolution": scale_of(-units.secondary_digits),
+        "rounded": units.secondary_rounded,
     }
     return {
         **metadata["summary"],
@@ -204,10 +204,10 @@ def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> d
         "forbidden_turns": len(graph.forbidden_turns),
         "ids": "text" if text_ids else "integer",
         "coordinates": placed and ("geographic" if placed.geographic else "plane"),
-        "unit": metric.unit,
-        "resolution": scale_of(-metric.digits),
-        "rounded": metric.rounded,
-        "secondary": secondary if metric.has_secondary else None,
+        "unit": units.unit,
+        "resolution": scale_of(-units.digits),
+        "rounded": units.rounded,
+        "secondary": secondary if units.has_secondary else None,
     }
 
 

@@ -49,16 +49,16 @@ class Dataset:
     @cached_property
     def plain(self) -> Plain:
         prepared = prepare(self.graph)
-        network, count = prepared.network, prepared.network.node_count
-        present = network.cost <= network.bound
-        weight = network.cost[present] >> prepared.metric.secondary_bits
-        ends = (network.head[network.twin][present], network.head[present])
+        (topology, metric), count = prepared.network, prepared.topology.node_count
+        present = metric.cost <= metric.bound
+        weight = metric.cost[present] >> prepared.units.secondary_bits
+        ends = (topology.head[topology.twin][present], topology.head[present])
         target_node = prepared.expansion.target_node
         return Plain(
             csr_array((weight.astype(float), ends), shape=(count, count)),
-            network.position,
+            topology.position,
             target_node if len(target_node) else np.arange(self.graph.vertex_count),
-            prepared.metric.scale,
+            prepared.units.scale,
         )
 
 

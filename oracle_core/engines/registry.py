@@ -7,15 +7,16 @@ from oracle_core.engines.build_options import ENGINES, require_one_of
 from oracle_core.engines.protocol import Engine, EngineData, Estimate
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from oracle_core.progress import Progress
 
 
 class EngineApi(Protocol):
     """The module `api` of an engine's package. A layout is of that engine's own type."""
 
-    def preset(self, name: str, network: Network) -> Any: ...
+    def preset(self, name: str, topology: Topology) -> Any: ...
 
-    def candidates(self, network: Network) -> list[Any]: ...
+    def candidates(self, topology: Topology) -> list[Any]: ...
 
     def estimate(self, network: Network, bisection: Bisection, layout: Any) -> Estimate: ...
 

@@ -1,9 +1,9 @@
-"""Merges parallel links, and pairs the rest into the darts of a `Network`."""
+"""Merges parallel links, and pairs the rest into the darts of a `Topology`."""
 
 import numpy as np
 
-from oracle_core.network.network import Network
-from oracle_core.support.arrays import INFINITY, Int32s, Int64s
+from oracle_core.network.topology import NO_LINK, Topology
+from oracle_core.support.arrays import Floats, Int32s, Int64s
 
 
 class Links:
@@ -22,17 +22,17 @@ class Links:
         """For each pair, the least of the values of the links that were merged into it."""
         return np.minimum.reduceat(values[self._order], self._runs)
 
-    def network(self, cost: Int64s, bound: int) -> Network:
+    def topology(self, position: Floats | None) -> Topology:
         proper = self.tail != self.head
         tail, head = self.tail[proper], self.head[proper]
         forward = pair_keys(tail, head)
         darts = np.sort(np.concatenate([forward, pair_keys(head, tail)]))
         darts = darts[np.diff(darts, prepend=-1) > 0]
-        dart_cost = np.full(len(darts), INFINITY)
-        dart_cost[np.searchsorted(darts, forward)] = cost[proper]
+        link = np.full(len(darts), NO_LINK, np.int32)
+        link[np.searchsorted(darts, forward)] = np.flatnonzero(proper)
         tail, head = (darts >> 32).astype(np.int32), darts.astype(np.int32)
         twin = np.argsort(pair_keys(head, tail)).astype(np.int32)
-        return Network(first_of_each(tail, self.node_count), head, twin, dart_cost, bound)
+        return Topology(first_of_each(tail, self.node_count), head, twin, link, position)
 
 
 def first_of_each(tail: Int32s, count: int) -> Int32s:

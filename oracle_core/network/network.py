@@ -1,25 +1,16 @@
-"""The graph as engines see it: simple, on nodes 0..n-1, with non-negative integer costs."""
+"""The graph as engines see it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.network.metric import Metric
+from oracle_core.network.topology import Topology
 
 
 class Network(NamedTuple):
-    """Each edge is two darts, one per direction. There are no loops and no parallel edges.
+    """A shape, and one of the metrics that could be put on it."""
 
-    The darts that leave node v are `first[v]` to `first[v + 1] - 1`. If `embedded`, they are in
-    the rotation order of a planar embedding.
-    """
+    topology: Topology
+    metric: Metric
 
-    first: Int32s
-    head: Int32s
-    twin: Int32s  # the dart of the same edge in the other direction
-    cost: Int64s  # INFINITY for the absent direction of a one-way edge
-    bound: int  # no finite distance exceeds it, so larger sums may be dropped; below INFINITY
-    position: Floats | None = None  # (n, 2), a hint for the bisection only
-    embedded: bool = False
-
-    @property
-    def node_count(self) -> int:
-        return len(self.first) - 1
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.metric if name in Metric._fields else self.topology, name)

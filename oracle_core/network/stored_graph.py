@@ -23,7 +23,7 @@ class StoredGraph(NamedTuple):
     """
 
     arcs: Arcs
-    metric: Units
+    units: Units
     coordinates: Coordinates | None
     forbidden_turns: Int32s
     target_node: Int32s  # of each vertex
@@ -40,7 +40,7 @@ class StoredGraph(NamedTuple):
         return self.vertex_count + len(self.junction)
 
     def dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        settings: dict[str, Any] = {"metric": self.metric._asdict(), "coordinates": None}
+        settings: dict[str, Any] = {"metric": self.units._asdict(), "coordinates": None}
         arrays = self.arcs._asdict() | {name: getattr(self, name) for name in _NODE_ARRAYS}
         if self.coordinates is not None:
             arrays["coordinates"], scale, geographic = self.coordinates
@@ -62,13 +62,13 @@ class StoredGraph(NamedTuple):
         count, has_turns = len(arcs.head), len(self.junction) > 0
         placed = self.coordinates
         holds = {
-            "metric": self.metric.secondary_bits in range(54) and self.metric.digits in range(301),
+            "metric": self.units.secondary_bits in range(54) and self.units.digits in range(301),
             "first": _indexes(arcs.first, vertices + 1, count + 1)
             and (arcs.first[0], arcs.first[-1]) == (0, count)
             and np.all(arcs.first[1:] >= arcs.first[:-1]),
             "head": _indexes(arcs.head, count, vertices),
             "weight": arcs.weight.shape == (count,) and arcs.weight.dtype.kind == "i",
-            "secondary": arcs.secondary.shape == (count * self.metric.has_secondary,),
+            "secondary": arcs.secondary.shape == (count * self.units.has_secondary,),
             "tail_node": _indexes(arcs.tail_node, count * has_turns, nodes),
             "head_node": _indexes(arcs.head_node, count * has_turns, nodes),
             "target_node": _indexes(self.target_node, vertices * has_turns, nodes),
@@ -104,7 +104,7 @@ def store_graph(graph: Graph, prepared: Prepared, origin: Int32s) -> tuple[Store
     points = graph.coordinates
     stored = StoredGraph(
         Arcs(*map(frozen, columns)),
-        prepared.metric,
+        prepared.units,
         None if points is None else Coordinates(*encode_points(points), graph.geographic),
         graph.forbidden_turns,
         expansion.target_node,

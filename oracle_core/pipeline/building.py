@@ -47,13 +47,11 @@ def build(
     """
     options = BuildOptions(engine, tradeoff, levels, memory, locator)
     oracle = Builder(graph, options, progress).build()
-    metric = oracle.router.metric
-    if metric.rounded and graph.resolution is None:
-        _log.warning("each weight was rounded to a resolution of %g", 1 / metric.scale)
-    if metric.secondary_rounded and graph.secondary_resolution != scale_of(
-        -metric.secondary_digits
-    ):
-        _log.warning("the second metric was rounded to steps of %g", 1 / metric.secondary_scale)
+    units = oracle.router.units
+    if units.rounded and graph.resolution is None:
+        _log.warning("each weight was rounded to a resolution of %g", 1 / units.scale)
+    if units.secondary_rounded and graph.secondary_resolution != scale_of(-units.secondary_digits):
+        _log.warning("the second metric was rounded to steps of %g", 1 / units.secondary_scale)
     return oracle
 
 
@@ -91,14 +89,14 @@ class Builder:
 
     @cached_property
     def _bisection(self) -> Bisection:
-        return bisect(self._ground.network, self._progress)
+        return bisect(self._ground.network.topology, self._progress)
 
     def _requested(self) -> tuple[str, str, Any]:
-        options, network = self._options, self._ground.network
+        options, topology = self._options, self._ground.network.topology
         tradeoff = options.tradeoff or "balanced"
         if options.engine == "labels":
-            return "labels", tradeoff, engine_api("labels").preset(tradeoff, network)
-        layout = layout_for(network, tradeoff, options.levels, options.locator)
+            return "labels", tradeoff, engine_api("labels").preset(tradeoff, topology)
+        layout = layout_for(topology, tradeoff, options.levels, options.locator)
         return "voronoi", tradeoff if options.levels is None else "custom", layout
 
     def _planner(self) -> Planner:

@@ -102,11 +102,11 @@ class Planner:
     def _candidates(self, engine: str) -> list[Any]:
         api: Any = engine_api(engine)
         locator = () if self._locator == "auto" else (self._locator,)
-        return list(api.candidates(self._network, *locator))
+        return list(api.candidates(self._network.topology, *locator))
 
     def _plan(self, engine: str, layout: Any) -> Plan:
         api = engine_api(engine)
-        presets = [name for name in TRADEOFFS if api.preset(name, self._network) == layout]
+        presets = [name for name in TRADEOFFS if api.preset(name, self._network.topology) == layout]
         estimate = api.estimate(self._network, self._bisection, layout)
         whole = estimate._replace(size_bytes=estimate.size_bytes + self._shared_bytes)
         return Plan(engine, presets[0] if presets else str(layout), layout, whole)

@@ -15,8 +15,10 @@ from oracle_core.graph.graph import Graph
 from oracle_core.graph.units import Units, choose_digits, to_ticks
 from oracle_core.network.bounds import distance_bound, secondary_bound
 from oracle_core.network.links import Links
+from oracle_core.network.metric import metric_on
 from oracle_core.network.network import Network
 from oracle_core.network.potentials import find_potentials
+from oracle_core.network.topology import Topology
 from oracle_core.network.turns import Expansion, expand_turns, vertices_along
 from oracle_core.support.arrays import INFINITY, Floats, Int32s, Int64s
 
@@ -24,16 +26,26 @@ _LONGEST_CYCLE_SHOWN = 100
 
 
 class Prepared(NamedTuple):
-    network: Network
+    topology: Topology
     expansion: Expansion
-    metric: Units
+    link_cost: Int64s  # the weight, reduced by the potentials, above the second metric's bits
+    bound: int  # on the cost of a shortest path
+    units: Units
     weight: Int64s  # of each arc, in ticks
     secondary: Int64s  # likewise; empty if there is no second metric
     potential: Int64s  # of each node; empty if no weight is negative
 
+    @property
+    def network(self) -> Network:
+        return self.on(self.topology)
+
+    def on(self, topology: Topology) -> Network:
+        """With the costs of this graph, for a topology that was derived from its own."""
+        return Network(topology, metric_on(topology, self.link_cost, self.bound))
+
 
 class _Primary(NamedTuple):
-    metric: Units
+    units: Units
     weight: Int64s
     potential: Int64s
     reduced: Int64s  # of each link of the expansion; not negative
@@ -44,17 +56,18 @@ def prepare(graph: Graph) -> Prepared:
     expansion = expand_turns(graph)
     links = Links(expansion.node_count, expansion.tail, expansion.head)
     primary = _fit_weights(graph, expansion, links)
-    metric, secondary, most_secondary = _fit_secondary(graph, expansion, primary)
+    units, secondary, most_secondary = _fit_secondary(graph, expansion, primary)
 
-    cost = np.minimum(primary.reduced, primary.bound + 1) << metric.secondary_bits
-    if metric.has_secondary:
+    cost = np.minimum(primary.reduced, primary.bound + 1) << units.secondary_bits
+    if units.has_secondary:
         cost += expansion.per_link(secondary)
-    bound = (primary.bound << metric.secondary_bits) + most_secondary
+    bound = (primary.bound << units.secondary_bits) + most_secondary
     # A link dearer than the bound is on no shortest path, and stays so at one above it.
     cost = np.minimum(links.cheapest(cost), bound + 1)
-    network = links.network(cost, max(bound, int(cost.max(initial=0))))
-    network = network._replace(position=_positions(graph, expansion))
-    return Prepared(network, expansion, metric, primary.weight, secondary, primary.potential)
+    bound = max(bound, int(cost.max(initial=0)))
+    topology = links.topology(_positions(graph, expansion))
+    ticks = (primary.weight, secondary, primary.potential)
+    return Prepared(topology, expansion, cost, bound, units, *ticks)
 
 
 def _fit_weights(graph: Graph, expansion: Expansion, links: Links) -> _Primary:
@@ -84,22 +97,22 @@ def _fit_weights(graph: Graph, expansion: Expansion, links: Links) -> _Primary:
 def _fit_secondary(
     graph: Graph, expansion: Expansion, primary: _Primary
 ) -> tuple[Units, Int64s, int]:
-    """The metric, the second metric's ticks, and their bound. Coarsens only these, if it must."""
+    """The units, the second metric's ticks, and their bound. Coarsens only these, if it must."""
     if graph.secondary is None:
-        return primary.metric, np.empty(0, np.int64), 0
+        return primary.units, np.empty(0, np.int64), 0
     digits = choose_digits(graph.secondary, graph.secondary_resolution)
     while True:
         ticks, rounded = to_ticks(graph.secondary, digits)
         per_link = expansion.per_link(ticks)
         most = secondary_bound(expansion.tail, primary.reduced, per_link, primary.bound)
         if most < EXACT_FLOATS and (primary.bound + 1) << most.bit_length() < INFINITY:
-            metric = primary.metric._replace(
+            units = primary.units._replace(
                 secondary_unit=graph.secondary_unit,
                 secondary_digits=digits,
                 secondary_rounded=rounded,
                 secondary_bits=most.bit_length(),
             )
-            return metric, ticks, most
+            return units, ticks, most
         digits -= 1
 
 

@@ -34,14 +34,14 @@ def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
         prepared = prepare(graph)
         summary = _count_components(graph)
     with progress.phase("testing planarity"):
-        network, origin = split_high_degrees(embed(prepared.network) or prepared.network)
+        topology, origin = split_high_degrees(embed(prepared.topology) or prepared.topology)
     with progress.phase("indexing the graph"):
         stored, graph = store_graph(graph, prepared, origin)
         parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}
         if graph.coordinates is not None:
             parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
-    summary = {"planar": bool(network.embedded), **summary}
-    return Groundwork(network, summary, parts)
+    summary = {"planar": bool(topology.embedded), **summary}
+    return Groundwork(prepared.on(topology), summary, parts)
 
 
 def _count_components(graph: Graph) -> dict[str, int]:

@@ -44,9 +44,9 @@ class _Reference:
         prepared = prepare(
             Graph.from_arcs(tail, arcs.head, arcs.weight, range(self._count), forbidden_turns=turns)
         )
-        network, nodes = prepared.network, prepared.network.node_count
-        length = np.where(network.cost < INFINITY, network.cost, np.inf)
-        self._matrix = csr_array((length, network.head, network.first), (nodes, nodes))
+        (topology, metric), nodes = prepared.network, prepared.topology.node_count
+        length = np.where(metric.cost < INFINITY, metric.cost, np.inf)
+        self._matrix = csr_array((length, topology.head, topology.first), (nodes, nodes))
         self._potential = prepared.potential if len(prepared.potential) else np.zeros(nodes)
         self._target_node = prepared.expansion.target_node
 

@@ -25,9 +25,10 @@ class Router:
 
     def __init__(self, graph: StoredGraph, ids: Ids, engine: Engine) -> None:
         self.graph, self.ids, self.engine = graph, ids, engine
-        self.arcs, self.metric, self.coordinates = graph.arcs, graph.metric, graph.coordinates
+        self.arcs, self.units, self.coordinates = graph.arcs, graph.units, graph.coordinates
+        self.metric = self.units
         self.potential = graph.potential
-        self._bits, self._scale = graph.metric.secondary_bits, graph.metric.scale
+        self._bits, self._scale = graph.units.secondary_bits, graph.units.scale
         self._potential_of, self._target_of = graph.potential.data, graph.target_node.data
 
     def target_node(self, vertex: int) -> int:
@@ -112,7 +113,7 @@ class Router:
         if self._potential_of:
             weight += self.potential[targets] - self.potential[sources]
         weight[unreachable] = INFINITY
-        if not self.metric.has_secondary:
+        if not self.units.has_secondary:
             return Costs(weight, None)
         cost &= (1 << self._bits) - 1
         cost[unreachable] = INFINITY

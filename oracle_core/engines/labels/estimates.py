@@ -23,6 +23,7 @@ from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import Estimate
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from oracle_core.progress import SILENT, Progress
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 from oracle_core.support.jit.vectors import LINE_BYTES
@@ -139,13 +140,13 @@ def _induced(network: Network, chosen: Bools) -> Network:
     inward = chosen[network.head]
     kept = inward & inward[network.twin]
     darts_before = np.concatenate([[0], np.cumsum(kept)]).astype(np.int32)
-    return Network(
+    topology = Topology(
         first=darts_before[network.first[np.append(chosen, True)]],
         head=(np.cumsum(chosen, dtype=np.int32) - 1)[network.head[kept]],
         twin=darts_before[network.twin[kept]],
-        cost=network.cost[kept],
-        bound=network.bound,
+        link=network.link[kept],
     )
+    return Network(topology, network.metric._replace(cost=network.cost[kept]))
 
 
 def _scaled_up(possible: Int32s, needed: Array, possible_in_all: Int32s) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from oracle_core.errors import OptionError
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 
 
 class LabelsLayout(NamedTuple):
@@ -21,17 +21,17 @@ PRESETS = {
 }
 
 
-def preset(name: str, network: Network) -> LabelsLayout:
+def preset(name: str, topology: Topology) -> LabelsLayout:
     if name not in PRESETS:
         raise OptionError(f"unknown tradeoff {name!r}; choose from {', '.join(PRESETS)}")
     return PRESETS[name]
 
 
-def candidates(network: Network) -> list[LabelsLayout]:
+def candidates(topology: Topology) -> list[LabelsLayout]:
     """The presets, and layouts between and beyond them, down to a hierarchy with few labels."""
     stored = [
         LabelsLayout(theta, portals=True) for theta in (1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)
     ]
     climbing = [LabelsLayout(theta, portals=False) for theta in (160, 512, 2048, 16384)]
-    useful = [layout for layout in stored + climbing if layout.theta <= network.node_count]
+    useful = [layout for layout in stored + climbing if layout.theta <= topology.node_count]
     return list(dict.fromkeys([*useful, *PRESETS.values()]))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from oracle_core.engines.voronoi.format.records import NO_LIMIT
 from oracle_core.errors import OptionError
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 
 SCAN_LIMIT = 256  # one centroid search costs about as much as scanning this many sites
 _FIRST_LEVEL = 64
@@ -41,19 +41,19 @@ PRESETS = {
 }
 
 
-def preset(name: str, network: Network) -> VoronoiLayout:
-    return layout_for(network, name)
+def preset(name: str, topology: Topology) -> VoronoiLayout:
+    return layout_for(topology, name)
 
 
-def candidates(network: Network, locator: str = "auto") -> list[VoronoiLayout]:
+def candidates(topology: Topology, locator: str = "auto") -> list[VoronoiLayout]:
     """The presets, and one further step at the small end."""
-    layouts = [layout_for(network, name, None, locator) for name in PRESETS]
-    layouts.append(layouts[-1]._replace(levels=_geometric(32, 2.5, network.node_count)))
+    layouts = [layout_for(topology, name, None, locator) for name in PRESETS]
+    layouts.append(layouts[-1]._replace(levels=_geometric(32, 2.5, topology.node_count)))
     return list(dict.fromkeys(layouts))
 
 
 def layout_for(
-    network: Network,
+    topology: Topology,
     tradeoff: str = "balanced",
     levels: Sequence[int] | str | None = None,
     locator: str = "auto",
@@ -61,25 +61,25 @@ def layout_for(
     if tradeoff not in PRESETS:
         raise OptionError(f"unknown tradeoff {tradeoff!r}; choose from {', '.join(PRESETS)}")
     ratio, keeps_levels, *shape = PRESETS[tradeoff]
-    size = network.node_count
+    size = topology.node_count
     if levels is None:
         sizes = _even(_FIRST_LEVEL, ratio, size)
     elif isinstance(levels, str) and levels.strip().lower() == "four-thirds":
         sizes, keeps_levels = _halving(size), True
     else:
         sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
-    return VoronoiLayout(sizes, _scan_limit(network, locator), keeps_levels, *shape)
+    return VoronoiLayout(sizes, _scan_limit(topology, locator), keeps_levels, *shape)
 
 
-def _scan_limit(network: Network, locator: str) -> int:
+def _scan_limit(topology: Topology, locator: str) -> int:
     if locator not in ("auto", "centroid", "scan"):
         raise OptionError(f"unknown locator {locator!r}; choose from auto, centroid, scan")
-    if locator == "centroid" and not network.embedded:
+    if locator == "centroid" and not topology.embedded:
         raise OptionError(
             "the centroid locator needs a planar graph, and this one is not planar; "
             "the default locator answers exactly on any graph"
         )
-    if locator == "scan" or not network.embedded:
+    if locator == "scan" or not topology.embedded:
         return NO_LIMIT
     return 0 if locator == "centroid" else SCAN_LIMIT
 

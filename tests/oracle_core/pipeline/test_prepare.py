@@ -17,13 +17,19 @@ def path_graph(weights, **options):
 
 
 def darts_of(network):
-    tail = np.repeat(np.arange(network.node_count), np.diff(network.first))
-    return list(zip(tail.tolist(), network.head.tolist(), network.cost.tolist(), strict=True))
+    tail = np.repeat(np.arange(network.topology.node_count), np.diff(network.topology.first))
+    return list(
+        zip(
+            tail.tolist(), network.topology.head.tolist(), network.metric.cost.tolist(), strict=True
+        )
+    )
 
 
 def longest_distance(network):
     arcs = [dart for dart in darts_of(network) if dart[2] < INFINITY]
-    return max(max(reference.dijkstra(arcs, node).values()) for node in range(network.node_count))
+    return max(
+        max(reference.dijkstra(arcs, node).values()) for node in range(network.topology.node_count)
+    )
 
 
 def test_the_network_is_simple_paired_and_within_its_bound():
@@ -36,15 +42,18 @@ def test_the_network_is_simple_paired_and_within_its_bound():
         ends = [dart[:2] for dart in darts_of(network)]
         assert len(set(ends)) == len(ends)
         assert all(
-            u != v and ends[twin] == (v, u) for (u, v), twin in zip(ends, network.twin, strict=True)
+            u != v and ends[twin] == (v, u)
+            for (u, v), twin in zip(ends, network.topology.twin, strict=True)
         )
-        assert all(0 <= cost <= network.bound or cost == INFINITY for cost in network.cost), case
-        assert longest_distance(network) <= network.bound < INFINITY, case
+        assert all(
+            0 <= cost <= network.metric.bound or cost == INFINITY for cost in network.metric.cost
+        ), case
+        assert longest_distance(network) <= network.metric.bound < INFINITY, case
 
 
 def test_the_bound_is_near_the_diameter():
     network = prepare(graphs.weighted(graphs.grid(14, 14), random.Random(0)).graph()).network
-    assert network.bound <= 1.5 * longest_distance(network)
+    assert network.metric.bound <= 1.5 * longest_distance(network)
 
 
 def test_a_negative_cycle_is_refused_exactly_when_there_is_one():
@@ -88,8 +97,10 @@ def test_lengths_that_could_reach_2_to_the_53_are_refused(weights):
 
 
 def test_lengths_just_below_it_are_accepted():
-    assert prepare(path_graph([2**52, 2**52 - 1])).network.bound == 2**53 - 1
-    assert prepare(Graph.from_arcs([0, 1], [1, 0], [2**53 - 1] * 2)).network.bound == 2**53 - 1
+    assert prepare(path_graph([2**52, 2**52 - 1])).network.metric.bound == 2**53 - 1
+    assert (
+        prepare(Graph.from_arcs([0, 1], [1, 0], [2**53 - 1] * 2)).network.metric.bound == 2**53 - 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -106,7 +117,7 @@ def test_lengths_just_below_it_are_accepted():
 )
 def test_decimals(weights, resolution, digits, rounded):
     prepared = prepare(path_graph(weights, resolution=resolution))
-    assert (prepared.metric.digits, prepared.metric.rounded) == (digits, rounded)
+    assert (prepared.units.digits, prepared.units.rounded) == (digits, rounded)
     assert prepared.weight / 10**digits == pytest.approx(weights, rel=0, abs=0.5 / 10**digits)
 
 
@@ -118,5 +129,5 @@ def test_rounding_makes_no_negative_cycle():
 def test_only_the_second_metric_is_coarsened_to_fit():
     prepared = prepare(path_graph([2**45, 1], secondary=[123_456_789, 0]))
     assert prepared.weight.tolist() == [2**45, 1]
-    assert (prepared.metric.rounded, prepared.metric.secondary_rounded) == (False, True)
-    assert (prepared.metric.secondary_digits, prepared.secondary[0]) == (-4, 12_346)
+    assert (prepared.units.rounded, prepared.units.secondary_rounded) == (False, True)
+    assert (prepared.units.secondary_digits, prepared.secondary[0]) == (-4, 12_346)

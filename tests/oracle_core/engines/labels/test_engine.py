@@ -26,8 +26,9 @@ LAYOUTS = [
 
 
 def built(case, layout):
-    network, origin = split_high_degrees(prepare(case.graph()).network)
-    data = api.build(network, bisect(network), layout)
+    prepared = prepare(case.graph())
+    topology, origin = split_high_degrees(prepared.topology)
+    data = api.build(prepared.on(topology), bisect(topology), layout)
     sections = {name: frozen(array) for name, array in data.sections.items()}
     return data._replace(sections=sections), origin
 

@@ -18,8 +18,8 @@ LEVELS = [(4,), (3, 12), (1, 4, 16), (2, 5, 12, 30), (1, 2, 4, 9, 20), (8, 24)]
 
 
 def network_for(case):
-    network = prepare(case.graph()).network
-    return split_high_degrees(embed(network) or network)[0]
+    prepared = prepare(case.graph())
+    return prepared.on(split_high_degrees(embed(prepared.topology) or prepared.topology)[0])
 
 
 def random_layout(seed, scan_limit):
@@ -29,7 +29,7 @@ def random_layout(seed, scan_limit):
 
 
 def built(network, layout):
-    data = api.build(network, bisect(network), layout)
+    data = api.build(network, bisect(network.topology), layout)
     return EngineData(data.settings, {name: frozen(a) for name, a in data.sections.items()})
 
 

@@ -27,7 +27,7 @@ class Stored:
         self.bits, self.search_bits = (
             int.from_bytes(sections[name].tobytes(), "little") for name in ("bits", "search_bits")
         )
-        count, words = network.node_count, self.words
+        count, words = network.topology.node_count, self.words
         nodes = self.ints[words[HeaderField.NODES] :][:count]
         self.first = self.ints[words[HeaderField.FIRST_DART] :][: count + 1]
         self.head = self.ints[words[HeaderField.DART_HEAD] :][: self.first[-1]]

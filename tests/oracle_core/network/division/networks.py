@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from oracle_core.network.network import Network
-from oracle_core.support.arrays import INFINITY
+from oracle_core.network.topology import NO_LINK, Topology
 
 
 def network_of(count, arcs, position=None):
-    """`arcs` maps (tail, head) to a cost."""
+    """`arcs` maps (tail, head) to the number of a link."""
     darts = sorted({dart for u, v in arcs if u != v for dart in ((u, v), (v, u))})
     number = {dart: index for index, dart in enumerate(darts)}
-    return Network(
+    return Topology(
         first=np.searchsorted([u for u, _ in darts], np.arange(count + 1)).astype(np.int32),
         head=np.array([v for _, v in darts], np.int32),
         twin=np.array([number[v, u] for u, v in darts], np.int32),
-        cost=np.array([arcs.get(dart, INFINITY) for dart in darts], np.int64),
-        bound=min(sum(arcs.values()), INFINITY - 1),
+        link=np.array([arcs.get(dart, NO_LINK) for dart in darts], np.int32),
         position=position,
     )
 

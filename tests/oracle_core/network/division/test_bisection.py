@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from oracle_core.network.division import bisect, bisection, split_high_degrees
+from oracle_core.network.topology import FREE_LINK
 from tests.oracle_core.network.division.networks import (
     both_ways,
     grid_edges,
@@ -99,7 +100,7 @@ def test_splitting_keeps_the_edges_and_the_faces():
     assert origin.tolist() == list(range(300)) + [0] * (split.node_count - 300)
     assert face_count(split) == face_count(network)
     tail, head = origin[split.head[split.twin]], origin[split.head]
-    assert np.array_equal(tail == head, split.cost == 0)
-    kept = np.column_stack([tail, head, split.cost])[tail != head]
-    original = np.column_stack([network.head[network.twin], network.head, network.cost])
+    assert np.array_equal(tail == head, split.link == FREE_LINK)
+    kept = np.column_stack([tail, head, split.link])[tail != head]
+    original = np.column_stack([network.head[network.twin], network.head, network.link])
     assert sorted(kept.tolist()) == original.tolist()

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
 from oracle_core.network.embedding import embed
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from tests.support.shared_data import data_file
 
 
@@ -20,7 +20,7 @@ def network_of(nodes, edges, position=None):
     tail, head = np.divmod(codes, max(nodes, 1))
     first = np.searchsorted(tail, np.arange(nodes + 1))
     twin = np.searchsorted(codes, head * nodes + tail)
-    return Network(*(a.astype(np.int32) for a in (first, head, twin)), codes, 1 << 50, position)
+    return Topology(*(a.astype(np.int32) for a in (first, head, twin)), codes, position)
 
 
 def component_count(size, tails, heads):
@@ -29,13 +29,13 @@ def component_count(size, tails, heads):
 
 
 def assert_embeds(network, embedded):
-    """The same darts with the same costs, in rotations that satisfy Euler's formula."""
+    """The same darts with the same links, in rotations that satisfy Euler's formula."""
     nodes, darts = network.node_count, np.arange(len(network.head))
     first, head, twin = embedded.first, embedded.head, embedded.twin
     tail = np.repeat(np.arange(nodes), np.diff(first))
     assert embedded.embedded
-    assert np.array_equal(np.sort(embedded.cost), network.cost)
-    assert np.array_equal(embedded.cost, tail * nodes + head)
+    assert np.array_equal(np.sort(embedded.link), network.link)
+    assert np.array_equal(embedded.link, tail * nodes + head)
     assert np.array_equal(head[twin], tail)
     assert np.array_equal(twin[twin], darts)
     along_face = np.where(twin + 1 == first[head + 1], first[head], twin + 1)
