@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
+from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Int32s, Int64s
 
 
@@ -24,6 +25,14 @@ class Estimate(NamedTuple):
     @property
     def memory_bytes(self) -> int:
         return max(self.size_bytes, self.peak_bytes)
+
+
+class EngineBuilder(Protocol):
+    """Keeps what the layouts of one network share. A layout is of the engine's own type."""
+
+    def estimate(self, layout: Any) -> Estimate: ...
+
+    def build(self, layout: Any, progress: Progress) -> EngineData: ...
 
 
 class Engine(Protocol):

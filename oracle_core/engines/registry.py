@@ -4,11 +4,10 @@ import importlib
 from typing import Any, Protocol, cast
 
 from oracle_core.engines.build_options import ENGINES, require_one_of
-from oracle_core.engines.protocol import Engine, EngineData, Estimate
+from oracle_core.engines.protocol import Engine, EngineBuilder, EngineData
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.network.topology import Topology
-from oracle_core.progress import Progress
 
 
 class EngineApi(Protocol):
@@ -18,11 +17,7 @@ class EngineApi(Protocol):
 
     def candidates(self, topology: Topology) -> list[Any]: ...
 
-    def estimate(self, network: Network, bisection: Bisection, layout: Any) -> Estimate: ...
-
-    def build(
-        self, network: Network, bisection: Bisection, layout: Any, progress: Progress
-    ) -> EngineData: ...
+    def builder(self, network: Network, bisection: Bisection) -> EngineBuilder: ...
 
     def load(self, data: EngineData) -> Engine: ...
 
@@ -30,3 +25,14 @@ class EngineApi(Protocol):
 def engine_api(name: str) -> EngineApi:
     require_one_of(ENGINES, name, "engine")
     return cast(EngineApi, importlib.import_module(f"oracle_core.engines.{name}.api"))
+
+
+class EngineBuilders(dict[str, EngineBuilder]):
+    """Each engine's builder for one network, made when it is first asked for."""
+
+    def __init__(self, network: Network, bisection: Bisection) -> None:
+        self.network, self._bisection = network, bisection
+
+    def __missing__(self, name: str) -> EngineBuilder:
+        self[name] = engine_api(name).builder(self.network, self._bisection)
+        return self[name]

@@ -7,15 +7,15 @@ from typing import Any
 
 from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
 from oracle_core.engines.protocol import EngineData, Estimate
-from oracle_core.engines.registry import engine_api
+from oracle_core.engines.registry import EngineBuilders, engine_api
 from oracle_core.engines.voronoi.api import layout_for
 from oracle_core.errors import OptionError
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.units import scale_of
-from oracle_core.network.division import Bisection, bisect
+from oracle_core.network.division import bisect
 from oracle_core.oracle import Oracle
 from oracle_core.pipeline.planner import Plan, Planner
-from oracle_core.pipeline.preprocessing import lay_groundwork
+from oracle_core.pipeline.preprocessing import preprocess
 from oracle_core.progress import SILENT, Progress
 from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array
@@ -61,17 +61,17 @@ class Builder:
     def __init__(self, graph: Graph, options: BuildOptions, progress: Progress) -> None:
         self._options, self._progress = options, progress
         self._budget = None if options.memory is None else parse_size(options.memory)
-        self._ground = lay_groundwork(graph, progress)
+        self._shared = preprocess(graph, progress)
         self.notes = graph.notes
 
     def build(self) -> Oracle:
         if self._budget is not None:
             return self._build_within(self._budget)
         engine, name, layout = self._requested()  # before the bisection, so a mistake shows sooner
-        api, network, bisection = engine_api(engine), self._ground.network, self._bisection
+        builders = self._builders
         with self._progress.phase("estimating the size"):
-            _require_room(api.estimate(network, bisection, layout))
-        data = api.build(network, bisection, layout, self._progress)
+            _require_room(builders[engine].estimate(layout))
+        data = builders[engine].build(layout, self._progress)
         return Oracle(self._container(engine, name, data))
 
     def plans(self) -> list[Plan]:
@@ -88,11 +88,12 @@ class Builder:
             return self._planner().hint(engine, layout, built.info()["bytes"])
 
     @cached_property
-    def _bisection(self) -> Bisection:
-        return bisect(self._ground.network.topology, self._progress)
+    def _builders(self) -> EngineBuilders:
+        network = self._shared.network
+        return EngineBuilders(network, bisect(network.topology, self._progress))
 
     def _requested(self) -> tuple[str, str, Any]:
-        options, topology = self._options, self._ground.network.topology
+        options, topology = self._options, self._shared.network.topology
         tradeoff = options.tradeoff or "balanced"
         if options.engine == "labels":
             return "labels", tradeoff, engine_api("labels").preset(tradeoff, topology)
@@ -101,7 +102,7 @@ class Builder:
 
     def _planner(self) -> Planner:
         shared = self._container("", "", EngineData({}, {})).size + _ENGINE_HEADER_BYTES
-        return Planner(self._ground.network, self._bisection, shared, self._options.locator)
+        return Planner(self._builders, shared, self._options.locator)
 
     def _build_within(self, budget: int) -> Oracle:
         def file_size(plan: Plan, data: EngineData) -> int:
@@ -113,9 +114,9 @@ class Builder:
 
     def _container(self, engine: str, name: str, data: EngineData) -> Container:
         tradeoff = name if name in TRADEOFFS else "custom"
-        metadata = {"summary": {"engine": engine, "tradeoff": tradeoff, **self._ground.summary}}
+        metadata = {"summary": {"engine": engine, "tradeoff": tradeoff, **self._shared.summary}}
         arrays: dict[str, Array] = {}
-        for part, (settings, sections) in {**self._ground.parts, "engine": data}.items():
+        for part, (settings, sections) in {**self._shared.parts, "engine": data}.items():
             metadata[part] = settings
             arrays |= {f"{part}.{name}": array for name, array in sections.items()}
         return Container(metadata, arrays)

@@ -5,10 +5,8 @@ from typing import Any, NamedTuple
 
 from oracle_core.engines.build_options import ENGINES, TRADEOFFS
 from oracle_core.engines.protocol import EngineData, Estimate
-from oracle_core.engines.registry import engine_api
+from oracle_core.engines.registry import EngineBuilders, engine_api
 from oracle_core.errors import OptionError
-from oracle_core.network.division.tree import Bisection
-from oracle_core.network.network import Network
 from oracle_core.progress import SILENT, Progress
 from oracle_core.support.machine import memory_limit
 from oracle_core.support.sizes import duration_text, size_text
@@ -37,10 +35,8 @@ class Plan(NamedTuple):
 class Planner:
     """`shared_bytes` is the size of the file without an engine's sections."""
 
-    def __init__(
-        self, network: Network, bisection: Bisection, shared_bytes: int, locator: str = "auto"
-    ) -> None:
-        self._network, self._bisection = network, bisection
+    def __init__(self, builders: EngineBuilders, shared_bytes: int, locator: str = "auto") -> None:
+        self._builders, self._topology = builders, builders.network.topology
         self._shared_bytes, self._locator = shared_bytes, locator
 
     def plans(self, engine: str | None = None) -> list[Plan]:
@@ -69,8 +65,7 @@ class Planner:
         sizes = [plan.estimate.size_bytes for plan in plans]
         for position, plan in enumerate(plans):
             if sizes[position] <= budget:
-                api = engine_api(plan.engine)
-                data = api.build(self._network, self._bisection, plan.layout, progress)
+                data = self._builders[plan.engine].build(plan.layout, progress)
                 sizes[position] = file_size(plan, data)
                 if sizes[position] <= budget:
                     return plan, data
@@ -102,12 +97,12 @@ class Planner:
     def _candidates(self, engine: str) -> list[Any]:
         api: Any = engine_api(engine)
         locator = () if self._locator == "auto" else (self._locator,)
-        return list(api.candidates(self._network.topology, *locator))
+        return list(api.candidates(self._topology, *locator))
 
     def _plan(self, engine: str, layout: Any) -> Plan:
         api = engine_api(engine)
-        presets = [name for name in TRADEOFFS if api.preset(name, self._network.topology) == layout]
-        estimate = api.estimate(self._network, self._bisection, layout)
+        presets = [name for name in TRADEOFFS if api.preset(name, self._topology) == layout]
+        estimate = self._builders[engine].estimate(layout)
         whole = estimate._replace(size_bytes=estimate.size_bytes + self._shared_bytes)
         return Plan(engine, presets[0] if presets else str(layout), layout, whole)
 

@@ -19,13 +19,13 @@ from oracle_core.support.arrays import Array
 Part = tuple[dict[str, Any], dict[str, Array]]  # settings and arrays, stored under one name
 
 
-class Groundwork(NamedTuple):
+class Preprocessed(NamedTuple):
     network: Network
     summary: dict[str, Any]
     parts: dict[str, Part]  # all of the file but the engine's
 
 
-def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
+def preprocess(graph: Graph, progress: Progress) -> Preprocessed:
     if not isinstance(graph, Graph):
         raise InputError(
             f"expected a Graph, from read_graph or Graph.from_arcs, not {type(graph).__name__}"
@@ -41,7 +41,7 @@ def lay_groundwork(graph: Graph, progress: Progress) -> Groundwork:
         if graph.coordinates is not None:
             parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
     summary = {"planar": bool(topology.embedded), **summary}
-    return Groundwork(prepared.on(topology), summary, parts)
+    return Preprocessed(prepared.on(topology), summary, parts)
 
 
 def _count_components(graph: Graph) -> dict[str, int]:

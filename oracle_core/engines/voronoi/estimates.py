@@ -58,22 +58,26 @@ def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> E
     )
     bits = tables.bits + diagrams * live * entry_bits + search_bits
     words = len(bits) * PIECE_SIZE + tables.blocks * BLOCK_SIZE + sets * DIAGRAMS_SIZE
-    ints = 4 * network.node_count + len(network.head) + 3 * census.sources[~census.is_floor].sum()
+    ints = (
+        4 * network.topology.node_count
+        + len(network.topology.head)
+        + 3 * census.sources[~census.is_floor].sum()
+    )
     size = int(bits.sum() / 8 + 8 * words + 4 * ints)
     query = _query_seconds(census, live, searched, layout)
     seconds = _build_seconds(census, diagrams, live * searched)
-    return Estimate(size, query, seconds, size + _WORKING_BYTES * network.node_count)
+    return Estimate(size, query, seconds, size + _WORKING_BYTES * network.topology.node_count)
 
 
 def _census(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _Census:
-    plane, pieces = renumber(network, bisection.order)[0], divide(bisection, layout)
+    plane, pieces = renumber(network.topology, bisection.order)[0], divide(bisection, layout)
     rows = [(p.begin, p.end, (p.parent or p).number, len(p.zone_starts)) for p in pieces]
     begin, end, parent, own_zones = np.array(rows, np.int32).T.copy()
     sites, size = np.diff(exits_before(plane, begin, end)), (end - begin).astype(np.int64)
     zones, is_root = np.zeros(len(pieces), np.int64), parent == np.arange(len(pieces))
     for _ in range(len(layout.levels) + 1):
         zones = np.where(is_root, 0, zones[parent] + own_zones[parent])
-    scale = np.log2(np.maximum(size, 1) / network.node_count) * 0.39
+    scale = np.log2(np.maximum(size, 1) / network.topology.node_count) * 0.39
     return _Census(
         parent=parent.astype(np.int64),
         is_floor=size == 0,
@@ -81,8 +85,8 @@ def _census(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _C
         sources=np.where(size == 0, size[parent], sites),
         edges=(plane.first[end] - plane.first[begin] - sites) / 2,
         zones=zones,
-        key_bits=np.maximum(np.log2(network.bound + 1) + scale, 8.4),
-        degree=max(1.0, len(network.head) / network.node_count),
+        key_bits=np.maximum(np.log2(network.metric.bound + 1) + scale, 8.4),
+        degree=max(1.0, len(network.topology.head) / network.topology.node_count),
     )
 
 

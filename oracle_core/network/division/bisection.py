@@ -14,7 +14,7 @@ from oracle_core.network.division.adjacency import Adjacency, flood
 from oracle_core.network.division.axes import AXES, ranks_along_axes, write_hop_axes
 from oracle_core.network.division.cut import cut_along_axes, cut_spanning_tree
 from oracle_core.network.division.tree import Bisection
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from oracle_core.progress import SILENT, Advance, Progress
 from oracle_core.support.arrays import Int32s
 from oracle_core.support.jit import helper, kernel
@@ -31,15 +31,15 @@ class _Parts(NamedTuple):
     local_dart: Int32s  # scratch: a dart's number within the part being cut
 
 
-def bisect(network: Network, progress: Progress = SILENT) -> Bisection:
+def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
     """Expects bounded degrees, as `split_high_degrees` leaves them."""
-    graph = Adjacency(*(np.array(darts, np.int32) for darts in network[:3]))
+    graph = Adjacency(*(np.array(darts, np.int32) for darts in topology[:3]))
     tree = _components(graph)
     place = np.empty_like(tree.order)
     place[tree.order] = np.arange(len(place))
-    work = _Parts(graph, ranks_along_axes(network.position), place, np.empty_like(graph.head))
+    work = _Parts(graph, ranks_along_axes(topology.position), place, np.empty_like(graph.head))
     pool = ThreadPool()
-    with progress.phase("bisecting", network.node_count) as advance:
+    with progress.phase("bisecting", topology.node_count) as advance:
         pool.each(_first_tasks(tree), partial(_divide, work, tree, pool, advance))
     return tree
 

@@ -1,10 +1,10 @@
-"""The network renumbered along the bisection, and the darts that leave a range of it."""
+"""The topology renumbered along the bisection, and the darts that leave a range of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Int32s, Int64s
 from oracle_core.support.jit import helper, kernel
 
@@ -32,13 +32,13 @@ class Exits(NamedTuple):
         return self.dart[self.first[number] : self.first[number + 1]]
 
 
-def renumber(network: Network, order: Int32s) -> tuple[Plane, Int64s]:
-    """The plane whose vertex i is node `order[i]`, and the cost of each of its darts."""
-    degree = np.diff(network.first)[order]
+def renumber(topology: Topology, order: Int32s) -> tuple[Plane, Int64s]:
+    """The plane whose vertex i is node `order[i]`, and the topology's dart for each of its own."""
+    degree = np.diff(topology.first)[order]
     first = np.concatenate(([0], np.cumsum(degree))).astype(np.int32)
-    old_dart = np.repeat(network.first[order] - first[:-1], degree) + np.arange(first[-1])
-    head = inverse(order)[network.head[old_dart]]
-    return Plane(first, head, inverse(old_dart)[network.twin[old_dart]]), network.cost[old_dart]
+    old_dart = np.repeat(topology.first[order] - first[:-1], degree) + np.arange(first[-1])
+    head = inverse(order)[topology.head[old_dart]]
+    return Plane(first, head, inverse(old_dart)[topology.twin[old_dart]]), old_dart
 
 
 def inverse(permutation: Int32s | Int64s) -> Int32s:

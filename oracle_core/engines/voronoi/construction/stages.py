@@ -7,15 +7,17 @@ import numpy as np
 from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.construction.assembly import assemble
 from oracle_core.engines.voronoi.construction.dense_distances import cross_parts
+from oracle_core.engines.voronoi.construction.division import Division, division_of
 from oracle_core.engines.voronoi.construction.key_widths import keys_for_scan, keys_for_search
-from oracle_core.engines.voronoi.construction.pieces import Piece, divide
+from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.completion import Completion
 from oracle_core.engines.voronoi.construction.planar.searches import Searches
-from oracle_core.engines.voronoi.construction.renumbering import Exits, list_exits, renumber
+from oracle_core.engines.voronoi.construction.renumbering import Exits
 from oracle_core.engines.voronoi.construction.top_down import Descent, work_for
 from oracle_core.engines.voronoi.format.records import NO_LIMIT, HeaderField
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
+from oracle_core.network.metric import Metric
 from oracle_core.network.network import Network
 from oracle_core.progress import SILENT, Progress
 from oracle_core.support.threads import ThreadPool
@@ -26,19 +28,23 @@ _TOO_SMALL_TO_SHARE = 256  # nodes; threads would only pass the GIL back and for
 def build(
     network: Network, bisection: Bisection, layout: VoronoiLayout, progress: Progress = SILENT
 ) -> EngineData:
-    pool = ThreadPool() if network.node_count > _TOO_SMALL_TO_SHARE else ThreadPool(1)
-    searches = None
     with progress.phase("dividing into pieces"):
-        plane, cost = renumber(network, bisection.order)
-        pieces = divide(bisection, layout)
-        ranges = np.array([(piece.begin, piece.end) for piece in pieces], np.int32)
-        exits = list_exits(plane, *np.ascontiguousarray(ranges.T))
+        division = division_of(network.topology, bisection, layout)
+    return customize(division, network.metric, progress)
+
+
+def customize(division: Division, metric: Metric, progress: Progress = SILENT) -> EngineData:
+    """The tables of one metric. The division is left as it was."""
+    layout, bisection, plane = division.layout, division.bisection, division.plane
+    pieces, exits, cost = division.pieces, division.exits, metric.cost[division.dart]
+    pool = ThreadPool() if len(bisection.order) > _TOO_SMALL_TO_SHARE else ThreadPool(1)
+    searches = None
+    with progress.phase("distances across parts"):
         may_search = np.diff(exits.first).max() > layout.scan_limit
         if may_search:
-            key, shift = keys_for_search(plane, cost, network.bound, bisection)
+            key, shift = keys_for_search(plane, cost, metric.bound, bisection)
         else:
-            key, shift = keys_for_scan(plane, cost, network.bound)
-    with progress.phase("distances across parts"):
+            key, shift = keys_for_scan(plane, cost, metric.bound)
         children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
         crossings = cross_parts(plane, key, bisection, children, pool.check)
     if may_search:
@@ -47,7 +53,7 @@ def build(
     work = sum(work_for(piece, exits) for piece in pieces)
     with progress.phase("ring tables and diagrams", work) as advance:
         descent = Descent(
-            plane, key, crossings, exits, layout, network.embedded, searches, pool, advance
+            plane, key, crossings, exits, layout, division.embedded, searches, pool, advance
         )
         pool.each([piece for piece in pieces if piece.parent is None], descent.build_component)
     searched = {} if searches is None else searches.done
@@ -59,7 +65,7 @@ def build(
     with progress.phase("laying out the tables"):
         tables = assemble(plane, bisection.order, pieces, descent.built)
         del descent, searches, crossings
-        tables.words[HeaderField.BOUND], tables.words[HeaderField.KEY_SHIFT] = network.bound, shift
+        tables.words[HeaderField.BOUND], tables.words[HeaderField.KEY_SHIFT] = metric.bound, shift
         tables.words[HeaderField.SCAN_LIMIT] = layout.scan_limit
         tables.words[HeaderField.KEEPS_LEVELS] = layout.keeps_levels
     search_bits = np.empty(0, np.uint8)

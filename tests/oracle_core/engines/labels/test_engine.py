@@ -12,6 +12,7 @@ from oracle_core.engines.labels.query import engine, matrix
 from oracle_core.errors import DamagedFileError
 from oracle_core.network.division import bisect, split_high_degrees
 from oracle_core.pipeline.prepare import prepare
+from oracle_core.progress import SILENT
 from oracle_core.support import batches
 from oracle_core.support.arrays import INFINITY, frozen
 from tests.support import graphs, reference
@@ -28,7 +29,7 @@ LAYOUTS = [
 def built(case, layout):
     prepared = prepare(case.graph())
     topology, origin = split_high_degrees(prepared.topology)
-    data = api.build(prepared.on(topology), bisect(topology), layout)
+    data = api.builder(prepared.on(topology), bisect(topology)).build(layout, SILENT)
     sections = {name: frozen(array) for name, array in data.sections.items()}
     return data._replace(sections=sections), origin
 

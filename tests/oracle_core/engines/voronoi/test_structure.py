@@ -25,7 +25,7 @@ from oracle_core.engines.voronoi.format.records import (
     piece_record,
 )
 from oracle_core.errors import DamagedFileError
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from tests.oracle_core.engines.voronoi.engines import CHECKING_BOUNDS, built, network_for
 from tests.support import graphs
 from tests.support.environment import ROOT
@@ -55,8 +55,8 @@ def test_ring_tables_grow_with_the_logarithm_of_the_sites(heaviest, one_way, ove
 
 
 def levels_for(size, text):
-    network = Network(range(size + 1), None, None, None, 1, None, True)
-    return api.layout_for(network, levels=text)
+    topology = Topology(range(size + 1), None, None, None, embedded=True)
+    return api.layout_for(topology, levels=text)
 
 
 @pytest.mark.parametrize(
