@@ -9,9 +9,9 @@ from oracle_core.support.jit import helper
 class Adjacency(NamedTuple):
     """The darts of a network, or of one part with its nodes numbered from 0."""
 
-    first: Int32s
-    head: Int32s
-    twin: Int32s
+    first: Int32s  # node v has the darts from first[v] to before first[v + 1]
+    head: Int32s  # of each dart
+    twin: Int32s  # the same edge, the other way
 
 
 @helper
@@ -20,7 +20,7 @@ def flood(graph: Adjacency, start: int, hops: Int32s, queue: Int32s) -> int:
 
     Returns how many nodes it reached; `queue` lists them, nearest first.
     """
-    first, head, _ = graph
+    first, head = graph.first, graph.head
     hops[start] = 0
     queue[0] = start
     done, count = 0, 1
@@ -38,5 +38,6 @@ def flood(graph: Adjacency, start: int, hops: Int32s, queue: Int32s) -> int:
 
 @helper
 def fill(array: Int32s, value: int) -> None:
+    """Does `array[:] = value`, and compiles much faster."""
     for index in range(len(array)):
         array[index] = value

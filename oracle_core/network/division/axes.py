@@ -22,11 +22,14 @@ def ranks_along_axes(position: Floats | None) -> Int32s:
 
 @helper
 def write_hop_axes(graph: Adjacency, key: Int32s) -> None:
-    """Stand-ins for coordinates: differences of hop counts from opposite ends of the part."""
+    """Writes stand-ins for coordinates to `key[axis, node]`.
+
+    They are differences of hop counts from opposite ends of the part.
+    """
     count = len(graph.first) - 1
     hops = np.empty(count, np.int32)
     queue = np.empty(count, np.int32)
-    x, y = key[0], key[1]
+    x, y, rising, falling = key[0], key[1], key[2], key[3]
     fill(x, 0)
     fill(queue, 0)
     for distance in (hops, y, hops):
@@ -37,8 +40,8 @@ def write_hop_axes(graph: Adjacency, key: Int32s) -> None:
         _search_from_farthest(graph, x, distance, queue)
     for node in range(count):
         y[node] -= hops[node]
-        key[2, node] = x[node] + y[node]
-        key[3, node] = x[node] - y[node]
+        rising[node] = x[node] + y[node]
+        falling[node] = x[node] - y[node]
 
 
 @helper

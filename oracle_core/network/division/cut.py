@@ -60,7 +60,8 @@ def _keep_largest_fragment(graph: Adjacency, side: Int32s, queue: Int32s) -> int
 
 @helper
 def _cut_size(graph: Adjacency, side: Int32s) -> int:
-    first, head, _ = graph
+    """How many edges join side 0 and side 1."""
+    first, head = graph.first, graph.head
     cut = 0
     for node in range(len(side)):
         if side[node]:
@@ -71,8 +72,8 @@ def _cut_size(graph: Adjacency, side: Int32s) -> int:
 
 @helper
 def cut_spanning_tree(graph: Adjacency, side: Int32s) -> None:
-    """Cut the most balanced edge of a breadth-first tree."""
-    first, head, _ = graph
+    """Cut the most balanced edge of a breadth-first tree, and write 0 or 1 per node to `side`."""
+    first, head = graph.first, graph.head
     count = len(side)
     queue, parent = np.empty(count, np.int32), np.empty(count, np.int32)
     size = np.empty(count, np.int32)

@@ -23,8 +23,9 @@ _SOURCE = -2
 
 class _Flow(NamedTuple):
     room: Int32s  # per dart: 0, 1 or 2
-    level: Int32s
-    queue: Int32s
+    level: Int32s  # per node
+    queue: Int32s  # the nodes of a breadth-first search
+    path: Int32s  # the darts of an augmenting path. It shares the memory of `queue`
 
 
 @inline
@@ -38,7 +39,8 @@ def sweep(graph: Adjacency, line: Int32s, to_beat: float, side: Int32s) -> bool:
     """Look for a cut sparser than `to_beat`. If there is one, write 0 or 1 per node to `side`."""
     count = len(line)
     room = np.empty(len(graph.head), np.int32)
-    flow = _Flow(room, np.empty(count, np.int32), np.empty(count, np.int32))
+    queue = np.empty(count, np.int32)
+    flow = _Flow(room, np.empty(count, np.int32), queue, queue)
     sources, sinks = np.empty(count, np.int32), np.empty(count, np.int32)
     level = flow.level
     fill(room, 1)
@@ -56,8 +58,8 @@ def sweep(graph: Adjacency, line: Int32s, to_beat: float, side: Int32s) -> bool:
             source_count += 1
             sink_count += 1
         ends = grown
-        source_count = _keep_rim(graph, level, sources[:source_count])
-        sink_count = _keep_rim(graph, level, sinks[:sink_count])
+        source_count = _keep_boundary(graph, level, sources[:source_count])
+        sink_count = _keep_boundary(graph, level, sinks[:sink_count])
         while True:
             for index in range(ends, count - ends):
                 level[line[index]] = _UNSEEN
@@ -77,9 +79,9 @@ def sweep(graph: Adjacency, line: Int32s, to_beat: float, side: Int32s) -> bool:
 
 
 @helper
-def _keep_rim(graph: Adjacency, level: Int32s, terminals: Int32s) -> int:
+def _keep_boundary(graph: Adjacency, level: Int32s, terminals: Int32s) -> int:
     """Move those with a neighbour of another kind to the front, and count them."""
-    first, head, _ = graph
+    first, head = graph.first, graph.head
     kept = 0
     for index in range(len(terminals)):
         node = terminals[index]
@@ -93,9 +95,9 @@ def _keep_rim(graph: Adjacency, level: Int32s, terminals: Int32s) -> int:
 
 @helper
 def _measure_levels(graph: Adjacency, flow: _Flow, sinks: Int32s) -> int:
-    """Returns how many other nodes can still reach a sink."""
-    first, head, _ = graph
-    room, level, queue = flow
+    """Searches back from the sinks, and returns how many other nodes can still reach one."""
+    first, head = graph.first, graph.head
+    room, level, queue = flow.room, flow.level, flow.queue
     done, count = 0, len(sinks)
     for index in range(count):
         queue[index] = sinks[index]
@@ -114,8 +116,8 @@ def _measure_levels(graph: Adjacency, flow: _Flow, sinks: Int32s) -> int:
 @helper
 def _push_paths(graph: Adjacency, flow: _Flow, sources: Int32s) -> int:
     """Send a unit from every dart of a source that still has a way down the levels."""
-    first, head, twin = graph
-    room, level, path = flow
+    first, head, twin = graph.first, graph.head, graph.twin
+    room, level, path = flow.room, flow.level, flow.path
     pushed = 0
     for index in range(len(sources)):
         for start in range(first[sources[index]], first[sources[index] + 1]):

@@ -13,8 +13,9 @@ from oracle_core.network.embedding.palm import NONE, Palm
 from oracle_core.support.arrays import Bools, Int32s
 from oracle_core.support.jit import helper, hot_kernel
 
-# Pair p is stack[p:p + 4]. An interval is its lowest dart, then its highest, at either offset.
+# Pair p is stack[p:p + _PAIR]: two intervals, each of which is two darts.
 _PAIR, _LEFT, _RIGHT = 4, 0, 2
+_LOWEST, _HIGHEST = 0, 1
 _MERGED = 0  # the first pair is scratch
 _CONFLICT = -1
 
@@ -31,9 +32,9 @@ class DepthFirstOrder(NamedTuple):
 class Sides(NamedTuple):
     reference: Int32s  # the dart whose side decides this one's; NONE stands for the right
     opposite: Bools  # whether this dart is on the other side from its reference
-    lowest_return: Int32s
+    lowest_return: Int32s  # of each dart's return darts, one that goes lowest
     stack_bottom: Int32s  # the top of the stack before the dart was visited
-    stack: Int32s
+    stack: Int32s  # of conflict pairs
 
 
 def choose_sides(tour: DepthFirstOrder, palm: Palm) -> Bools | None:
@@ -59,6 +60,7 @@ def choose_sides(tour: DepthFirstOrder, palm: Palm) -> Bools | None:
 
 @hot_kernel
 def _constrain(tour: DepthFirstOrder, cursor: Int32s, palm: Palm, sides: Sides) -> bool:
+    """Fills in `sides`, or returns False. `cursor` has each node's next place in the tour."""
     stack = sides.stack
     for root in range(len(palm.height)):
         if palm.height[root] != 0:
@@ -74,8 +76,8 @@ def _constrain(tour: DepthFirstOrder, cursor: Int32s, palm: Palm, sides: Sides) 
                     continue
                 sides.lowest_return[dart] = dart
                 top += _PAIR
-                stack[top + _LEFT] = stack[top + _LEFT + 1] = NONE
-                stack[top + _RIGHT] = stack[top + _RIGHT + 1] = dart
+                stack[top + _LEFT + _LOWEST] = stack[top + _LEFT + _HIGHEST] = NONE
+                stack[top + _RIGHT + _LOWEST] = stack[top + _RIGHT + _HIGHEST] = dart
             elif node == root:
                 break
             else:
@@ -101,13 +103,13 @@ def _separate(sides: Sides, low: Int32s, top: int, dart: int, above: int) -> int
     for slot in range(_PAIR):
         stack[_MERGED + slot] = NONE
     while top != sides.stack_bottom[dart]:
-        if stack[top + _LEFT] != NONE and stack[top + _RIGHT] != NONE:
+        if stack[top + _LEFT + _LOWEST] != NONE and stack[top + _RIGHT + _LOWEST] != NONE:
             return _CONFLICT
-        own = top + (_RIGHT if stack[top + _LEFT] == NONE else _LEFT)
-        if low[stack[own]] > low[above]:
+        own = top + (_RIGHT if stack[top + _LEFT + _LOWEST] == NONE else _LEFT)
+        if low[stack[own + _LOWEST]] > low[above]:
             _append(stack, sides.reference, _MERGED + _RIGHT, own)
         else:
-            sides.reference[stack[own]] = sides.lowest_return[above]
+            sides.reference[stack[own + _LOWEST]] = sides.lowest_return[above]
         top -= _PAIR
     while top != _MERGED:
         left_crosses = _highest(stack, low, top + _LEFT) > low[dart]
@@ -120,7 +122,7 @@ def _separate(sides: Sides, low: Int32s, top: int, dart: int, above: int) -> int
         _append(stack, sides.reference, _MERGED + _LEFT, top + crossing)
         _append(stack, sides.reference, _MERGED + _RIGHT, top + (_RIGHT - crossing))
         top -= _PAIR
-    if stack[_MERGED + _LEFT] != NONE or stack[_MERGED + _RIGHT] != NONE:
+    if stack[_MERGED + _LEFT + _LOWEST] != NONE or stack[_MERGED + _RIGHT + _LOWEST] != NONE:
         top += _PAIR
         for slot in range(_PAIR):
             stack[top + slot] = stack[_MERGED + slot]
@@ -135,18 +137,20 @@ def _close(sides: Sides, low: Int32s, top: int, dart: int, height: int) -> int:
         for side in range(_LEFT, _PAIR, _RIGHT):
             interval = top + side
             while _highest(stack, low, interval) == height:
-                stack[interval + 1] = sides.reference[stack[interval + 1]]
-        left, right = stack[top + _LEFT + 1], stack[top + _RIGHT + 1]
+                stack[interval + _HIGHEST] = sides.reference[stack[interval + _HIGHEST]]
+        left, right = stack[top + _LEFT + _HIGHEST], stack[top + _RIGHT + _HIGHEST]
         if left == NONE and right == NONE:
-            if stack[top + _LEFT] != NONE:
-                sides.opposite[stack[top + _LEFT]] = True
+            if stack[top + _LEFT + _LOWEST] != NONE:
+                sides.opposite[stack[top + _LEFT + _LOWEST]] = True
             top -= _PAIR
             continue
         emptied = _LEFT if left == NONE else _RIGHT
-        if (left == NONE or right == NONE) and stack[top + emptied] != NONE:
-            sides.reference[stack[top + emptied]] = stack[top + _RIGHT - emptied]
-            sides.opposite[stack[top + emptied]] = True
-            stack[top + emptied] = NONE
+        if (left == NONE or right == NONE) and stack[top + emptied + _LOWEST] != NONE:
+            sides.reference[stack[top + emptied + _LOWEST]] = stack[
+                top + _RIGHT - emptied + _LOWEST
+            ]
+            sides.opposite[stack[top + emptied + _LOWEST]] = True
+            stack[top + emptied + _LOWEST] = NONE
         if low[dart] < height:
             higher = _highest(stack, low, top + _LEFT) > _highest(stack, low, top + _RIGHT)
             sides.reference[dart] = left if higher else right
@@ -157,16 +161,17 @@ def _close(sides: Sides, low: Int32s, top: int, dart: int, height: int) -> int:
 @helper
 def _highest(stack: Int32s, low: Int32s, interval: int) -> int:
     """The greatest height that the interval returns to, or NONE if it is empty."""
-    dart = stack[interval + 1]
+    dart = stack[interval + _HIGHEST]
     return NONE if dart == NONE else int(low[dart])
 
 
 @helper
 def _append(stack: Int32s, reference: Int32s, interval: int, lower: int) -> None:
-    if stack[lower] == NONE:
+    """Extends an interval downwards by the interval `lower`."""
+    if stack[lower + _LOWEST] == NONE:
         return
-    if stack[interval] == NONE:
-        stack[interval + 1] = stack[lower + 1]
+    if stack[interval + _LOWEST] == NONE:
+        stack[interval + _HIGHEST] = stack[lower + _HIGHEST]
     else:
-        reference[stack[interval]] = stack[lower + 1]
-    stack[interval] = stack[lower]
+        reference[stack[interval + _LOWEST]] = stack[lower + _HIGHEST]
+    stack[interval + _LOWEST] = stack[lower + _LOWEST]

@@ -20,6 +20,7 @@ def is_planar_rotation(first: Int32s, head: Int32s, twin: Int32s) -> bool:
 
 @hot_kernel
 def _count_faces(first: Int32s, head: Int32s, twin: Int32s, walked: Bools) -> int:
+    """Walks round each face. `walked` is scratch for each dart, and starts false."""
     faces = 0
     for start in range(len(head)):
         faces += 0 if walked[start] else 1
@@ -35,6 +36,7 @@ def _count_faces(first: Int32s, head: Int32s, twin: Int32s, walked: Bools) -> in
 
 @hot_kernel
 def _count_components(first: Int32s, head: Int32s, seen: Bools, stack: Int32s) -> int:
+    """`seen`, which starts false, and `stack` are scratch with a place for each node."""
     components = 0
     for root in range(len(seen)):
         if seen[root]:

@@ -1,8 +1,9 @@
 """The left-right planarity algorithm of de Fraysseix and Rosenstiehl.
 
 Three depth-first passes, linear but for sorting: orient the edges (`palm`), give each a side
-(`sides`), and read off the rotations. Around a node come the dart to its parent, then its oriented
-darts from left to right, each tree dart flanked by the back darts that return from its subtree.
+(`conflict_pairs`), and read off the rotations. Around a node come the dart to its parent, then its
+oriented darts from left to right, each tree dart flanked by the back darts that return from its
+subtree.
 """
 
 import numpy as np
@@ -52,7 +53,9 @@ def _rotations(tour: DepthFirstOrder, palm: Palm, twin: Int32s, left: Bools) -> 
 def _trace_returns(
     tour: DepthFirstOrder, cursor: Int32s, palm: Palm, flanked: Int64s, time: Int64s
 ) -> None:
-    """For each back dart of the tour: when it is met, and the tree dart that its head is at."""
+    """For each back dart, by its place in the tour: the `time` when it is met, and the place of
+    the tree dart that its head is then at, which it `flanked`. `cursor` has each node's next place.
+    """
     clock = 0
     for root in range(len(palm.height)):
         node = root if palm.height[root] == 0 else NONE

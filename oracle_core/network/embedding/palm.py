@@ -31,7 +31,8 @@ def grow_palm(first: Int32s, head: Int32s, twin: Int32s) -> Palm:
 
 @hot_kernel
 def _search(head: Int32s, twin: Int32s, first: Int32s, cursor: Int32s, palm: Palm) -> None:
-    height, parent, low, second_low = palm
+    """Fills in `palm`, which starts as NONE. `cursor` has each node's next dart to try."""
+    height, parent, low, second_low = palm.height, palm.parent, palm.low, palm.second_low
     for root in range(len(height)):
         if height[root] != NONE:
             continue
