@@ -24,7 +24,9 @@ _TASK_NODES = 8192  # a larger part is cut once per task, so that Ctrl-C is hear
 _TINY = 3
 
 
-class _Parts(NamedTuple):
+class _CutState(NamedTuple):
+    """What all tasks share. Each writes only at the nodes and darts of its own parts."""
+
     graph: Adjacency
     rank: Int32s  # per node and axis
     place: Int32s  # the inverse of `order`
@@ -37,7 +39,7 @@ def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
     tree = _components(graph)
     place = np.empty_like(tree.order)
     place[tree.order] = np.arange(len(place))
-    work = _Parts(graph, ranks_along_axes(topology.position), place, np.empty_like(graph.head))
+    work = _CutState(graph, ranks_along_axes(topology.position), place, np.empty_like(graph.head))
     pool = ThreadPool()
     with progress.phase("bisecting", topology.node_count) as advance:
         pool.each(_first_tasks(tree), partial(_divide, work, tree, pool, advance))
@@ -45,7 +47,7 @@ def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
 
 
 def _divide(
-    work: _Parts, tree: Bisection, pool: ThreadPool, advance: Advance, parts: range
+    work: _CutState, tree: Bisection, pool: ThreadPool, advance: Advance, parts: range
 ) -> None:
     if tree.end[parts.start] - tree.begin[parts.start] <= _TASK_NODES:
         _cut_parts(work, tree, parts.start, parts.stop)
@@ -81,6 +83,7 @@ def _first_tasks(tree: Bisection) -> list[range]:
 
 @kernel
 def _list_components(graph: Adjacency, hops: Int32s, order: Int32s) -> None:
+    """Lists the nodes in `order`, component by component. `hops` is 0 at the first of each."""
     count = 0
     for node in range(len(order)):
         if hops[node] < 0:
@@ -88,8 +91,9 @@ def _list_components(graph: Adjacency, hops: Int32s, order: Int32s) -> None:
 
 
 @kernel
-def _cut_parts(work: _Parts, tree: Bisection, start: int, stop: int) -> None:
-    order, begin, end, right, _ = tree
+def _cut_parts(work: _CutState, tree: Bisection, start: int, stop: int) -> None:
+    """Cuts the parts numbered from `start` to before `stop`, and gives `tree` their halves."""
+    order, begin, end, right = tree.order, tree.begin, tree.end, tree.right
     for part in range(start, stop):
         nodes = order[begin[part] : end[part]]
         if len(nodes) > 1:
@@ -100,7 +104,7 @@ def _cut_parts(work: _Parts, tree: Bisection, start: int, stop: int) -> None:
 
 
 @helper
-def _cut(work: _Parts, nodes: Int32s) -> int:
+def _cut(work: _CutState, nodes: Int32s) -> int:
     """Move one side to the front of `nodes`, and return its size."""
     graph = _subgraph(work, nodes)
     side = np.empty(len(nodes), np.int32)
@@ -125,8 +129,10 @@ def _cut(work: _Parts, nodes: Int32s) -> int:
 
 
 @helper
-def _subgraph(work: _Parts, nodes: Int32s) -> Adjacency:
-    (first, head, twin), _, place, local_dart = work
+def _subgraph(work: _CutState, nodes: Int32s) -> Adjacency:
+    """The darts among the nodes of one part, which are numbered by their places in it."""
+    first, head, twin = work.graph.first, work.graph.head, work.graph.twin
+    place, local_dart = work.place, work.local_dart
     offset = place[nodes[0]]
     darts = 0
     for index in range(len(nodes)):
@@ -149,7 +155,8 @@ def _subgraph(work: _Parts, nodes: Int32s) -> Adjacency:
 
 
 @helper
-def _keys(work: _Parts, graph: Adjacency, nodes: Int32s) -> Int32s:
+def _keys(work: _CutState, graph: Adjacency, nodes: Int32s) -> Int32s:
+    """For each axis, the key by which each node of a part is ordered."""
     rank = work.rank
     key = np.empty((AXES, len(nodes)), np.int32)
     if len(rank) == 0:
