@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from oracle_core.engines.engine_registry import engine_api
 from oracle_core.engines.protocol import EngineData
-from oracle_core.engines.registry import engine_api
 from oracle_core.errors import OptionError, OracleError
 from oracle_core.geo import Geo
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids

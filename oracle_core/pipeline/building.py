@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
+from oracle_core.engines.engine_registry import EngineBuilders, engine_api
 from oracle_core.engines.protocol import EngineData, Estimate
-from oracle_core.engines.registry import EngineBuilders, engine_api
 from oracle_core.engines.voronoi.api import layout_for
 from oracle_core.errors import OptionError
 from oracle_core.graph.graph import Graph

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from oracle_core.engines.build_options import ENGINES, TRADEOFFS
+from oracle_core.engines.engine_registry import EngineBuilders, engine_api
 from oracle_core.engines.protocol import EngineData, Estimate
-from oracle_core.engines.registry import EngineBuilders, engine_api
 from oracle_core.errors import OptionError
 from oracle_core.progress import SILENT, Progress
 from oracle_core.support.machine import memory_limit
