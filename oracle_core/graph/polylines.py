@@ -1,4 +1,4 @@
-"""The drawn course of edges, and its conversion to the shapes of arcs."""
+"""The geometry of edges, and its conversion to the shapes of arcs."""
 
 from collections.abc import Sequence
 from itertools import chain

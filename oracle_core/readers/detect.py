@@ -1,61 +1,50 @@
 """Tells the format of a file from its content, and from its name where that says too little."""
 
 import re
-from pathlib import PurePosixPath
+from collections.abc import Callable
 
-from oracle_core.readers.files import bare_name
-from oracle_core.readers.formats.edge_table import find_edge_table
+from oracle_core.errors import InputError
+from oracle_core.readers.dataset import SAMPLE, Dataset
+from oracle_core.readers.foreign import refuse_coordinates
 from oracle_core.readers.read_options import Options
+from oracle_core.readers.reading import Reader
+from oracle_core.readers.registry import readers, titles
 from oracle_core.readers.text.document import Document
 
-SAMPLE = 1 << 16
 
-_SUFFIXES = {
-    **dict.fromkeys([".csv", ".tsv"], "csv"),
-    **dict.fromkeys([".graph", ".metis"], "metis"),
-    **dict.fromkeys([".geojson", ".json"], "geojson"),
-    ".gr": "dimacs",
-    ".graphml": "graphml",
-    ".map": "movingai",
-}
-_LINE = rb"(?im)^[ \t]*"
-_SIGNS = {
-    "graphml": rb"(?s)\A\s*(?=<).*?<(\w{1,20}:)?graphml[\s>]",
-    "geojson": rb'\A[\s\x1e]*(\[\s*)?\{\s*"',
-    "movingai": _LINE + rb"(height|width)[ \t]+\d+\s+(height|width)[ \t]+\d+\s+map\s",
-    "dimacs": _LINE + rb"p[ \t]+sp[ \t]+\d+[ \t]+\d+[ \t]*$",
-}
-_DIMACS_START = re.compile(rb"(?i)(\s|c(\s[^\n]*)??\n)*+a[ \t]+\d+[ \t]+\d+[ \t]+\S")
-_METIS_START = re.compile(rb"(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
-_OSM_START = re.compile(rb"(?s)\0\0.{,21}OSMHeader|\W*<(.*?<)?osm(Change)?[\s>]")
-_COMPANION = re.compile(_LINE + rb"p[ \t]+aux[ \t]+sp[ \t]+co\b")
+def detect_format(dataset: Dataset, options: Options) -> str:
+    if name := _of_bytes(dataset):
+        return name
+    if dataset.is_folder:
+        cause = "there is no link.csv or other graph in this folder; name the graph's file"
+        raise InputError(f"{dataset.name}: {cause}")
+    if name := _of_text(dataset, options):
+        return name
+    cause = f"the format is not recognised; expected {titles()} (--format names one)"
+    raise InputError(f"{dataset.name}: {cause}")
 
 
-def is_osm(start: bytes) -> bool:
-    return bool(_OSM_START.match(start, 0, 4096))
+def _first(claims: Callable[[Reader], object]) -> str | None:
+    return next((name for name, reader in readers().items() if claims(reader)), None)
 
 
-def detect_format(document: Document, options: Options) -> str:
-    start, suffix = document.text[:SAMPLE], PurePosixPath(bare_name(document.name)).suffix
-    for name, sign in _SIGNS.items():
-        if re.search(sign, start):
-            return name
-    if _COMPANION.search(start) or suffix in (".co", ".xyz"):
-        raise document.error(None, "these are coordinates; give them with --coordinates")
-    named = _SUFFIXES.get(suffix)
-    plain_list = named == "csv" or options.source is not None
-    if options.source is None and _DIMACS_START.match(start):
-        return "dimacs"
-    if not plain_list and _METIS_START.match(start):
-        return "metis"
-    if plain_list or find_edge_table(Document(document.name, start), options):
-        return "csv"
-    if named is None and re.search(rb"[,;\t|]", start.lstrip().split(b"\n")[0]):
-        return "csv"
-    if named is None:
-        raise document.error(
-            None,
-            "the format is not recognised; expected a table of edges with a header, GeoJSON, "
-            "GraphML, DIMACS, METIS, a Moving AI map or OpenStreetMap (--format names one)",
-        )
-    return named
+def _of_bytes(dataset: Dataset) -> str | None:
+    def holds(pattern: str) -> bool:
+        return any(re.fullmatch(pattern, member) for member in dataset.members)
+
+    return (
+        _first(lambda reader: reader.magic and re.match(reader.magic, dataset.start))
+        or _first(lambda reader: reader.member and holds(reader.member))
+        or _first(lambda reader: dataset.start and dataset.suffix in reader.raw_suffixes)
+    )
+
+
+def _of_text(dataset: Dataset, options: Options) -> str | None:
+    start = dataset.document.text[:SAMPLE]
+    if name := _first(lambda reader: reader.sign and re.search(reader.sign, start)):
+        return name
+    sample = Document(dataset.name, start)
+    refuse_coordinates(dataset.name, start, dataset.suffix)
+    named = _first(lambda reader: dataset.suffix in reader.suffixes)
+    guess = _first(lambda reader: reader.resembles and reader.resembles(sample, options, named))
+    return guess or named

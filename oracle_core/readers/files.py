@@ -80,6 +80,18 @@ def peek(path: FilePath, size: int) -> bytes:
         return b""
 
 
+def is_packed(start: bytes) -> bool:
+    return bool(_opener(start)) or _is_zip(start) or _is_tar(start)
+
+
+def _is_zip(start: bytes) -> bool:
+    return start.startswith((b"PK\3\4", b"PK\5\6"))
+
+
+def _is_tar(start: bytes) -> bool:
+    return start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]
+
+
 def _opener(content: bytes) -> Any:
     return next((opener for magic, opener in _STREAMS.items() if re.match(magic, content)), None)
 
@@ -105,13 +117,13 @@ class _Unpacker:
         name, source = file.name, io.BytesIO(file.content)
         if opener := _opener(file.content):
             return [File(name, self._read(opener(source), name))]
-        if file.content.startswith((b"PK\3\4", b"PK\5\6")):
+        if _is_zip(file.content):
             with zipfile.ZipFile(source) as archive:
                 parts = [part for part in archive.infolist() if _is_content(part.filename)]
                 if any(part.filename == "[Content_Types].xml" for part in parts):
                     raise InputError(f"{name}: this is a spreadsheet; save the sheet as CSV")
                 return [self._member(name, p.filename, _open_zipped(archive, p)) for p in parts]
-        if file.content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in file.content[:257]:
+        if _is_tar(file.content):
             with tarfile.open(fileobj=source, mode="r:") as tar:
                 entries = [entry for entry in tar if entry.isfile() and _is_content(entry.name)]
                 return [self._member(name, e.name, tar.extractfile(e)) for e in entries]

@@ -26,3 +26,8 @@ def refuse_foreign(file: File) -> None:
     for sign, cause in _SIGNS.items():
         if re.match(sign, file.content[:_SAMPLE]):
             raise InputError(f"{file.name}: this {cause}")
+
+
+def refuse_coordinates(name: str, start: bytes, suffix: str) -> None:
+    if suffix in (".co", ".xyz") or re.search(rb"(?im)^[ \t]*p[ \t]+aux[ \t]+sp[ \t]+co\b", start):
+        raise InputError(f"{name}: these are coordinates; give them with --coordinates")

@@ -1,71 +1,103 @@
-"""The options of `read_graph`, and the formats that each applies to."""
+"""The options of `read_graph`. Each is declared once, and the command line's flags follow."""
 
 import codecs
+import math
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, NamedTuple
 
 from oracle_core.errors import OptionError
+from oracle_core.readers.registry import FORMATS
 
 FilePath = str | os.PathLike[str]
+
+
+class Usage(NamedTuple):
+    """How an option is given. Its `kind` is a key of `_KINDS`, or "flag", "column" or "choice"."""
+
+    kind: str
+    help: str
+    metavar: str | None = None
+    choices: tuple[Any, ...] | None = None
+    opposite: tuple[str, str] | None = None  # the name and help of a flag that sets it to False
+    is_remedy: bool = False  # only for a file that is not understood by itself
+
+
+def _option(kind: str, help: str, metavar: str | None = None, **details: Any) -> Any:
+    usage = Usage(kind, help, metavar, **details)
+    default = False if kind == "flag" and usage.opposite is None else None
+    return field(default=default, metadata={"usage": usage})
+
+
+def _remedy(kind: str, help: str, metavar: str | None = None, **details: Any) -> Any:
+    return _option(kind, help, metavar, is_remedy=True, **details)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """None, or False for a flag, means that the option was not given."""
 
-    format: str | None = None
-    coordinates: FilePath | None = None
-    weight: str | None = None
-    unweighted: bool = False
-    undirected: bool = False
-    profile: FilePath | None = None
-    metric: str | None = None
-    source: str | None = None
-    target: str | None = None
-    reverse_weight: str | None = None
-    oneway: str | None = None
-    node_id: str | None = None
-    x: str | None = None
-    y: str | None = None
-    neighbours: int | None = None
-    geographic: bool | None = None
-    unit: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    max_unpacked: int | None = None
+    coordinates: FilePath | None = _option(
+        "path", "a node table, DIMACS .co file or METIS .xyz file", "FILE"
+    )
+    weight: str | None = _option("column", "the column, attribute or property with the weight")
+    undirected: bool = _option("flag", "make every edge passable both ways")
+    profile: FilePath | None = _option(
+        "path", "OpenStreetMap: car (default), bike, foot or a TOML file", "NAME"
+    )
+    metric: str | None = _option("text", "OpenStreetMap: time (default) or length", "NAME")
+    neighbours: int | None = _option("choice", "of a cell in a grid (default: 8)", choices=(4, 8))
+    unit: str | None = _option("text", "the weight's unit, such as meters or seconds", "NAME")
+
+    format: str | None = _remedy(
+        "choice", "one of " + ", ".join(FORMATS), "NAME", choices=tuple(FORMATS)
+    )
+    source: str | None = _remedy("column", "where an edge starts; without a header, 1, 2, ...")
+    target: str | None = _remedy("column", "where an edge ends")
+    reverse_weight: str | None = _remedy("column", "the weight backward; if negative, no passage")
+    oneway: str | None = _remedy("column", "says whether an edge is one-way")
+    unweighted: bool = _remedy("flag", "count every edge as 1")
+    node_id: str | None = _remedy("column", "the ids of the node table")
+    x: str | None = _remedy("column", "the nodes' x or longitude")
+    y: str | None = _remedy("column", "the nodes' y or latitude")
+    geographic: bool | None = _remedy(
+        "flag", "the coordinates are lon, lat", opposite=("plane", "they are x, y in a plane")
+    )
+    encoding: str | None = _remedy("text", "the text's code page, such as cp1251", "NAME")
+    delimiter: str | None = _remedy("text", "between fields: a character, tab or space", "CHAR")
+    decimal: str | None = _remedy("choice", "the decimal mark, . or ,", "MARK", choices=(".", ","))
+    max_unpacked: int | None = _remedy("count", "what an archive may unpack to", "BYTES")
+
+    def given(self) -> dict[str, Any]:
+        values = ((option, getattr(self, option.name)) for option in fields(self))
+        return {option.name: value for option, value in values if value is not option.default}
 
 
-_TEXT = {"encoding", "undirected", "unit"}
-_NUMBERS = _TEXT | {"decimal", "geographic"}
-_ATTRIBUTES = _NUMBERS | {"weight", "unweighted", "reverse_weight", "oneway"}
-_TABLES = _ATTRIBUTES | {"source", "target", "node_id", "x", "y", "delimiter"}
-FORMATS = {
-    "csv": _TABLES | {"coordinates"},
-    "gmns": _TABLES,
-    "geojson": _ATTRIBUTES - {"unweighted"} | {"metric"},
-    "graphml": _ATTRIBUTES | {"x", "y"},
-    "dimacs": _NUMBERS | {"coordinates"},
-    "metis": _NUMBERS | {"coordinates"},
-    "movingai": _TEXT | {"neighbours"},
-    "osm": {"profile", "metric"},
+USAGES: dict[str, Usage] = {option.name: option.metadata["usage"] for option in fields(Options)}
+
+# Sets of options, from which a format composes those that apply to it.
+EVERYWHERE = frozenset({"format", "max_unpacked"})
+FOR_EDGES = frozenset({"undirected", "unit"})
+FOR_TEXT = FOR_EDGES | {"encoding"}
+FOR_NUMBERS = FOR_TEXT | {"decimal", "geographic"}
+FOR_ATTRIBUTES = FOR_NUMBERS | {"weight", "unweighted", "reverse_weight", "oneway"}
+FOR_TABLES = FOR_ATTRIBUTES | {"source", "target", "node_id", "x", "y", "delimiter"}
+
+_KINDS: dict[str, tuple[str, Any]] = {
+    "path": ("the path of a file", lambda value: isinstance(value, str | os.PathLike)),
+    "text": ("text", lambda value: isinstance(value, str)),
+    "count": ("a positive whole number", lambda value: isinstance(value, int) and value > 0),
+    "number": ("a number from 0 up", lambda n: isinstance(n, Real) and 0 <= float(n) < math.inf),
 }
-_CHOICES = {"format": tuple(FORMATS), "neighbours": (4, 8), "decimal": (".", ",")}
-_COLUMNS = ("weight", "source", "target", "reverse_weight", "oneway", "node_id", "x", "y")
 
 
 def options_of(keywords: dict[str, object]) -> Options:
-    given = {name: value for name, value in keywords.items() if value is not None}
-    known = [option.name for option in fields(Options)]
-    if unknown := keywords.keys() - known:
-        raise OptionError(
-            f"there is no option {min(unknown)!r}; the options are {', '.join(known)}"
-        )
-    for name, value in given.items():
-        if wanted := _what_is_wanted(name, value):
-            raise OptionError(f"{_flag(name)} must be {wanted}, not {value!r:.60}")
-    as_text = {name: str(given[name]) for name in _COLUMNS if name in given}
-    options = Options(**(given | as_text))  # type: ignore[arg-type]
+    if unknown := keywords.keys() - USAGES.keys():
+        known = ", ".join(USAGES)
+        raise OptionError(f"there is no option {min(unknown)!r}; the options are {known}")
+    given = {name: _checked(name, value) for name, value in keywords.items() if value is not None}
+    options = Options(**given)
     if options.unweighted and (options.weight or options.reverse_weight):
         raise OptionError("--unweighted does not go with --weight or --reverse-weight")
     if options.encoding is not None and not is_text_encoding(options.encoding):
@@ -73,21 +105,21 @@ def options_of(keywords: dict[str, object]) -> Options:
     return options
 
 
-def _what_is_wanted(name: str, value: object) -> str | None:
-    """None if the value will do."""
-    if name in _CHOICES and value not in _CHOICES[name]:
-        return "one of " + ", ".join(map(repr, _CHOICES[name]))
-    if name in ("coordinates", "profile") and not isinstance(value, str | os.PathLike):
-        return "the path of a file"
-    if name in ("metric", "unit", "encoding", "delimiter") and not isinstance(value, str):
-        return "text"
-    if name == "max_unpacked" and not (isinstance(value, int) and value > 0):
-        return "a positive number of bytes"
-    return None
+def _checked(name: str, value: object) -> Any:
+    usage = USAGES[name]
+    if usage.choices and value not in usage.choices:
+        wanted = "one of " + ", ".join(map(repr, usage.choices))
+    elif usage.kind in _KINDS and not _KINDS[usage.kind][1](value):
+        wanted = _KINDS[usage.kind][0]
+    else:
+        return str(value) if usage.kind == "column" else value
+    raise OptionError(f"{flag_of(name)} must be {wanted}, not {value!r:.60}")
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def flag_of(name: str, value: object = None) -> str:
+    """As the command line spells the option with this value."""
+    opposite = USAGES[name].opposite
+    return "--" + (opposite[0] if opposite and value is False else name).replace("_", "-")
 
 
 def is_text_encoding(name: str) -> bool:
@@ -96,17 +128,3 @@ def is_text_encoding(name: str) -> bool:
     except (LookupError, ValueError):
         return False
     return codecs.lookup(name).name not in ("idna", "punycode")
-
-
-def require_applicable(options: Options, format: str, file: str) -> None:
-    for option in fields(Options):
-        value = getattr(options, option.name)
-        given = value is not None and value is not option.default
-        if given and option.name not in FORMATS[format] | {"format", "max_unpacked"}:
-            takers = ", ".join(name for name, taken in FORMATS.items() if option.name in taken)
-            flag = (
-                "--plane" if (option.name, value) == ("geographic", False) else _flag(option.name)
-            )
-            raise OptionError(
-                f"{flag} does not apply to {file}, whose format is {format}; it is for {takers}"
-            )

@@ -8,8 +8,9 @@ import numpy as np
 from oracle_core.graph.edges import Edges, Vertices
 from oracle_core.graph.numbering import number_vertices
 from oracle_core.readers.columns.points import read_points, require_lon_lat
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.read_options import FOR_NUMBERS, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.document import Document, load_document
 from oracle_core.readers.text.id_cells import refuse_repeats
@@ -21,6 +22,7 @@ _MOST_ISOLATED = 1 << 22  # so that a few bytes cannot claim gigabytes
 _COMMENTS = list(b"\0c%#")
 _MICRO = 1e6
 _PROBLEM = re.compile(rb"(?im)^[ \t]*p[ \t]+(aux|sp)\b")
+_FIRST_ARC = re.compile(rb"(?i)(\s|c(\s[^\n]*)??\n)*+a[ \t]+\d+[ \t]+\d+[ \t]+\S")
 _LONGEST_TITLE = 2000
 
 
@@ -30,7 +32,8 @@ class _Listing(NamedTuple):
     declared: list[int]  # the numbers on that line
 
 
-def read_dimacs(document: Document, options: Options) -> Reading:
+def read_dimacs(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     arcs = _listing(document, "p sp VERTICES ARCS", "a TAIL HEAD WEIGHT")
     named = arcs.columns[:2]
     if options.coordinates is not None:
@@ -134,3 +137,16 @@ def _are_microdegrees(points: Floats, edges: Edges, file: Document, degrees: boo
     # Projected metres stay below ten million, and a road is seldom a tenth of a degree long.
     steps = np.abs(points[edges.tail] - points[edges.head]).max(axis=1)
     return bool(size.max() > 10 * _MICRO and len(steps) and np.median(steps) < _MICRO / 10)
+
+
+def _starts_with_arc(start: Document, options: Options, _named: str | None) -> bool:
+    return options.source is None and bool(_FIRST_ARC.match(start.text))
+
+
+READER = Reader(
+    read_dimacs,
+    FOR_NUMBERS | {"coordinates"},
+    sign=rb"(?im)^[ \t]*p[ \t]+sp[ \t]+\d+[ \t]+\d+[ \t]*$",
+    resembles=_starts_with_arc,
+    suffixes=(".gr",),
+)

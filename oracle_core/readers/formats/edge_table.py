@@ -1,5 +1,6 @@
 """A table of edges, with an optional table of nodes."""
 
+import re
 from collections.abc import Sequence
 
 from oracle_core.errors import OptionError
@@ -8,14 +9,16 @@ from oracle_core.graph.edges import FORWARD, Vertices
 from oracle_core.readers.columns import edge_columns
 from oracle_core.readers.columns.end_points import coordinates_from_edges, corner_columns
 from oracle_core.readers.columns.nodes import Nodes, join, read_nodes
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.read_options import FOR_TABLES, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.delimited import Table, find_table, first_fields, numbered_table
 from oracle_core.readers.text.document import Document, load_document
 
 
-def read_edge_table(document: Document, options: Options) -> Reading:
+def read_edge_table(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     if options.coordinates is None and (options.node_id or options.x or options.y):
         raise OptionError("--node-id, --x and --y are for a node table; give it with --coordinates")
     nodes = None if options.coordinates is None else load_document(options.coordinates, options)
@@ -120,3 +123,17 @@ def _node_table(document: Document, options: Options) -> Nodes:
     with document.blamed(table.line):
         name = usual.choose(table.names, usual.NODE_ID, "node-id", options.node_id)
     return read_nodes(table, str(name), options)
+
+
+def _is_table(start: Document, options: Options, named: str | None) -> bool:
+    if named == "csv" or options.source is not None or find_edge_table(start, options):
+        return True
+    return named is None and bool(re.search(rb"[,;\t|]", start.text.lstrip().split(b"\n")[0]))
+
+
+READER = Reader(
+    read_edge_table,
+    FOR_TABLES | {"coordinates"},
+    resembles=_is_table,
+    suffixes=(".csv", ".tsv"),
+)

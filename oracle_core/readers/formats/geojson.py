@@ -15,9 +15,10 @@ from oracle_core.graph.edges import BOTH, Edges, Vertices
 from oracle_core.graph.polylines import Polylines
 from oracle_core.graph.units import choose_digits
 from oracle_core.readers.columns.edge_columns import choose_edge_columns, read_edges
+from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.formats.geojson_features import Features, read_features
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.read_options import FOR_ATTRIBUTES, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Attributes
 from oracle_core.readers.text.document import Document
 from oracle_core.support.arrays import Array, Floats, Int64s
@@ -35,7 +36,8 @@ class _Stretches(NamedTuple):
     vertex: Array  # at each point where a stretch begins or ends
 
 
-def read_geojson(document: Document, options: Options) -> Reading:
+def read_geojson(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     if options.metric not in (None, "length") or (options.metric and options.weight):
         raise OptionError("GeoJSON takes either --metric length or --weight PROPERTY")
     features = read_features(document)
@@ -142,3 +144,11 @@ def _shared(total: Array, owner: Int64s, length: Floats) -> Array:
     ticks = np.rint(total[owner].clip(-1e100, 1e100) * covered.clip(0, 1) * scale)
     before = np.where(np.diff(owner, prepend=-1) != 0, 0, np.roll(ticks, 1))
     return np.asarray((ticks - before) / scale)
+
+
+READER = Reader(
+    read_geojson,
+    FOR_ATTRIBUTES - {"unweighted"} | {"metric"},
+    sign=rb'\A[\s\x1e]*(\[\s*)?\{\s*"',
+    suffixes=(".geojson", ".json"),
+)

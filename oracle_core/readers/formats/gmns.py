@@ -1,43 +1,32 @@
 """The General Modeling Network Specification: link.csv, node.csv and perhaps geometry.csv."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 
 from oracle_core.errors import InputError
 from oracle_core.graph.attributes import GEOMETRY, candidates, spelled_like
 from oracle_core.readers.columns.edge_columns import read_lines
+from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.files import File, bare_name
 from oracle_core.readers.formats.edge_table import edge_table, read_tables
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.read_options import FOR_TABLES, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.delimited import find_table
 from oracle_core.readers.text.document import Document, decode
 from oracle_core.readers.text.id_cells import identify, refuse_repeats
 from oracle_core.support.arrays import Array
 
-_TABLE = re.compile(r"(link|node|geometry|movement)s?\.(csv|tsv|txt)")
+_TABLE = r"(link|node|geometry|movement)s?\.(csv|tsv|txt)"
 
 
-def role_of(name: str) -> str | None:
-    match = _TABLE.fullmatch(bare_name(name))
-    return match[1] if match else None
-
-
-def tables_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(path for path in folder.iterdir() if role_of(path.name))
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}") from None
-
-
-def read_gmns(place: str, files: list[File], options: Options) -> Reading:
+def read_gmns(dataset: Dataset, options: Options) -> Reading:
+    place = dataset.path
     found: dict[str, File] = {}
-    for file in files:
-        role = role_of(file.name)
-        if role and found.setdefault(role, file) is not file:
+    for file in dataset.files(_TABLE):
+        match = re.fullmatch(_TABLE, bare_name(file.name))
+        if match and found.setdefault(role := match[1], file) is not file:
             raise InputError(f"{place}: {found[role].name} and {file.name} are both {role} tables")
     if "link" not in found:
         cause = "there is no link.csv, so this is not a GMNS network; name the graph's file"
@@ -75,3 +64,6 @@ def _geometries(document: Document, wanted: Cells, options: Options) -> Array:
     by_id[listed] = geometry.texts()
     texts[drawn] = by_id[used]
     return texts
+
+
+READER = Reader(read_gmns, FOR_TABLES, member=r"links?\.(csv|tsv|txt)", companions=_TABLE)

@@ -12,8 +12,9 @@ from oracle_core.graph.crs import is_lon_lat
 from oracle_core.graph.edges import BOTH, FORWARD
 from oracle_core.readers.columns import edge_columns
 from oracle_core.readers.columns.nodes import join, read_nodes
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.read_options import FOR_ATTRIBUTES, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Attributes
 from oracle_core.readers.text.document import Document
 
@@ -25,7 +26,8 @@ _DIRECTIONS |= {"undirected": BOTH, "false": BOTH, "0": BOTH}
 _LONGEST_DEFAULT = 1000
 
 
-def read_graphml(document: Document, options: Options) -> Reading:
+def read_graphml(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     collector = _Collector(document)
     node_rows, edge_rows = collector.records("node"), collector.records("edge")
     if not node_rows.rows:
@@ -162,3 +164,11 @@ class _Collector:
     @staticmethod
     def _name_of(key: dict[str, str]) -> str:
         return key.get("attr.name", key.get("id", ""))
+
+
+READER = Reader(
+    read_graphml,
+    FOR_ATTRIBUTES | {"x", "y"},
+    sign=rb"(?s)\A\s*(?=<).*?<(\w{1,20}:)?graphml[\s>]",
+    suffixes=(".graphml",),
+)

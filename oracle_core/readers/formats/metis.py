@@ -5,12 +5,15 @@ three digits say whether there are vertex sizes, vertex weights and edge weights
 also uses FORMAT 100 for a graph with loops or parallel edges, and then EDGES counts the neighbours.
 """
 
+import re
+
 import numpy as np
 
 from oracle_core.graph.edges import Edges, Vertices
 from oracle_core.readers.columns.points import read_points, require_lon_lat
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.read_options import FOR_NUMBERS, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.document import Document, load_document
 from oracle_core.readers.text.numbers import integers, numbers
@@ -22,9 +25,11 @@ _HEADER = (
     "(for a plain list of edges, give --source 1 --target 2 and perhaps --weight 3)"
 )
 _COMMENTS = list(b"%#")
+_FIRST_LINE = re.compile(rb"(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
 
 
-def read_metis(document: Document, options: Options) -> Reading:
+def read_metis(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     words = Words(document)
     initials = words.initials()
     lines = np.flatnonzero(~np.isin(initials, _COMMENTS))
@@ -101,3 +106,15 @@ def _vertices(count: int, options: Options) -> Vertices:
     if options.geographic:
         require_lon_lat(x, y, points)
     return Vertices(ids, points, bool(options.geographic))
+
+
+def _starts_with_counts(start: Document, options: Options, named: str | None) -> bool:
+    return named != "csv" and options.source is None and bool(_FIRST_LINE.match(start.text))
+
+
+READER = Reader(
+    read_metis,
+    FOR_NUMBERS | {"coordinates"},
+    resembles=_starts_with_counts,
+    suffixes=(".graph", ".metis"),
+)

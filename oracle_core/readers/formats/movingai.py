@@ -6,8 +6,9 @@ import re
 import numpy as np
 
 from oracle_core.graph.edges import BOTH, Edges, Vertices
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.reading import Reading
+from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.read_options import FOR_TEXT, Options
+from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.document import Document
 from oracle_core.support.arrays import Bytes
 
@@ -19,7 +20,8 @@ _SIZE = re.compile(rb"(HEIGHT|WIDTH)\s+([1-9]\d{0,8})(?:\.0+)?")
 _RESOLUTION = 1e-8  # of √2: the published lengths have eight decimals
 
 
-def read_movingai(document: Document, options: Options) -> Reading:
+def read_movingai(dataset: Dataset, options: Options) -> Reading:
+    document = dataset.document
     terrain = _terrain(document)
     y, x = np.nonzero(terrain)
     if len(x) == 0:
@@ -74,3 +76,11 @@ def _size(document: Document, header: list[tuple[int, bytes]]) -> tuple[int, int
     if len(sizes) < 2:
         raise document.error(header[-1][0], "a positive `height` and `width` must precede `map`")
     return sizes[b"HEIGHT"], sizes[b"WIDTH"]
+
+
+READER = Reader(
+    read_movingai,
+    FOR_TEXT | {"neighbours"},
+    sign=rb"(?im)^[ \t]*(height|width)[ \t]+\d+\s+(height|width)[ \t]+\d+\s+map\s",
+    suffixes=(".map",),
+)

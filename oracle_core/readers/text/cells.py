@@ -7,9 +7,10 @@ from typing import Protocol, Self
 import numpy as np
 
 from oracle_core.errors import InputError
+from oracle_core.readers.text.digits import Digits, read_digits
 from oracle_core.readers.text.document import Document
+from oracle_core.readers.text.spans import gather, group
 from oracle_core.support.arrays import Array, Bools, Bytes, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Cells:
     def joined(self) -> bytes:
         """The cells, each followed by a zero byte, which text cannot hold."""
         joined = np.zeros(np.sum(self.end - self.start) + len(self), np.uint8)
-        _gather(self.data, self.start, self.end, joined)
+        gather(self.data, self.start, self.end, joined)
         return joined.tobytes()
 
     def texts(self) -> list[str]:
@@ -60,13 +61,16 @@ class Cells:
             return [t[1:-1].replace('""', '"').strip() if t[:1] == '"' else t for t in texts]
         return texts
 
+    def digits(self) -> Digits:
+        return read_digits(self.data, self.start, self.end)
+
     def distinct(self) -> tuple[Self, Int32s]:
         """The first cell of each spelling, and which of those each cell repeats."""
         kind, example = np.empty((2, len(self)), np.int32)
         size = 1 << 12
         while True:  # a table that is no larger than it must be stays in the cache
             table = np.full(size, -1, np.int64)
-            count = _group(self.data, self.start, self.end, table, (kind, example))
+            count = group(self.data, self.start, self.end, table, kind, example)
             if count >= 0:
                 return self.select(example[:count]), kind
             size *= 4
@@ -120,46 +124,3 @@ class Attributes:
 
     def first_row(self) -> dict[str, str]:
         return self.defaults | self.rows[0] if self.rows else {}
-
-
-@hot_kernel
-def _gather(data: Bytes, start: Int64s, end: Int64s, joined: Bytes) -> None:
-    size = 0
-    for row in range(len(start)):
-        for offset in range(start[row], end[row]):
-            joined[size] = data[offset]
-            size += 1
-        size += 1
-
-
-@hot_kernel
-def _group(
-    data: Bytes, start: Int64s, end: Int64s, table: Int64s, result: tuple[Int32s, Int32s]
-) -> int:
-    """The number of spellings, or -1 if the table is too small. It holds hash << 31 | kind."""
-    kind, example = result
-    count = 0
-    for row in range(len(start)):
-        size = code = end[row] - start[row]
-        for offset in range(start[row], end[row]):
-            code = (code ^ data[offset]) * 0x100000001B3
-        code = (code ^ (code >> 29)) * 0x2545F4914F6CDD1D
-        code = (code >> 32) & 0xFFFFFFFF
-        slot = code & (len(table) - 1)
-        while table[slot] >= 0:
-            other = example[table[slot] & 0x7FFFFFFF] if table[slot] >> 31 == code else -1
-            if other >= 0 and end[other] - start[other] == size:
-                same = 0
-                while same < size and data[start[row] + same] == data[start[other] + same]:
-                    same += 1
-                if same == size:
-                    break
-            slot = (slot + 1) & (len(table) - 1)
-        if table[slot] < 0:
-            if 2 * count > len(table):
-                return -1
-            table[slot] = code << 31 | count
-            example[count] = row
-            count += 1
-        kind[row] = table[slot] & 0x7FFFFFFF
-    return count

@@ -45,10 +45,15 @@ class Table:
         slot[[self.names.index(name) for name in wanted]] = range(len(wanted))
         document = self.document
         self._refuse_totals()
-        starts, ends = split_fields(document, self.body, self.delimiter, slot)
+        fields = split_fields(document.text, self.body, self.delimiter, slot)
+        if fields.fault:
+            offset, cause = fields.fault
+            raise document.error(document.line_at(offset), cause)
+        document.notes["comment lines, skipped"] += fields.comments
+        document.notes["quoted values that span several lines"] += fields.multiline
         return {
             name: Cells(document, _label(name), document.text, start, end, quoted=True)
-            for name, start, end in zip(wanted, starts, ends, strict=True)
+            for name, start, end in zip(wanted, fields.start, fields.end, strict=True)
         }
 
     def first_row(self) -> dict[str, str]:

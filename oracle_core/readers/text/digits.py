@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.readers.text.cells import Cells
 from oracle_core.support.arrays import Bytes, Int64s
 from oracle_core.support.jit import hot_kernel
 
@@ -27,14 +26,15 @@ class Digits(NamedTuple):
     form: Bytes
 
 
-def read_digits(cells: Cells) -> Digits:
-    digits = Digits(np.zeros(len(cells), np.int64), *np.zeros((2, len(cells)), np.uint8))
-    _scan(cells.data, cells.start, cells.end, digits)
+def read_digits(data: Bytes, start: Int64s, end: Int64s) -> Digits:
+    digits = Digits(np.zeros(len(start), np.int64), *np.zeros((2, len(start)), np.uint8))
+    _scan(data, start, end, digits)
     return digits
 
 
 @hot_kernel
 def _scan(data: Bytes, start: Int64s, end: Int64s, digits: Digits) -> None:
+    """Fills row i of `digits`, which starts as zeros, from the cell `data[start[i]:end[i]]`."""
     for row in range(len(start)):
         begin, stop = start[row], end[row]
         sign = data[begin] if begin < stop else _ZERO

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.readers.text.document import Document
 from oracle_core.support.arrays import Bytes, Int64s
 from oracle_core.support.jit import helper, hot_kernel
 
@@ -24,34 +23,40 @@ _OFFSET, _COMMENTS, _MULTILINE = range(3)
 
 class _Spans(NamedTuple):
     slot: Int64s  # for each field of a row, its row of `start` and `end`; or -1
-    start: Int64s
+    start: Int64s  # [slot, row]: the offset of the field's first byte
     end: Int64s
-    report: Int64s
+    report: Int64s  # the offset of the last row begun; the counts of comments and multi-line values
 
 
-def split_fields(
-    document: Document, offset: int, delimiter: str, slot: Int64s
-) -> tuple[Int64s, Int64s]:
-    """The starts and ends of the wanted fields. A space as delimiter is any run of blanks.
+class FieldSpans(NamedTuple):
+    start: Int64s  # [slot, row]
+    end: Int64s
+    comments: int
+    multiline: int  # quoted values that span several lines
+    fault: tuple[int, str] | None  # the offset of the row at which splitting stopped, and why
+
+
+def split_fields(text: bytes, offset: int, delimiter: str, slot: Int64s) -> FieldSpans:
+    """The spans of the wanted fields. A space as delimiter is any run of blanks.
 
     A field's span leaves out its quotes, unless there are doubled ones inside.
     """
-    shape = (slot.max() + 1, document.text.count(b"\n", offset) + 1)
-    spans = _Spans(
-        slot, np.empty(shape, np.int64), np.empty(shape, np.int64), np.zeros(3, np.int64)
-    )
-    rows = _split(document.data, offset, ord(delimiter), spans)
-    if rows < 0:
-        line = document.line_at(spans.report[_OFFSET])
-        raise document.error(line, _CAUSES[rows].format(len(slot), delimiter))
-    document.notes["comment lines, skipped"] += int(spans.report[_COMMENTS])
-    document.notes["quoted values that span several lines"] += int(spans.report[_MULTILINE])
-    return spans.start[:, :rows], spans.end[:, :rows]
+    shape = (slot.max() + 1, text.count(b"\n", offset) + 1)
+    start, end, report = np.empty(shape, np.int64), np.empty(shape, np.int64), np.zeros(3, np.int64)
+    spans = _Spans(slot, start, end, report)
+    rows = _split(np.frombuffer(text, np.uint8), offset, ord(delimiter), spans)
+    fault = (report[_OFFSET], _CAUSES[rows].format(len(slot), delimiter)) if rows < 0 else None
+    comments, multiline = int(report[_COMMENTS]), int(report[_MULTILINE])
+    return FieldSpans(start[:, :rows], end[:, :rows], comments, multiline, fault)
 
 
 @hot_kernel
 def _split(data: Bytes, at: int, delimiter: int, spans: _Spans) -> int:
-    slot, starts, ends, report = spans
+    """Fills `spans` from the text `data[at:]`. Returns the number of rows, or a key of `_CAUSES`.
+
+    Rows whose fields are all empty are dropped, and a row that is too short gets empty fields.
+    """
+    slot, starts, ends, report = spans.slot, spans.start, spans.end, spans.report
     size, rows = len(data), 0
     other_delimiter = _TAB if delimiter == _SPACE else delimiter
     while at < size:
@@ -107,11 +112,13 @@ def _split(data: Bytes, at: int, delimiter: int, spans: _Spans) -> int:
 
 @helper
 def _is_padding(byte: int, delimiter: int) -> bool:
+    """A blank, unless it is the tab that separates fields."""
     return byte == _SPACE or (byte == _TAB and delimiter != _TAB)
 
 
 @helper
 def _ends_field(byte: int, delimiter: int, other_delimiter: int) -> bool:
+    """Without branches, since it is asked of every byte."""
     return (byte == delimiter) | (byte == _NEWLINE) | (byte == other_delimiter)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from oracle_core.graph.numbering import number_vertices
 from oracle_core.readers.text.cells import Cells
-from oracle_core.readers.text.digits import PADDED, read_digits
+from oracle_core.readers.text.digits import PADDED
 from oracle_core.readers.text.spellings import Spellings
 from oracle_core.support.arrays import Array, Int32s, Int64s
 
@@ -24,7 +24,7 @@ def identify(columns: Sequence[Cells]) -> tuple[Array, list[Int32s]]:
 
 def _plain_integers(cells: Cells) -> Int64s | None:
     """None unless each is an integer as a program writes it, perhaps with `.0`."""
-    mantissa, places, form = read_digits(cells)
+    mantissa, places, form = cells.digits()
     if np.any(form >= PADDED) or np.any(places >= 3):
         return None
     if not places.any():

@@ -7,7 +7,7 @@ import numpy as np
 
 from oracle_core.graph.columns import EXACT_FLOATS
 from oracle_core.readers.text.cells import Cells
-from oracle_core.readers.text.digits import COMMA, GROUPED, LONG, POINT, STRANGE, read_digits
+from oracle_core.readers.text.digits import COMMA, GROUPED, LONG, POINT, STRANGE
 from oracle_core.support.arrays import Array, Bytes, Int64s
 
 _POWERS = np.array([float(10**places) for places in range(19)])
@@ -24,7 +24,7 @@ _BLOCK = 1 << 16
 
 def numbers(cells: Cells) -> Array:
     """int64 if all are whole, and otherwise finite float64, correctly rounded."""
-    mantissa, places, form = read_digits(cells)
+    mantissa, places, form = cells.digits()
     if np.all(form & (POINT | COMMA | LONG | STRANGE) == 0):
         return mantissa
     mark = cells.document.decimal or _proved_mark(cells, form) or _usual_mark(cells, mantissa, form)

@@ -11,7 +11,7 @@ import numpy as np
 from oracle_core.errors import InputError
 from oracle_core.graph.attributes import MISSING
 from oracle_core.readers.text.cells import Cells
-from oracle_core.readers.text.digits import STRANGE, read_digits
+from oracle_core.readers.text.digits import STRANGE
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
@@ -108,4 +108,4 @@ def _concatenated(columns: list[Cells]) -> Cells:
 
 def _may_be_numbers(cells: Cells) -> list[int]:
     exotic_padding = (cells.data[cells.start] | cells.data[cells.end - 1]) >= 0x80
-    return list(np.flatnonzero((read_digits(cells).form & STRANGE == 0) | exotic_padding).tolist())
+    return list(np.flatnonzero((cells.digits().form & STRANGE == 0) | exotic_padding).tolist())

@@ -62,7 +62,7 @@ def places(graph):
     return dict(zip(graph.ids.tolist(), map(tuple, graph.coordinates.tolist()), strict=True))
 
 
-def course(graph, source, target):
+def inner_points(graph, source, target):
     """The inner points of the first arc between two ids."""
     arc = np.flatnonzero((graph.ids[graph.tail] == source) & (graph.ids[graph.head] == target))[0]
     shape = graph.shapes.of_arc[arc]

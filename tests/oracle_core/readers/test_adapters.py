@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from oracle_core import Graph, OracleError
-from tests.oracle_core.readers.support import arcs, course, noted, places
+from tests.oracle_core.readers.support import arcs, inner_points, noted, places
 
 
 @pytest.mark.parametrize("layout", ["coo", "csr", "csc", "lil"])
@@ -58,7 +58,7 @@ def test_an_osmnx_multigraph():
     graph = Graph.from_networkx(roads, weight="travel_time")
     assert (arcs(graph), graph.secondary.tolist()) == ([(2**40, 5, 9), (2**40, 5, 20)], [90.5, 70])
     assert (graph.unit, graph.geographic, graph.streets.names) == ("seconds", True, ["", "A; B"])
-    assert course(graph, 2**40, 5) == [[7.123456789012345, 50.25]]
+    assert inner_points(graph, 2**40, 5) == [[7.123456789012345, 50.25]]
 
 
 def test_networkx_without_weights():

@@ -15,8 +15,9 @@ import pytest
 from app.cli import inputs
 from oracle_core import OracleError, read_graph
 from oracle_core.readers import input_files
-from oracle_core.readers.read_options import FORMATS, Options
-from tests.oracle_core.readers.support import SAMPLES, arcs, course, noted, summary
+from oracle_core.readers.read_options import Options
+from oracle_core.readers.registry import FORMATS
+from tests.oracle_core.readers.support import SAMPLES, arcs, inner_points, noted, summary
 
 OSM = """<?xml version="1.0"?><osm version="0.6">
 <node id="1" lon="7" lat="50"/><node id="2" lon="7.01" lat="50"/>
@@ -223,7 +224,7 @@ def test_gmns_links_may_have_their_own_geometry_or_refer_to_one(files):
         "geometry.csv": 'geometry_id,geometry\na,"LINESTRING (0 0, 2 1, 4 0)"\n',
     }
     graph = files.read("net.zip", zipped(tables))
-    assert (course(graph, 1, 2), course(graph, 2, 1)) == ([[2, 1]], [[2, -1]])
+    assert (inner_points(graph, 1, 2), inner_points(graph, 2, 1)) == ([[2, 1]], [[2, -1]])
 
 
 @pytest.mark.parametrize("option", ["delimiter", "encoding", "unit", "profile", "coordinates"])

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from tests.oracle_core.readers.support import arcs, collection, course, line, noted, places
+from tests.oracle_core.readers.support import arcs, collection, inner_points, line, noted, places
 
 DEGREE = 6_371_008.8 * math.pi / 180
 
@@ -20,7 +20,7 @@ def test_lines_join_where_they_share_a_point_and_not_where_they_cross(files):
     ]  # fmt: skip
     forward = [(0, 1, 2), (1, 2, 3), (1, 3, 1), (1, 4, 1), (5, 6, 2)]
     assert arcs(graph) == sorted(forward + [(v, u, length) for u, v, length in forward])
-    assert (course(graph, 0, 1), course(graph, 2, 1)) == ([[1, 0]], [[3, 0]])
+    assert (inner_points(graph, 0, 1), inner_points(graph, 2, 1)) == ([[1, 0]], [[3, 0]])
     assert graph.streets.name_of_arc.sum() == 4
 
 
@@ -38,7 +38,7 @@ def test_a_line_cut_at_the_antimeridian_is_joined_again(files):
     graph = files.read("a.geojson", collection(halves))
     assert [arc[:2] for arc in arcs(graph)] == [(0, 1), (1, 0), (1, 2), (2, 1)]
     assert graph.weight == pytest.approx([DEGREE] * 4)
-    assert course(graph, 1, 2) == [[-179.5, 0], [-179.25, 0]]
+    assert inner_points(graph, 1, 2) == [[-179.5, 0], [-179.25, 0]]
     assert plane(files, halves).vertex_count == 4
 
 

@@ -4,7 +4,15 @@ import networkx as nx
 import pytest
 
 from oracle_core import Graph
-from tests.oracle_core.readers.support import GRAPHML, arcs, collection, course, line, noted, places
+from tests.oracle_core.readers.support import (
+    GRAPHML,
+    arcs,
+    collection,
+    inner_points,
+    line,
+    noted,
+    places,
+)
 
 
 def written(graph):
@@ -16,13 +24,13 @@ def written(graph):
 def test_directions_defaults_and_geometry(files):
     graph = files.read("a.graphml", GRAPHML)
     assert arcs(graph) == [("b", "c", 2.5), ("b", "é", 9), ("é", "b", 9)]
-    assert course(graph, "é", "b") == [[1, 1], [3, 1]]
-    assert course(graph, "b", "é") == [[3, 1], [1, 1]]
+    assert inner_points(graph, "é", "b") == [[1, 1], [3, 1]]
+    assert inner_points(graph, "b", "é") == [[3, 1], [1, 1]]
 
 
 def test_a_geometry_in_another_system_is_left_out(files):
     graph = files.read("a.graphml", GRAPHML.replace("4 0, 3 1, 1 1, 0 0", "904 0, 903 1, 900 0"))
-    assert (course(graph, "é", "b"), noted(graph, "far from")) == ([], 1)
+    assert (inner_points(graph, "é", "b"), noted(graph, "far from")) == ([], 1)
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])

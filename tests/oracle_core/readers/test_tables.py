@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.oracle_core.readers.support import SAMPLES, arcs, course, noted, places, summary
+from tests.oracle_core.readers.support import SAMPLES, arcs, inner_points, noted, places, summary
 
 CLEAN = "source,target,weight\n1,2,1.5\n2,12,1250\n"
 
@@ -187,7 +187,7 @@ def test_coordinates_from_the_edges_themselves(files):
     assert places(files.read("a.tsv", SAMPLES["costs.tsv"])) == {5: (0, 0), 6: (0, 1), 10: (4, 1)}
     graph = files.read("a.csv", SAMPLES["drawn.csv"], undirected=True)
     assert places(graph) == {1: (0, 0), 2: (3, 3), 3: (4, 4)}
-    assert (course(graph, 2, 1), graph.streets.names) == ([[1, 2]], ["", "Rue"])
+    assert (inner_points(graph, 2, 1), graph.streets.names) == ([[1, 2]], ["", "Rue"])
     partly = files.read("a.csv", SAMPLES["drawn.csv"] + "3,4,1,,0102000020E6\n")
     assert partly.coordinates is None
     assert (noted(partly, "not one line"), noted(partly, "no geometry reaches")) == (1, 1)
@@ -222,7 +222,7 @@ def test_the_table_of_osm2pgrouting(files):
     )
     graph = files.read("ways.csv", text, weight="length_m", oneway="oneway")
     assert (arcs(graph), graph.unit, graph.notes) == ([(2, 1, 700)], "meters", {})
-    assert (places(graph), course(graph, 2, 1)) == ({1: (8, 47), 2: (8.2, 47)}, [[8.1, 47.2]])
+    assert (places(graph), inner_points(graph, 2, 1)) == ({1: (8, 47), 2: (8.2, 47)}, [[8.1, 47.2]])
     assert files.read("ways.csv", text, weight="length").unit == "weight"  # it is in degrees
 
 
@@ -243,7 +243,7 @@ def test_well_known_binary_is_read_like_its_text(files, text, inner, byte_order,
     binary = shapely.to_wkb(shapely.from_wkt(text), True, 4, byte_order, flavor=flavor)
     for geometry in (text, binary):
         graph = files.read("a.csv", f'u,v,geom\n1,2,"{geometry}"\n')
-        assert (graph.shapes and course(graph, 1, 2)) == inner
+        assert (graph.shapes and inner_points(graph, 1, 2)) == inner
         assert noted(graph, "not one line") == (inner is None)
 
 
