@@ -1,5 +1,7 @@
 """The options of `read_graph`. Each is declared once, and the command line's flags follow."""
 
+# ruff: noqa: RUF009
+
 import codecs
 import math
 import os
