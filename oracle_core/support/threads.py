@@ -84,6 +84,3 @@ def _take(pending: deque[_Item]) -> _Item | None:
         return pending.popleft()
     except IndexError:
         return None
-
-
-Crew = ThreadPool

@@ -24,17 +24,17 @@ _CORNER_BITS = 39  # a triangle's three corners, with its share of their records
 _WORKING_BYTES = 1500  # per node, beside the result, on a grid of a million
 
 
-class _Census(NamedTuple):
+class _PieceCounts(NamedTuple):
     """One value per piece. A root is its own parent."""
 
     parent: Int64s
     is_floor: Bools
     size: Int64s
-    sources: Int64s
-    edges: Floats
+    sources: Int64s  # its sites, or for a floor its leaf's vertices
+    edges: Floats  # within it
     zones: Int64s  # of its ancestors
     key_bits: Floats  # of a distance across it
-    degree: float
+    degree: float  # the mean, of the whole graph
 
 
 class _TableSizes(NamedTuple):
@@ -44,41 +44,43 @@ class _TableSizes(NamedTuple):
 
 
 def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> Estimate:
-    census = _census(network, bisection, layout)
-    tables = _ring_tables(census, layout)
-    diagrams, sets = _diagram_counts(census, layout)
-    live = _live_sites(census)
+    pieces = _count_pieces(network, bisection, layout)
+    tables = _ring_tables(pieces, layout)
+    diagrams, sets = _diagram_counts(pieces, layout)
+    live = _live_sites(pieces)
     most_bitmaps = 6.2 * live + 1  # few sites leave few ways for zones to differ
-    bitmaps = most_bitmaps * -np.expm1(-census.zones / most_bitmaps)
-    entry_bits = np.log2(census.sources + 1) + census.key_bits + bitmaps + 1
-    searched = _searched_share(census, live, layout)
+    bitmaps = most_bitmaps * -np.expm1(-pieces.zones / most_bitmaps)
+    entry_bits = np.log2(pieces.sources + 1) + pieces.key_bits + bitmaps + 1
+    searched = _searched_share(pieces, live, layout)
     triangle_bits = 5 * np.log2(live + 1) + _CORNER_BITS + 64 / np.maximum(live, 1)
     search_bits = (
-        searched * diagrams * live * triangle_bits + _forked(census, searched) * tables.fork_bits
+        searched * diagrams * live * triangle_bits + _forked(pieces, searched) * tables.fork_bits
     )
     bits = tables.bits + diagrams * live * entry_bits + search_bits
     words = len(bits) * PIECE_SIZE + tables.blocks * BLOCK_SIZE + sets * DIAGRAMS_SIZE
     ints = (
         4 * network.topology.node_count
         + len(network.topology.head)
-        + 3 * census.sources[~census.is_floor].sum()
+        + 3 * pieces.sources[~pieces.is_floor].sum()
     )
     size = int(bits.sum() / 8 + 8 * words + 4 * ints)
-    query = _query_seconds(census, live, searched, layout)
-    seconds = _build_seconds(census, diagrams, live * searched)
+    query = _query_seconds(pieces, live, searched, layout)
+    seconds = _build_seconds(pieces, diagrams, live * searched)
     return Estimate(size, query, seconds, size + _WORKING_BYTES * network.topology.node_count)
 
 
-def _census(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _Census:
+def _count_pieces(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _PieceCounts:
     plane, pieces = renumber(network.topology, bisection.order)[0], divide(bisection, layout)
-    rows = [(p.begin, p.end, (p.parent or p).number, len(p.zone_starts)) for p in pieces]
-    begin, end, parent, own_zones = np.array(rows, np.int32).T.copy()
+    begin = np.array([piece.begin for piece in pieces], np.int32)
+    end = np.array([piece.end for piece in pieces], np.int32)
+    parent = np.array([(piece.parent or piece).number for piece in pieces], np.int32)
+    own_zones = np.array([len(piece.zone_starts) for piece in pieces], np.int32)
     sites, size = np.diff(exits_before(plane, begin, end)), (end - begin).astype(np.int64)
     zones, is_root = np.zeros(len(pieces), np.int64), parent == np.arange(len(pieces))
     for _ in range(len(layout.levels) + 1):
         zones = np.where(is_root, 0, zones[parent] + own_zones[parent])
     scale = np.log2(np.maximum(size, 1) / network.topology.node_count) * 0.39
-    return _Census(
+    return _PieceCounts(
         parent=parent.astype(np.int64),
         is_floor=size == 0,
         size=size,
@@ -90,19 +92,19 @@ def _census(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _C
     )
 
 
-def _ring_tables(census: _Census, layout: VoronoiLayout) -> _TableSizes:
+def _ring_tables(pieces: _PieceCounts, layout: VoronoiLayout) -> _TableSizes:
     """Steps change more often with more cycles and sources, and nearer to the piece."""
-    parent, splitting = census.parent, Splitting(layout.row, layout.fanout)
-    ring = census.size[parent] - census.size
-    nodes = ring + census.sources[parent]
-    cycles = np.maximum(census.edges[parent] - census.edges - ring, 0) + census.sources[parent]
-    changes = 0.46 * (cycles / np.maximum(nodes, 1)) ** 0.18 * census.degree**0.3
-    changes *= np.where(census.is_floor, 4, census.sources / (census.sources + 3.4))
-    changes *= ((census.size + 1) / (ring + 1)) ** 0.15
-    changes *= np.maximum(census.sources / 256, 1) ** -0.5  # long paths from neighbours merge
+    parent, splitting = pieces.parent, Splitting(layout.row, layout.fanout)
+    ring = pieces.size[parent] - pieces.size
+    nodes = ring + pieces.sources[parent]
+    cycles = np.maximum(pieces.edges[parent] - pieces.edges - ring, 0) + pieces.sources[parent]
+    changes = 0.46 * (cycles / np.maximum(nodes, 1)) ** 0.18 * pieces.degree**0.3
+    changes *= np.where(pieces.is_floor, 4, pieces.sources / (pieces.sources + 3.4))
+    changes *= ((pieces.size + 1) / (ring + 1)) ** 0.15
+    changes *= np.maximum(pieces.sources / 256, 1) ** -0.5  # long paths from neighbours merge
     bits, fork_bits, block_count = np.zeros(len(ring)), np.zeros(len(ring)), 0
-    step_bits = 2.4 * np.log2(census.degree)
-    kind = np.where(census.is_floor, -census.sources, census.sources)
+    step_bits = 2.4 * np.log2(pieces.degree)
+    kind = np.where(pieces.is_floor, -pieces.sources, pieces.sources)
     for value in np.unique(kind[kind != 0]).tolist():
         which, sources = np.flatnonzero(kind == value), abs(value)
         blocks = plan_blocks(sources, splitting.for_floor() if value < 0 else splitting)
@@ -113,7 +115,7 @@ def _ring_tables(census: _Census, layout: VoronoiLayout) -> _TableSizes:
             for count in (span * fanout, span)
         )
         members[0] = nodes[which] + 1
-        field_bits = census.key_bits[parent[which]] + np.log2(kept) * (span > 1) + step_bits
+        field_bits = pieces.key_bits[parent[which]] + np.log2(kept) * (span > 1) + step_bits
         bits[which] = (members * fanout * field_bits).sum(axis=0)
         fork_bits[which] = (
             members * (fanout * (2 + 2 * np.log2(members)) + np.log2(members[0]))
@@ -122,48 +124,50 @@ def _ring_tables(census: _Census, layout: VoronoiLayout) -> _TableSizes:
     return _TableSizes(bits, fork_bits, block_count)
 
 
-def _diagram_counts(census: _Census, layout: VoronoiLayout) -> tuple[Floats, int]:
+def _diagram_counts(pieces: _PieceCounts, layout: VoronoiLayout) -> tuple[Floats, int]:
     """How many diagrams lie in each piece's outside, and in how many sets."""
-    diagrams = np.bincount(census.parent, census.sources, len(census.parent)).astype(np.float64)
+    diagrams = np.bincount(pieces.parent, pieces.sources, len(pieces.parent)).astype(np.float64)
     sets = len(diagrams)
     if layout.keeps_levels:
-        is_leaf = np.bincount(census.parent, census.is_floor, len(diagrams)) > 0
-        diagrams = diagrams + census.size * ~is_leaf
+        is_leaf = np.bincount(pieces.parent, pieces.is_floor, len(diagrams)) > 0
+        diagrams = diagrams + pieces.size * ~is_leaf
         sets += int(is_leaf.sum()) * (len(layout.levels) - 1)
-    return diagrams * (census.sources > 0), sets
+    return diagrams * (pieces.sources > 0), sets
 
 
-def _live_sites(census: _Census) -> Floats:
-    live: Floats = 1.34 * census.sources**0.79 * census.degree**-0.09
-    return np.minimum(live, census.sources) * ~census.is_floor
+def _live_sites(pieces: _PieceCounts) -> Floats:
+    live: Floats = 1.34 * pieces.sources**0.79 * pieces.degree**-0.09
+    return np.minimum(live, pieces.sources) * ~pieces.is_floor
 
 
-def _searched_share(census: _Census, live: Floats, layout: VoronoiLayout) -> Floats:
+def _searched_share(pieces: _PieceCounts, live: Floats, layout: VoronoiLayout) -> Floats:
     if layout.scan_limit == 0:
         return (live > 0).astype(np.float64)
     flagged: Floats = 1.3 * live / layout.zones**0.5
     return np.clip(2 * (flagged / layout.scan_limit - 0.75), 0, 1)
 
 
-def _forked(census: _Census, searched: Floats) -> Floats:
+def _forked(pieces: _PieceCounts, searched: Floats) -> Floats:
     """A single searched diagram needs fork indexes all the way up."""
     forked = np.minimum(8 * searched, 1)
-    while (forked > forked[census.parent]).any():
-        np.maximum.at(forked, census.parent, forked)
+    while (forked > forked[pieces.parent]).any():
+        np.maximum.at(forked, pieces.parent, forked)
     return forked
 
 
-def _query_seconds(census: _Census, live: Floats, searched: Floats, layout: VoronoiLayout) -> float:
+def _query_seconds(
+    pieces: _PieceCounts, live: Floats, searched: Floats, layout: VoronoiLayout
+) -> float:
     """For a far pair: a cache miss or so per site on the way up, and far more for a search."""
-    parent, count = census.parent, census.size[census.parent == np.arange(len(live))].sum()
-    on_the_way = census.size / count * (census.sources[parent] == 0 if layout.keeps_levels else 1)
+    parent, count = pieces.parent, pieces.size[pieces.parent == np.arange(len(live))].sum()
+    on_the_way = pieces.size / count * (pieces.sources[parent] == 0 if layout.keeps_levels else 1)
     per_site = 0.015 + searched * (0.4 if layout.scan_limit == 0 else 0.06)
     return float(0.15 + on_the_way @ (0.045 * (live > 0) + per_site * live)) * 1e-6
 
 
-def _build_seconds(census: _Census, diagrams: Floats, searched_sites: Floats) -> float:
-    ring = census.size[census.parent] - census.size
-    batches = ring @ np.ceil(census.sources / LANES)
-    borders = np.sqrt(census.size.max()) * census.degree * diagrams.sum()
+def _build_seconds(pieces: _PieceCounts, diagrams: Floats, searched_sites: Floats) -> float:
+    ring = pieces.size[pieces.parent] - pieces.size
+    batches = ring @ np.ceil(pieces.sources / LANES)
+    borders = np.sqrt(pieces.size.max()) * pieces.degree * diagrams.sum()
     seconds = 2.7e-4 * len(ring) + 1.6e-6 * batches + 7.5e-9 * borders
     return float((seconds + 6e-6 * diagrams @ searched_sites) / min(thread_count(), 4) ** 0.7)

@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.packing import Shelf
+from oracle_core.engines.voronoi.construction.packing import ArrayBuilder
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.renumbering import Plane, inverse
-from oracle_core.engines.voronoi.construction.top_down import Built
+from oracle_core.engines.voronoi.construction.top_down import BuiltPiece
 from oracle_core.engines.voronoi.format.records import (
     BLOCK_SIZE,
     FIRST_PIECE,
     PIECE_SIZE,
+    PLACE_SIZE,
     RESERVED_ROWS,
     Block,
     Diagrams,
     HeaderField,
+    PlaceField,
+    SiteList,
     Tables,
     piece_record,
 )
@@ -22,9 +25,11 @@ from oracle_core.support.arrays import Int32s, Int64s
 from oracle_core.support.jit.bit_fields import SLACK
 
 
-def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, Built]) -> Tables:
+def assemble(
+    plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, BuiltPiece]
+) -> Tables:
     """Empties `built`. The header's settings are left for the caller."""
-    words, ints, bits = Shelf(np.int64), Shelf(np.int32), Shelf(np.uint8)
+    words, ints, bits = ArrayBuilder(np.int64), ArrayBuilder(np.int32), ArrayBuilder(np.uint8)
     header = np.zeros(FIRST_PIECE, np.int64)
     records = np.zeros((len(pieces), PIECE_SIZE), np.int64)
     words.add(header)
@@ -37,10 +42,7 @@ def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, 
     for piece, record in zip(pieces, records, strict=True):
         stored = built.pop(piece.number)
         _describe(piece, len(stored.sites), record, records)
-        tails = plane.head[plane.twin[stored.sites]]
-        record[Field.SITES] = ints.add(
-            np.concatenate((stored.sites, tails, stored.sites.argsort()))
-        )
+        record[Field.SITES] = ints.add(_site_lists(plane, stored.sites))
         record[Field.ZONES] = ints.add(np.array([*piece.zone_starts, piece.end]))
         record[Field.DIAGRAMS] = words.size
         for diagrams in stored.diagrams:
@@ -62,15 +64,26 @@ def assemble(plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, 
 
 
 def _places(order: Int32s, pieces: list[Piece]) -> Int32s:
+    """A PlaceField record for each node of the network."""
     floor = np.empty(len(order), np.int32)
     for piece in pieces:
         if piece.is_floor and piece.parent is not None:
             floor[piece.parent.begin : piece.parent.end] = piece_record(piece.number)
-    vertex = inverse(order)
-    return np.column_stack((vertex, floor[vertex]))
+    places, vertex = np.empty((len(order), PLACE_SIZE), np.int32), inverse(order)
+    places[:, PlaceField.VERTEX], places[:, PlaceField.FLOOR] = vertex, floor[vertex]
+    return places
+
+
+def _site_lists(plane: Plane, sites: Int32s) -> Int32s:
+    lists = np.empty((len(SiteList), len(sites)), np.int32)
+    lists[SiteList.DARTS] = sites
+    lists[SiteList.TAILS] = plane.head[plane.twin[sites]]
+    lists[SiteList.BY_DART] = sites.argsort()
+    return lists
 
 
 def _describe(piece: Piece, sites: int, record: Int64s, records: Int64s) -> None:
+    """Fills the fields of a piece's record that follow from the division alone."""
     record[Field.BEGIN], record[Field.END] = piece.begin, piece.end
     record[Field.ZONE_COUNT] = len(piece.zone_starts)
     record[Field.MEMO] = RESERVED_ROWS + 1  # the row before a piece's sources is its frame

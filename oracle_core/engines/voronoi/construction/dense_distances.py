@@ -13,16 +13,17 @@ import numpy as np
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.network.division.tree import Bisection
 from oracle_core.support.arrays import Array, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus, zero
 
 _WORK_PER_CALL = 1 << 30
+_LOWEST, _HIGHEST = range(2)  # the columns of `reach`, which has a row per vertex
 
 
-class Crossings(NamedTuple):
+class DenseDistances(NamedTuple):
     """Part p lists `vertex[first[p]:first[p + 1]]`: its border, then the rest of its halves'."""
 
-    right: Int32s
+    right: Int32s  # the second half of each part, or -1; the first half is the next part
     first: Int64s
     border_count: Int32s
     vertex: Int32s
@@ -34,15 +35,15 @@ class Crossings(NamedTuple):
 
 class _DistanceScratch(NamedTuple):
     stack: Array  # the distances among the border of each part that waits for its sibling
-    stack_at: Int64s
-    matrix: Array
+    stack_at: Int64s  # of each part
+    matrix: Array  # the distances among the vertices that the part at hand lists, row by row
     place: Int32s  # of each vertex in the list at hand, or -1
-    is_pivot: Int32s
+    is_pivot: Int32s  # for each listed vertex, whether it ends an edge of the cut
 
 
-def cross_parts(
+def find_dense_distances(
     plane: Plane, key: Array, tree: Bisection, pieces: list[int], check: Callable[[], None]
-) -> Crossings:
+) -> DenseDistances:
     """`pieces` are the parts whose distances across are kept."""
     right, border = np.array(tree.right), np.zeros(len(tree.right), np.int32)
     reach, stack_at = np.empty((len(tree.order), 2), np.int32), np.zeros(len(right), np.int64)
@@ -56,47 +57,63 @@ def cross_parts(
         for size in (listed, border * (listed - border), across)
     )
     across_at += inward_at[-1]
-    lists, distance = np.empty((2, first[-1]), np.int32), np.empty(across_at[-1], key.dtype)
-    crossings = Crossings(right, first, border, lists[0], lists[1], inward_at, across_at, distance)
-    _list_borders(tree, reach, crossings)
-    stack, widest = np.empty((stack_at + square).max(), key.dtype), listed.max()
-    place, is_pivot = np.full(len(reach), -1, np.int32), np.empty(widest, np.int32)
-    work, part = (
-        _DistanceScratch(stack, stack_at, np.empty(widest**2, key.dtype), place, is_pivot),
-        len(right),
+    dense = DenseDistances(
+        right=right,
+        first=first,
+        border_count=border,
+        vertex=np.empty(first[-1], np.int32),
+        place_above=np.empty(first[-1], np.int32),
+        inward_at=inward_at,
+        across_at=across_at,
+        distance=np.empty(across_at[-1], key.dtype),
     )
+    _list_borders(tree, reach, dense)
+    work = _DistanceScratch(
+        stack=np.empty((stack_at + square).max(), key.dtype),
+        stack_at=stack_at,
+        matrix=np.empty(listed.max() ** 2, key.dtype),
+        place=np.full(len(reach), -1, np.int32),
+        is_pivot=np.empty(listed.max(), np.int32),
+    )
+    part = len(right)
     while part:
         check()
-        part = _close_parts(plane, key, crossings, work, part)
-    return crossings
+        part = _close_parts(plane, key, dense, work, part)
+    return dense
 
 
 @inline
 def lower_row(row: Array, offset: Key, onward: Array) -> None:
+    """Lowers each distance in `row` to `offset` plus the one in the same column of `onward`."""
     for column in range(len(row)):
         offered, held = plus(offset, onward[column]), row[column]
         row[column] = offered if less(offered, held) else held
 
 
 @inline
-def border_span(crossings: Crossings, part: int) -> slice:
-    return slice(crossings.first[part], crossings.first[part] + crossings.border_count[part])
+def border_span(dense: DenseDistances, part: int) -> slice:
+    """Where a part's border lies in `vertex` and `place_above`."""
+    return slice(dense.first[part], dense.first[part] + dense.border_count[part])
 
 
 @hot_kernel
 def _count_borders(
     plane: Plane, tree: Bisection, reach: Int32s, border: Int32s, stack_at: Int64s
 ) -> None:
-    """`reach` gets each vertex's lowest and highest neighbour."""
+    """Sizes the lists and the stack.
+
+    `reach` gets each vertex's lowest and highest neighbour, `border` the size of each part's
+    border, and `stack_at` where the distances among that border will wait for its sibling's.
+    """
     for vertex in range(len(reach)):
         low = high = vertex
         for dart in range(plane.first[vertex], plane.first[vertex + 1]):
             low, high = min(low, plane.head[dart]), max(high, plane.head[dart])
-        reach[vertex, 0], reach[vertex, 1] = low, high
+        reach[vertex, _LOWEST], reach[vertex, _HIGHEST] = low, high
     for part in range(len(border)):
         begin, end, count = tree.begin[part], tree.end[part], 0
         for vertex in range(begin, end):
-            count += (reach[vertex, 0] < begin) | (reach[vertex, 1] >= end)
+            count += (reach[vertex, _LOWEST] < begin) | (reach[vertex, _HIGHEST] >= end)
         border[part] = count
     for part in range(len(border)):
         right = tree.right[part]
@@ -106,67 +123,70 @@ def _count_borders(
 
 
 @hot_kernel
-def _list_borders(tree: Bisection, reach: Int32s, crossings: Crossings) -> None:
-    first, vertices = crossings.first, crossings.vertex
+def _list_borders(tree: Bisection, reach: Int32s, dense: DenseDistances) -> None:
+    """Fills `vertex` and `place_above`, halves first. `reach` is as `_count_borders` left it."""
+    first, vertices = dense.first, dense.vertex
     for part in range(len(tree.right) - 1, -1, -1):
         if tree.right[part] < 0:
-            if crossings.border_count[part]:
+            if dense.border_count[part]:
                 vertices[first[part]] = tree.begin[part]
             continue
-        outer, inner = 0, crossings.border_count[part] + 0
-        for half in (part + 1, tree.right[part] + 0):
-            for at in range(first[half], first[half] + crossings.border_count[half]):
+        outer, inner = 0, widen(dense.border_count[part])
+        for half in (part + 1, widen(tree.right[part])):
+            for at in range(first[half], first[half] + dense.border_count[half]):
                 vertex = vertices[at]
-                stays = reach[vertex, 0] < tree.begin[part] or reach[vertex, 1] >= tree.end[part]
-                crossings.place_above[at] = outer if stays else inner
-                vertices[first[part] + crossings.place_above[at]] = vertex
+                stays = (
+                    reach[vertex, _LOWEST] < tree.begin[part]
+                    or reach[vertex, _HIGHEST] >= tree.end[part]
+                )
+                dense.place_above[at] = outer if stays else inner
+                vertices[first[part] + dense.place_above[at]] = vertex
                 outer, inner = outer + stays, inner + (not stays)
 
 
 @hot_kernel
 def _close_parts(
-    plane: Plane, key: Array, crossings: Crossings, work: _DistanceScratch, part: int
+    plane: Plane, key: Array, dense: DenseDistances, work: _DistanceScratch, part: int
 ) -> int:
-    """Handles the parts below `part`, last first, for a while. Gives the last one done."""
+    """Fills `distance` for the parts below `part`, last first, until it is time to hear Ctrl-C.
+
+    `key` is the length of each dart. Gives the last part done.
+    """
     spent, matrix = 0, work.matrix
     while part > 0 and spent < _WORK_PER_CALL:
         part -= 1
-        border, size = (
-            crossings.border_count[part],
-            crossings.first[part + 1] - crossings.first[part],
-        )
+        border = dense.border_count[part]
+        size = dense.first[part + 1] - dense.first[part]
         if border == 0:
             continue
         matrix[0] = zero(key)
-        if crossings.right[part] >= 0:
-            _join_halves(plane, key, crossings, work, part)
+        if dense.right[part] >= 0:
+            _join_halves(plane, key, dense, work, part)
             spent += 1000 + size * size * _close_over_cut(matrix, size, work.is_pivot)
-        keeps_across = crossings.across_at[part + 1] > crossings.across_at[part]
+        keeps_across = dense.across_at[part + 1] > dense.across_at[part]
         for row in range(border):
             for column in range(border):
                 found = matrix[row * size + column]
                 work.stack[work.stack_at[part] + row * border + column] = found
                 if keeps_across:
-                    crossings.distance[crossings.across_at[part] + row * border + column] = found
+                    dense.distance[dense.across_at[part] + row * border + column] = found
             for column in range(size - border):
-                at = crossings.inward_at[part] + row * (size - border) + column
-                crossings.distance[at] = matrix[row * size + border + column]
+                at = dense.inward_at[part] + row * (size - border) + column
+                dense.distance[at] = matrix[row * size + border + column]
     return part
 
 
 @inline
 def _join_halves(
-    plane: Plane, key: Array, crossings: Crossings, work: _DistanceScratch, part: int
+    plane: Plane, key: Array, dense: DenseDistances, work: _DistanceScratch, part: int
 ) -> None:
     """Lays both halves' distances and the cut's darts out in one matrix."""
-    matrix, size = work.matrix, crossings.first[part + 1] - crossings.first[part]
+    matrix, size = work.matrix, dense.first[part + 1] - dense.first[part]
     for pair in range(size * size):
         matrix[pair] = infinity(key)
-    for half in (part + 1, crossings.right[part] + 0):
-        border, places = (
-            crossings.vertex[border_span(crossings, half)],
-            crossings.place_above[crossings.first[half] :],
-        )
+    for half in (part + 1, widen(dense.right[part])):
+        border = dense.vertex[border_span(dense, half)]
+        places = dense.place_above[dense.first[half] :]
         for row in range(len(border)):
             place, at = places[row], work.stack_at[half] + row * len(border)
             work.is_pivot[place] = False
@@ -181,7 +201,7 @@ def _join_halves(
                     matrix[place * size + other] = key[dart]
                     matrix[other * size + place] = key[plane.twin[dart]]
                     work.is_pivot[place] = work.is_pivot[other] = True
-    for vertex in crossings.vertex[border_span(crossings, part + 1)]:
+    for vertex in dense.vertex[border_span(dense, part + 1)]:
         work.place[vertex] = -1
 
 

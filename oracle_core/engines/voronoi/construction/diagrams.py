@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.engines.voronoi.construction.outside import Borders, Outside
-from oracle_core.engines.voronoi.construction.voronoi_cells import Live, find_cells
+from oracle_core.engines.voronoi.construction.voronoi_cells import LiveSites, find_cells
 from oracle_core.engines.voronoi.format.records import DIAGRAMS_SIZE, Diagrams
 from oracle_core.support.arrays import Array, Bools, Bytes, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
@@ -26,12 +26,12 @@ class DiagramSet(NamedTuple):
     most_flagged: Int32s  # for each diagram, the most sites that reach one zone
 
 
-def live_sites(weight: Array) -> Live:
+def live_sites(weight: Array) -> LiveSites:
     """From a (sources, sites) array in which the other sites are infinite."""
     site, weights = np.empty(weight.size, np.int32), np.empty(weight.size, weight.dtype)
-    live = Live(np.zeros(len(weight) + 1, np.int64), site, weights)
+    live = LiveSites(np.zeros(len(weight) + 1, np.int64), site, weights)
     count = _list_finite(weight, live)
-    return Live(live.first, site[:count], weights[:count])
+    return LiveSites(live.first, site[:count], weights[:count])
 
 
 def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
@@ -41,12 +41,12 @@ def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
     return weight
 
 
-def draw_diagrams(outside: Outside, live: Live, rows: Array) -> DiagramSet:
+def draw_diagrams(outside: Outside, live: LiveSites, rows: Array) -> DiagramSet:
     """Also writes each source's distances to the borders into `rows`, unless that is empty."""
     reaches = find_cells(outside.strips, live, outside.borders.zone_count, rows)
     bitmap_of, record = np.empty(reaches.shape[1], np.int32), np.zeros(DIAGRAMS_SIZE, np.int64)
     bitmaps = _share_bitmaps(reaches, bitmap_of, np.zeros(len(bitmap_of), np.int64))
-    size = _measure(live, (len(outside.sites), len(bitmap_of), bitmaps), record)
+    size = _measure(live, len(outside.sites), len(bitmap_of), bitmaps, record)
     drawn = DiagramSet(
         record, np.zeros(size + SLACK, np.uint8), np.zeros(len(live.first) - 1, np.int32)
     )
@@ -55,7 +55,8 @@ def draw_diagrams(outside: Outside, live: Live, rows: Array) -> DiagramSet:
 
 
 @hot_kernel
-def _list_finite(weight: Array, live: Live) -> int:
+def _list_finite(weight: Array, live: LiveSites) -> int:
+    """Copies the finite entries of `weight`, (sources, sites), to `live`. Gives their number."""
     count = 0
     for source in range(weight.shape[0]):
         for site in range(weight.shape[1]):
@@ -67,7 +68,11 @@ def _list_finite(weight: Array, live: Live) -> int:
 
 @hot_kernel
 def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
-    """A site is live if it ends a shortest path to its head, and no lower site leads there too."""
+    """A site is live if it ends a shortest path to its head, and no lower site leads there too.
+
+    `weight` and `to_head` are (sources, sites): the distances to each site's tail and head. The
+    weights of dead sites become infinite. `detour` is (sites, sites), from a tail to a head.
+    """
     sites = len(detour)
     for source in range(len(weight)):
         weights, shortest = weight[source], to_head[source]
@@ -77,11 +82,8 @@ def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
                 weights[site] = infinity(weight)
         for site in range(sites):
             if finite(weights[site]):
-                later, reach, row = (
-                    weights[site + 1 :],
-                    shortest[site + 1 :],
-                    detour[site][site + 1 :],
-                )
+                later, reach = weights[site + 1 :], shortest[site + 1 :]
+                row = detour[site][site + 1 :]
                 for other in range(len(later)):
                     beaten = not less(reach[other], plus(weights[site], row[other]))
                     later[other] = infinity(weight) if beaten else later[other]
@@ -91,7 +93,8 @@ def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
 def _share_bitmaps(reaches: Bools, bitmap_of: Int32s, digest: Int64s) -> int:
     """Leaves one column of `reaches` per bitmap, at the left, and gives their number.
 
-    Columns are told apart by a hash. A collision only costs time, as their flags are united.
+    `reaches` is (live sites, zones), and `bitmap_of` gets each zone's column. Columns are told
+    apart by a hash, in `digest`. A collision only costs time, as their flags are united.
     """
     for entry in range(len(reaches)):
         flags, stirred = reaches[entry], (entry + 1) * _GOLDEN_RATIO
@@ -114,9 +117,9 @@ def _share_bitmaps(reaches: Bools, bitmap_of: Int32s, digest: Int64s) -> int:
 
 
 @hot_kernel
-def _measure(live: Live, counts: tuple[int, int, int], record: Int64s) -> int:
-    """Chooses the narrowest fields for (sites, zones, bitmaps), and gives the size in bytes."""
-    (sites, zones, bitmaps), heaviest = counts, zero(live.weight)
+def _measure(live: LiveSites, sites: int, zones: int, bitmaps: int, record: Int64s) -> int:
+    """Writes the narrowest fields to the Diagrams `record`, and gives the size in bytes."""
+    heaviest = zero(live.weight)
     for entry in range(len(live.weight)):
         if less(heaviest, live.weight[entry]):
             heaviest = live.weight[entry]
@@ -130,8 +133,12 @@ def _measure(live: Live, counts: tuple[int, int, int], record: Int64s) -> int:
 
 
 @hot_kernel
-def _pack(live: Live, reaches: Bools, bitmap_of: Int32s, drawn: DiagramSet) -> None:
-    record, bits, most_flagged = drawn
+def _pack(live: LiveSites, reaches: Bools, bitmap_of: Int32s, drawn: DiagramSet) -> None:
+    """Writes `drawn.bits` as its record describes them, and counts `drawn.most_flagged`.
+
+    `reaches` is (live sites, bitmaps), and `bitmap_of` has each zone's bitmap.
+    """
+    record, bits, most_flagged = drawn.record, drawn.bits, drawn.most_flagged
     width, count_bits = bit_length(record[Diagrams.BITMAP_COUNT]), record[Diagrams.COUNT_BITS]
     for zone in range(len(bitmap_of)):
         write_field(bits, zone * width, width, bitmap_of[zone])

@@ -13,14 +13,14 @@ from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.engines.voronoi.format.records import KEY_TYPES
 from oracle_core.network.division.tree import Bisection
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s, Int64s
-from oracle_core.support.jit import helper, kernel
+from oracle_core.support.jit import helper, kernel, widen
 
 _PEELING_ROUNDS = 8
 
 
 class Keys(NamedTuple):
     of_dart: Array
-    shift: int
+    shift: int  # a key is a cost shifted left by this
 
 
 def keys_for_scan(plane: Plane, cost: Int64s, bound: int) -> Keys:
@@ -44,6 +44,7 @@ def infinite_key(like: Array) -> Array:
 
 
 def _pack(plane: Plane, cost: Int64s, counted: Bools, largest: int) -> Keys:
+    """`counted` marks the darts that add one to the low bits; `largest` is the dearest path."""
     shift = len(np.unique(plane.head[counted])).bit_length()  # a path enters a vertex once
     width = min(width for width in KEY_TYPES if (largest + 1) << shift < 1 << width - 2)
     low = (cost << shift) | counted
@@ -66,8 +67,10 @@ def _may_close_free_cycle(plane: Plane, cost: Int64s) -> Bools:
 
 @kernel
 def _longest_detour(plane: Plane, cost: Floats, begin: Int32s, end: Int32s, right: Int32s) -> float:
-    """Bounds every distance in a hole: it is made of whole siblings of parts on one chain, and
-    a path need cross each only once."""
+    """Bounds every distance in a hole, given the cost of each dart and the bisection's parts.
+
+    A hole is made of whole siblings of parts on one chain, and a path need cross each only once.
+    """
     size = len(plane.first) - 1
     depth, queue, outside = np.empty(size), np.empty(size, np.int32), np.zeros(len(begin))
     dearest = longest = 0.0
@@ -76,18 +79,15 @@ def _longest_detour(plane: Plane, cost: Floats, begin: Int32s, end: Int32s, righ
     for part in range(len(begin)):
         longest = max(longest, outside[part])
         if right[part] >= 0:
-            for half, other in ((part + 1, int(right[part]) + 0), (int(right[part]) + 0, part + 1)):
-                radius = _radius(plane, cost, (begin[other], end[other]), depth, queue)
+            for half, other in ((part + 1, widen(right[part])), (widen(right[part]), part + 1)):
+                radius = _radius(plane, cost, begin[other], end[other], depth, queue)
                 outside[half] = outside[part] + 2 * radius + dearest
     return longest + dearest
 
 
 @helper
-def _radius(
-    plane: Plane, cost: Floats, part: tuple[int, int], depth: Floats, queue: Int32s
-) -> float:
-    """The height of a breadth-first tree of a part."""
-    low, high = part
+def _radius(plane: Plane, cost: Floats, low: int, high: int, depth: Floats, queue: Int32s) -> float:
+    """The height of a breadth-first tree of the vertices from `low` up to `high`."""
     for vertex in range(low, high):
         depth[vertex] = -1
     depth[low], queue[0], queued, radius = 0, low, 1, 0.0

@@ -25,13 +25,13 @@ class Borders(NamedTuple):
     zone_count: int
 
     def with_zones_of(self, piece: Piece, plane: Plane) -> "Borders":
-        found = np.empty((2, piece.size), np.int32)
+        vertex, zone = np.empty((2, piece.size), np.int32)
         bounds = np.array([*piece.zone_starts, piece.end], np.int64)
-        vertex, zone = found[:, : _list_borders(plane, bounds, found)]
+        count = _list_borders(plane, bounds, vertex, zone)
         return Borders(
-            np.concatenate((self.vertex, vertex)),
-            np.concatenate((self.zone, zone + self.zone_count)),
-            np.append(self.first, len(self.vertex) + len(vertex)),
+            np.concatenate((self.vertex, vertex[:count])),
+            np.concatenate((self.zone, zone[:count] + self.zone_count)),
+            np.append(self.first, len(self.vertex) + count),
             self.zone_count + len(piece.zone_starts),
         )
 
@@ -46,6 +46,8 @@ NO_BORDERS = Borders(np.empty(0, np.int32), np.empty(0, np.int32), np.zeros(1, n
 
 
 class Sites(NamedTuple):
+    """The darts that leave a piece, with their ends."""
+
     dart: Int32s
     head: Int32s
     tail: Int32s
@@ -58,19 +60,23 @@ class Outside:
         self, piece: Piece, sites: Sites, borders: Borders, rows: Array, parent: "Outside | None"
     ) -> None:
         self.piece, self.borders, self.rows, self.parent = piece, borders, rows, parent
-        self.sites, self.heads, self.tails = sites
+        self.sites, self.heads, self.tails = sites.dart, sites.head, sites.tail
         self.strips = in_strips(rows, borders.zone)
         self.detour: Array = rows.take(borders.columns(self.heads), axis=1)  # sites to their heads
 
 
 @hot_kernel
-def _list_borders(plane: Plane, bounds: Int64s, found: Int32s) -> int:
+def _list_borders(plane: Plane, bounds: Int64s, vertices: Int32s, zones: Int32s) -> int:
+    """Lists each vertex with a neighbour outside its zone, and that zone. Gives their number.
+
+    Zone i has the vertices from `bounds[i]` up to `bounds[i + 1]`.
+    """
     count = 0
     for zone in range(len(bounds) - 1):
         for vertex in range(bounds[zone], bounds[zone + 1]):
             for dart in range(plane.first[vertex], plane.first[vertex + 1]):
                 if not bounds[zone] <= plane.head[dart] < bounds[zone + 1]:
-                    found[0, count], found[1, count] = vertex, zone
+                    vertices[count], zones[count] = vertex, zone
                     count += 1
                     break
     return count
@@ -78,6 +84,7 @@ def _list_borders(plane: Plane, bounds: Int64s, found: Int32s) -> int:
 
 @hot_kernel
 def _find_columns(listed: Int32s, first: Int64s, vertices: Int32s, columns: Int32s) -> None:
+    """`columns` gets each vertex's place in `listed`, in the last share of `first` that has it."""
     for number in range(len(vertices)):
         for level in range(len(first) - 2, -1, -1):
             low = first_at_least(listed, first[level], first[level + 1], vertices[number])

@@ -13,7 +13,7 @@ _RELEASE_EVERY = 1 << 27  # items
 _MALLOC_TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
-class Shelf:
+class ArrayBuilder:
     """An array that grows by chunks, each of which learns its offset at once."""
 
     def __init__(self, dtype: type[np.generic]) -> None:
@@ -27,7 +27,7 @@ class Shelf:
         return self.size - chunk.size
 
     def joined(self, slack: int = 0) -> Array:
-        """Empties the shelf chunk by chunk, so that memory need not hold all of it twice."""
+        """Lets go of chunk after chunk, so that memory need not hold all of it twice."""
         whole, end = np.zeros(self.size + slack, self._dtype), self.size
         released_at = end
         while self._chunks:
@@ -56,6 +56,7 @@ def pack_rows(rows: Int32s, widths: Sequence[int]) -> Bytes:
 
 @hot_kernel
 def _pack_rows(rows: Int32s, widths: Int64s, bits: Bytes) -> None:
+    """Writes `rows`, (records, fields), to `bits`, each field as wide as `widths` says."""
     at = 0
     for row in range(len(rows)):
         for field in range(len(widths)):

@@ -6,6 +6,7 @@ sites whose cells reach the target's zone.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
@@ -36,6 +37,12 @@ class Piece:
             piece = piece.parent
 
 
+class _Root(NamedTuple):
+    begin: int
+    end: int
+    part: int
+
+
 def divide(bisection: Bisection, layout: VoronoiLayout) -> list[Piece]:
     """All pieces, parents before children."""
     pieces: list[Piece] = []
@@ -55,7 +62,7 @@ def divide(bisection: Bisection, layout: VoronoiLayout) -> list[Piece]:
                 pending += [int(bisection.right[part]), part + 1]
 
     for root in _roots(bisection, layout.levels[0]):
-        add(*root, None)
+        add(root.begin, root.end, root.part, None)
     for piece in pieces:
         smaller = [size for size in layout.levels if size < piece.size]
         if smaller:
@@ -71,14 +78,14 @@ def divide(bisection: Bisection, layout: VoronoiLayout) -> list[Piece]:
     return pieces
 
 
-def _roots(bisection: Bisection, leaf_size: int) -> list[tuple[int, int, int]]:
-    """(begin, end, part) of each component. Small ones share a leaf, to share its overhead."""
-    roots: list[tuple[int, int, int]] = []
+def _roots(bisection: Bisection, leaf_size: int) -> list[_Root]:
+    """One for each component. Small ones share a leaf, to share its overhead."""
+    roots: list[_Root] = []
     parts = bisection.roots
     ranges = zip(bisection.begin[parts].tolist(), bisection.end[parts].tolist(), strict=True)
     for (begin, end), part in zip(ranges, parts.tolist(), strict=True):
-        if roots and end - roots[-1][0] <= leaf_size:
-            roots[-1] = (roots[-1][0], end, -1)
+        if roots and end - roots[-1].begin <= leaf_size:
+            roots[-1] = _Root(roots[-1].begin, end, -1)
         else:
-            roots.append((begin, end, part))
+            roots.append(_Root(begin, end, part))
     return roots

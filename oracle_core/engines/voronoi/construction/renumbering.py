@@ -6,7 +6,7 @@ import numpy as np
 
 from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Int32s, Int64s
-from oracle_core.support.jit import helper, kernel
+from oracle_core.support.jit import helper, kernel, widen
 
 
 class Plane(NamedTuple):
@@ -51,7 +51,7 @@ def inverse(permutation: Int32s | Int64s) -> Int32s:
 def turn(plane: Plane, dart: int) -> int:
     """The next dart round the same tail."""
     tail = plane.head[plane.twin[dart]]
-    return dart + 1 if dart + 1 < plane.first[tail + 1] else int(plane.first[tail])
+    return dart + 1 if dart + 1 < plane.first[tail + 1] else widen(plane.first[tail])
 
 
 def exits_before(plane: Plane, begin: Int32s, end: Int32s) -> Int64s:
@@ -69,6 +69,7 @@ def list_exits(plane: Plane, begin: Int32s, end: Int32s) -> Exits:
 
 @kernel
 def _count_exits(plane: Plane, begin: Int32s, end: Int32s, first: Int64s) -> None:
+    """`first` gets running totals of the darts that leave the ranges `begin[i]` up to `end[i]`."""
     for number in range(len(begin)):
         low, high, count = begin[number], end[number], first[number]
         for dart in range(plane.first[low], plane.first[high]):
@@ -78,6 +79,10 @@ def _count_exits(plane: Plane, begin: Int32s, end: Int32s, first: Int64s) -> Non
 
 @kernel
 def _walk_faces(plane: Plane, begin: Int32s, end: Int32s, exits: Exits, listed_by: Int32s) -> None:
+    """Fills `exits.dart` and `exits.follow` for the ranges `begin[i]` up to `end[i]`.
+
+    `listed_by` is scratch: the last range that listed each dart, or -1.
+    """
     for number in range(len(begin)):
         low, high, at = begin[number], end[number], exits.first[number]
         for start in range(plane.first[low], plane.first[high]):
@@ -91,5 +96,5 @@ def _walk_faces(plane: Plane, begin: Int32s, end: Int32s, exits: Exits, listed_b
                 at += 1
                 dart = turn(plane, dart)
                 while low <= plane.head[dart] < high:
-                    dart = turn(plane, int(plane.twin[dart]))
+                    dart = turn(plane, widen(plane.twin[dart]))
             exits.follow[at - 1] = cycle_start - exits.first[number]

@@ -14,15 +14,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.dense_distances import Crossings, border_span
+from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances, border_span
 from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel, inline
 from oracle_core.support.jit.wide_keys import finite, less, plus, zero
 
+PART, BEGIN, END = range(3)  # the columns of `RingGraph.children`
+
+
+class NodeRange(NamedTuple):
+    """The nodes from `begin` up to `end`."""
+
+    begin: int
+    end: int
+
 
 class RingArcs(NamedTuple):
+    """Node v has the arcs from `first[v]` up to `first[v + 1]`."""
+
     first: Int64s
     other_end: Int32s
     key: Array
@@ -31,10 +42,10 @@ class RingArcs(NamedTuple):
 class RingGraph(NamedTuple):
     incoming: RingArcs
     skeleton: RingArcs  # outgoing
-    begin: int
+    begin: int  # the vertex that node 0 is
     vertex_count: int
     site_count: int
-    children: Int64s  # rows of (part, first node, end); none in a leaf
+    children: Int64s  # a row for each, with its part and its nodes; none in a leaf
 
 
 class _ArcList(NamedTuple):
@@ -43,12 +54,12 @@ class _ArcList(NamedTuple):
     key: Array
 
 
-def ring_graph(plane: Plane, key: Array, crossings: Crossings, outside: Outside) -> RingGraph:
+def ring_graph(plane: Plane, key: Array, dense: DenseDistances, outside: Outside) -> RingGraph:
     piece, sites = outside.piece, len(outside.sites)
     rows = [(c.part, c.begin - piece.begin, c.end - piece.begin) for c in piece.children]
-    children = np.array([row for row in rows if row[0] >= 0], np.int64).reshape(-1, 3)
+    children = np.array([row for row in rows if row[PART] >= 0], np.int64).reshape(-1, 3)
     size = int(plane.first[piece.end] - plane.first[piece.begin]) + sites * (sites + 1)
-    borders = crossings.border_count[children[:, 0]].astype(np.int64)
+    borders = dense.border_count[children[:, PART]].astype(np.int64)
     most = size + int(borders @ borders)
 
     def arcs(count: int) -> RingArcs:
@@ -56,18 +67,22 @@ def ring_graph(plane: Plane, key: Array, crossings: Crossings, outside: Outside)
         return RingArcs(first, np.empty(count, np.int32), np.empty(count, key.dtype))
 
     graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children)
-    span = (piece.begin, piece.end)
-    _list_incoming(plane, key, span, outside.sites, outside.detour, graph.incoming)
+    _list_incoming(plane, key, outside.sites, outside.detour, graph)
     listed = _ArcList(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, key.dtype))
-    _list_skeleton(graph, crossings, listed, np.empty(borders.max(initial=0), np.bool_))
+    _list_skeleton(graph, dense, listed, np.empty(borders.max(initial=0), np.bool_))
     return graph
 
 
 @hot_kernel
 def _list_incoming(
-    plane: Plane, key: Array, span: tuple[int, int], sites: Int32s, detour: Array, arcs: RingArcs
+    plane: Plane, key: Array, sites: Int32s, detour: Array, graph: RingGraph
 ) -> None:
-    begin, end = span
+    """Fills `graph.incoming`: for the vertices, then the entries, then the exits.
+
+    `key` is the length of each dart, `sites` are the darts that leave the piece, and `detour` is
+    (sites, sites): the distance outside the piece from one's tail to another's head.
+    """
+    arcs, begin, end = graph.incoming, graph.begin, graph.begin + graph.vertex_count
     vertices, exits, first_dart = end - begin, len(sites), plane.first[begin]
     for vertex in range(begin, end):
         arcs.first[vertex + 1 - begin] = plane.first[vertex + 1] - first_dart
@@ -88,19 +103,23 @@ def _list_incoming(
 
 
 @hot_kernel
-def _list_skeleton(graph: RingGraph, crossings: Crossings, arcs: _ArcList, implied: Bools) -> None:
+def _list_skeleton(graph: RingGraph, dense: DenseDistances, arcs: _ArcList, implied: Bools) -> None:
+    """Fills `graph.skeleton` with the arcs that lie in no child, and those across each child.
+
+    `arcs` collects them unsorted, and `implied` is scratch as long as the longest border.
+    """
     incoming, skeleton, children = graph.incoming, graph.skeleton, graph.children
     count = child = 0
     for head in range(len(incoming.first) - 1):
-        child += child < len(children) and head == children[child, 2]
+        child += child < len(children) and head == children[child, END]
         for arc in range(incoming.first[head], incoming.first[head + 1]):
             tail = incoming.other_end[arc]
-            inside = child < len(children) and children[child, 1] <= tail < children[child, 2]
+            inside = child < len(children) and children[child, BEGIN] <= tail < children[child, END]
             if not inside and finite(incoming.key[arc]):
                 arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, incoming.key[arc]
                 count += 1
     for child in range(len(children)):
-        count = _list_across(crossings, children[child, 0], graph.begin, arcs, count, implied)
+        count = _list_across(dense, children[child, PART], graph.begin, arcs, count, implied)
     for arc in range(count):
         skeleton.first[arcs.tail[arc]] += 1
     accumulate(skeleton.first)
@@ -112,13 +131,14 @@ def _list_skeleton(graph: RingGraph, crossings: Crossings, arcs: _ArcList, impli
 
 @inline
 def _list_across(
-    crossings: Crossings, part: int, begin: int, arcs: _ArcList, count: int, implied: Bools
+    dense: DenseDistances, part: int, begin: int, arcs: _ArcList, count: int, implied: Bools
 ) -> int:
-    """Leaves out an arc that two shorter ones add up to."""
-    border, across = (
-        crossings.vertex[border_span(crossings, part)],
-        crossings.distance[crossings.across_at[part] :],
-    )
+    """Appends the arcs across a part to the `count` in `arcs`, and gives the new count.
+
+    Leaves out an arc that two shorter ones add up to.
+    """
+    border = dense.vertex[border_span(dense, part)]
+    across = dense.distance[dense.across_at[part] :]
     size, nothing = len(border), zero(across)
     for tail in range(size):
         direct = across[tail * size : (tail + 1) * size]
@@ -140,5 +160,6 @@ def _list_across(
 
 @helper
 def accumulate(counts: Int64s) -> None:
+    """Turns counts into running totals."""
     for at in range(1, len(counts)):
         counts[at] += counts[at - 1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.dense_distances import Crossings
+from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances
 from oracle_core.engines.voronoi.construction.lanes import (
     LANES,
     any_differs,
@@ -18,12 +18,20 @@ from oracle_core.engines.voronoi.construction.lanes import (
     mark_tight,
     relax,
 )
-from oracle_core.engines.voronoi.construction.ring_graph import RingGraph
+from oracle_core.engines.voronoi.construction.ring_graph import (
+    BEGIN,
+    END,
+    PART,
+    NodeRange,
+    RingGraph,
+)
 from oracle_core.support.arrays import Array, Int32s
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
+from oracle_core.support.jit.vectors import aligned
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus
 
 UNREACHED = -1
+NODE, SOURCE, STEP = range(3)  # the columns of a change: from this source on, a node has this step
 
 
 class Seeds(NamedTuple):
@@ -38,6 +46,8 @@ class Seeds(NamedTuple):
 
 
 class _Heap(NamedTuple):
+    """A binary heap of nodes, with the least key first."""
+
     node: Int32s
     key: Array
     place: Int32s  # of each node in the heap, or -1
@@ -47,31 +57,33 @@ class _Trees(NamedTuple):
     distance: Array  # (nodes, LANES)
     latest_step: Int32s  # of each node, for the last source so far
     steps: Int32s  # of one node, in each lane
-    changes: Int32s  # rows of (node, lane, step)
+    changes: Int32s  # a row for each, with a lane as its source
     weight: Array  # (LANES, sites): to each site that is the best way to its own head
 
 
 class RingSearch:
     """Searches the ring graph without the vertices in `hidden`, which are the piece itself."""
 
-    def __init__(self, graph: RingGraph, crossings: Crossings, hidden: tuple[int, int]) -> None:
+    def __init__(self, graph: RingGraph, dense: DenseDistances, hidden: NodeRange) -> None:
         nodes, keys = len(graph.incoming.first) - 1, graph.incoming.key.dtype
-        self._graph, self._crossings, self.hidden = graph, crossings, hidden
+        self._graph, self._dense, self.hidden = graph, dense, hidden
         self._heap = _Heap(
-            np.empty(nodes, np.int32), np.empty(nodes, keys), np.full(nodes, -1, np.int32)
+            node=np.empty(nodes, np.int32),
+            key=np.empty(nodes, keys),
+            place=np.full(nodes, -1, np.int32),
         )
         self._trees = _Trees(
-            _aligned_rows(nodes, keys),
-            np.full(nodes, UNREACHED, np.int32),
-            np.empty(LANES, np.int32),
-            np.empty((nodes * LANES, 3), np.int32),
-            np.empty((LANES, graph.site_count), keys),
+            distance=aligned(nodes * LANES, keys).reshape(nodes, LANES),
+            latest_step=np.full(nodes, UNREACHED, np.int32),
+            steps=np.empty(LANES, np.int32),
+            changes=np.empty((nodes * LANES, 3), np.int32),
+            weight=np.empty((LANES, graph.site_count), keys),
         )
 
     def distances(self, seeds: Seeds, nodes: Int32s) -> Array:
         """Searches from up to LANES seeds. Gives a row of distances to `nodes` for each."""
         _settle(self._graph, self.hidden, seeds, self._trees.distance, self._heap)
-        _carry_inward(self._graph, self._crossings, self.hidden[0], self._trees.distance)
+        _carry_inward(self._graph, self._dense, self.hidden, self._trees.distance)
         return self._trees.distance[nodes, : len(seeds.node)].T
 
     def trees(self, seeds: Seeds) -> tuple[Int32s, Array]:
@@ -80,18 +92,14 @@ class RingSearch:
         return self._trees.changes[:count].copy(), self._trees.weight[: len(seeds.node)]
 
 
-def _aligned_rows(count: int, keys: np.dtype[np.generic]) -> Array:
-    """Rows that start on cache lines; a vector that straddles two loads twice."""
-    size = count * LANES * keys.itemsize
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.__array_interface__["data"][0] % 64
-    return raw[start : start + size].view(keys).reshape(count, LANES)
-
-
 @hot_kernel
 def _settle(
-    graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, distance: Array, heap: _Heap
+    graph: RingGraph, hidden: NodeRange, seeds: Seeds, distance: Array, heap: _Heap
 ) -> None:
+    """Dijkstra's algorithm on the skeleton, with a lane for each seed.
+
+    `distance` is (nodes, LANES). It stays infinite inside the children and in `hidden`.
+    """
     arcs, queued = graph.skeleton, 0
     first_exit = graph.vertex_count + graph.site_count
     for node in range(len(distance)):
@@ -107,7 +115,7 @@ def _settle(
             continue
         for arc in range(arcs.first[node], arcs.first[node + 1]):
             head = arcs.other_end[arc]
-            if not hidden[0] <= head < hidden[1]:
+            if not hidden.begin <= head < hidden.end:
                 improved = relax(distance, node, head, arcs.key[arc])
                 if finite(improved):
                     queued = _offer(heap, queued, head, improved)
@@ -124,19 +132,22 @@ def _improves_own_entry(graph: RingGraph, distance: Array, exit_node: int) -> bo
 
 
 @hot_kernel
-def _carry_inward(graph: RingGraph, crossings: Crossings, hidden: int, distance: Array) -> None:
-    vertex, begin = crossings.vertex, graph.begin
+def _carry_inward(
+    graph: RingGraph, dense: DenseDistances, hidden: NodeRange, distance: Array
+) -> None:
+    """Completes `distance`, (nodes, LANES), inside every child but the hidden one.
+
+    Each of the child's parts in turn passes the distances on its border to its halves' borders.
+    """
+    vertex, begin = dense.vertex, graph.begin
     for child in range(len(graph.children)):
-        whole, low, high = (
-            graph.children[child, 0],
-            graph.children[child, 1],
-            graph.children[child, 2],
-        )
-        for part in range(whole, whole if low == hidden else whole + 2 * (high - low) - 1):
-            at, first = crossings.inward_at[part], crossings.first[part]
-            inner = vertex[first + crossings.border_count[part] : crossings.first[part + 1]]
-            for tail in vertex[first : first + crossings.border_count[part] * (len(inner) > 0)]:
-                keys = crossings.distance[at : at + len(inner)]
+        whole = graph.children[child, PART]
+        low, high = graph.children[child, BEGIN], graph.children[child, END]
+        for part in range(whole, whole if low == hidden.begin else whole + 2 * (high - low) - 1):
+            at, first = dense.inward_at[part], dense.first[part]
+            inner = vertex[first + dense.border_count[part] : dense.first[part + 1]]
+            for tail in vertex[first : first + dense.border_count[part] * (len(inner) > 0)]:
+                keys = dense.distance[at : at + len(inner)]
                 for number in range(len(inner)):
                     lower(distance, tail - begin, inner[number] - begin, keys[number])
                 at += len(inner)
@@ -144,7 +155,8 @@ def _carry_inward(graph: RingGraph, crossings: Crossings, hidden: int, distance:
 
 @inline
 def _offer(heap: _Heap, queued: int, node: int, key: Key) -> int:
-    at = heap.place[node] + 0
+    """Queues a node or lowers its key, in a heap of `queued` nodes. Gives their new number."""
+    at = widen(heap.place[node])
     if at < 0:
         at = queued
         queued += 1
@@ -183,15 +195,19 @@ def _move(heap: _Heap, origin: int, to: int) -> None:
 
 
 @hot_kernel
-def _read_steps(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, trees: _Trees) -> int:
+def _read_steps(graph: RingGraph, hidden: NodeRange, seeds: Seeds, trees: _Trees) -> int:
+    """Finds each node's step in each lane from `trees.distance`, and fills `trees.weight`.
+
+    Lists in `trees.changes` the steps that differ from the previous source's. Gives their number.
+    """
     arcs, steps, count = graph.incoming, trees.steps, 0
     # Until its steps are read, a seed is marked by a latest step below UNREACHED.
     for lane in range(len(seeds.node)):
         node = seeds.node[lane]
         if node < graph.vertex_count and trees.latest_step[node] >= UNREACHED:
-            trees.latest_step[node] = -3 - trees.latest_step[node]
+            trees.latest_step[node] = _flipped(trees.latest_step[node])
     for node in range(graph.vertex_count + graph.site_count):
-        if hidden[0] <= node < hidden[1]:
+        if hidden.begin <= node < hidden.end:
             continue
         for lane in range(LANES):
             steps[lane] = UNREACHED
@@ -199,7 +215,7 @@ def _read_steps(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, trees: 
         for arc in range(arcs.first[node + 1] - 1, first - 1, -1):
             mark_tight(trees.distance, arcs.other_end[arc], node, arcs.key[arc], steps, arc - first)
         if trees.latest_step[node] < UNREACHED:
-            trees.latest_step[node] = -3 - trees.latest_step[node]
+            trees.latest_step[node] = _flipped(trees.latest_step[node])
             for lane in range(len(seeds.node)):
                 if seeds.node[lane] == node and finite(seeds.key[lane]):
                     steps[lane] = seeds.step[lane]
@@ -209,14 +225,21 @@ def _read_steps(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, trees: 
             for lane in range(len(seeds.node)):
                 if steps[lane] != trees.latest_step[node]:
                     trees.latest_step[node] = steps[lane]
-                    trees.changes[count, 0], trees.changes[count, 1] = node, lane
-                    trees.changes[count, 2] = steps[lane]
+                    trees.changes[count, NODE], trees.changes[count, SOURCE] = node, lane
+                    trees.changes[count, STEP] = steps[lane]
                     count += 1
     return count
 
 
+@inline
+def _flipped(step: int) -> int:
+    """Maps the steps from UNREACHED up to numbers below it, and back."""
+    return 2 * UNREACHED - 1 - step
+
+
 @helper
 def _weigh_site(graph: RingGraph, site: int, trees: _Trees) -> None:
+    """A site is live in the lanes in which its own exit is the step of its entry."""
     exit_node = graph.vertex_count + graph.site_count + site
     for lane in range(LANES):
         live = trees.steps[lane] == site

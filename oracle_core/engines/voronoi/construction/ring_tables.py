@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.ring_graph import RingGraph, accumulate
-from oracle_core.engines.voronoi.construction.ring_search import UNREACHED
+from oracle_core.engines.voronoi.construction.ring_graph import NodeRange, RingGraph, accumulate
+from oracle_core.engines.voronoi.construction.ring_search import NODE, SOURCE, STEP, UNREACHED
 from oracle_core.engines.voronoi.construction.splitting import Splitting, plan_blocks
 from oracle_core.engines.voronoi.format.records import Block
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
@@ -22,8 +22,7 @@ from oracle_core.support.jit.instructions import bit_length
 from oracle_core.support.jit.wide_keys import finite, infinity, key_width, less, plus, zero
 
 _MIXED = -2  # the step of a node that stays a member
-_SOURCE = -1  # the parent of a node that the source leads to directly
-_SHAPE = np.array([Block.SPAN, Block.FANOUT, Block.CHILDREN])
+_ROOT = -1  # the parent of a node that the source leads to directly
 
 
 class RingTable(NamedTuple):
@@ -32,7 +31,7 @@ class RingTable(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """From `source[i]` on, a node's step is `step[i]`."""
+    """From `source[i]` on, a node's step is `step[i]`. Node v's runs start at `first[v]`."""
 
     first: Int64s
     source: Int32s
@@ -45,9 +44,9 @@ class _Forest(NamedTuple):
     link: Int32s
     offset: Array
     depth: Int32s
-    member_number: Int32s
-    pending: Int32s
-    hidden: tuple[int, int]
+    member_number: Int32s  # of each node that stays a member, in the block below
+    pending: Int32s  # a stack of nodes
+    hidden: NodeRange
 
 
 class _Entries(NamedTuple):
@@ -59,8 +58,18 @@ class _Entries(NamedTuple):
     step: Int32s
 
 
+class _Interval(NamedTuple):
+    """The sources from `low` up to `high`, whose entries start at `column` of their block."""
+
+    low: int
+    high: int
+    span: int  # sources per column
+    column: int
+    depth: int  # of the block
+
+
 def contract(
-    graph: RingGraph, hidden: tuple[int, int], changes: Int32s, sources: int, splitting: Splitting
+    graph: RingGraph, hidden: NodeRange, changes: Int32s, sources: int, splitting: Splitting
 ) -> RingTable:
     """`changes` has rows of (node, source, step), in the order of sources for each node."""
     nodes, keys = graph.vertex_count + graph.site_count, graph.incoming.key.dtype
@@ -68,15 +77,15 @@ def contract(
     _sort_by_node(changes, runs)
     link, depth, member_number, pending = np.empty((4, nodes), np.int32)
     forest = _Forest(link, np.empty(nodes, keys), depth, member_number, pending, hidden)
-    table = _Filling(graph, runs, forest, plan_blocks(sources, splitting).copy(), [])
+    table = _TableWriter(graph, runs, forest, plan_blocks(sources, splitting).copy(), [])
     every_node = np.arange(nodes, dtype=np.int32)
-    ring = np.concatenate((every_node[: hidden[0]], every_node[hidden[1] :]))
+    ring = np.concatenate((every_node[: hidden.begin], every_node[hidden.end :]))
     table.fill(0, ring, range(sources), 0)
     return RingTable(table.blocks, np.concatenate(table.chunks))
 
 
 @dataclass
-class _Filling:
+class _TableWriter:
     """A table whose blocks are packed depth first, children before their parent."""
 
     graph: RingGraph
@@ -88,16 +97,17 @@ class _Filling:
 
     def fill(self, number: int, members: Int32s, interval: range, depth: int) -> None:
         block, forest = self.blocks[number], self.forest
-        span, fanout, children = block[_SHAPE].tolist()
+        span, fanout = block.item(Block.SPAN), block.item(Block.FANOUT)
         shape = (len(members), fanout)
         keys = np.empty(shape, forest.offset.dtype)
         entries = _Entries(members, keys, *np.empty((2, *shape), np.int32))
         for column in range(1 if span == 1 else fanout):
             part = interval if span == 1 else interval[column * span : (column + 1) * span]
-            work = (part.start, part.stop, span, column, depth)
-            kept = _merge(self.graph, self.runs, forest, entries, work)
+            sources = _Interval(part.start, part.stop, span, column, depth)
+            kept = _merge(self.graph, self.runs, forest, entries, sources)
             if span > 1:
-                self.fill(children + column, forest.pending[:kept].copy(), part, depth + 1)
+                child = block.item(Block.CHILDREN) + column
+                self.fill(child, forest.pending[:kept].copy(), part, depth + 1)
         used = _measure(entries, self.graph.vertex_count, block)
         bits = np.zeros(used + SLACK, np.uint8)
         _pack(entries, block, bits, 8 * self.size)
@@ -107,18 +117,22 @@ class _Filling:
 
 @hot_kernel
 def _sort_by_node(changes: Int32s, runs: _Runs) -> None:
+    """Fills `runs` from the rows of `changes`, by a counting sort that keeps their order."""
     for change in range(len(changes)):
-        runs.first[changes[change, 0]] += 1
+        runs.first[changes[change, NODE]] += 1
     accumulate(runs.first)
     for change in range(len(changes) - 1, -1, -1):
-        runs.first[changes[change, 0]] -= 1
-        at = runs.first[changes[change, 0]]
-        runs.source[at], runs.step[at] = changes[change, 1], changes[change, 2]
+        runs.first[changes[change, NODE]] -= 1
+        at = runs.first[changes[change, NODE]]
+        runs.source[at], runs.step[at] = changes[change, SOURCE], changes[change, STEP]
 
 
 @inline
 def _common_step(runs: _Runs, node: int, low: int, high: int) -> int:
-    """Sources that do not reach the node do not reach its parent either, so they need no say."""
+    """The step that the sources from `low` up to `high` agree on for a node, or _MIXED.
+
+    Sources that do not reach the node do not reach its parent either, so they need no say.
+    """
     run, end = runs.first[node], runs.first[node + 1]
     later = end
     while later - run > 1:
@@ -140,15 +154,15 @@ def _common_step(runs: _Runs, node: int, low: int, high: int) -> int:
 
 @hot_kernel
 def _merge(
-    graph: RingGraph, runs: _Runs, forest: _Forest, entries: _Entries, work: tuple[int, ...]
+    graph: RingGraph, runs: _Runs, forest: _Forest, entries: _Entries, sources: _Interval
 ) -> int:
-    """Fills a column for an interval, or with span 1 a column for each of its sources.
+    """Fills a column of `entries` for an interval, or with span 1 one for each of its sources.
 
     Leaves the nodes that stay members in `forest.pending`, and gives their number.
     """
-    low, high, span, column, depth = work
+    high, span, column, depth = sources.high, sources.span, sources.column, sources.depth
     members, kept = entries.members, 0
-    for start in range(low, high, span):
+    for start in range(sources.low, high, span):
         for member in range(len(members)):
             step = _common_step(runs, members[member], start, min(start + span, high))
             step = _link_to_parent(graph, forest, members[member], step, span)
@@ -172,17 +186,18 @@ def _merge(
 
 @inline
 def _link_to_parent(graph: RingGraph, forest: _Forest, node: int, step: int, span: int) -> int:
+    """Hangs a node from the far end of its step. Gives the step, or _MIXED if it stays a member."""
     arcs = graph.incoming
-    parent, offset = _SOURCE, zero(arcs.key)
+    parent, offset = _ROOT, zero(arcs.key)
     if step == UNREACHED:
         offset = infinity(arcs.key)
     elif step >= 0 and arcs.first[node] + step < arcs.first[node + 1]:
         parent, offset = arcs.other_end[arcs.first[node] + step], arcs.key[arcs.first[node] + step]
         if node >= graph.vertex_count:
             parent = arcs.other_end[arcs.first[parent]]
-        if forest.hidden[0] <= parent < forest.hidden[1]:
-            parent = _SOURCE
-    if step == _MIXED or (step >= 0 and parent == _SOURCE and span > 1):
+        if forest.hidden.begin <= parent < forest.hidden.end:
+            parent = _ROOT
+    if step == _MIXED or (step >= 0 and parent == _ROOT and span > 1):
         step, parent, offset = _MIXED, node, zero(arcs.key)
     forest.link[node], forest.offset[node] = parent, offset
     return step
@@ -192,11 +207,11 @@ def _link_to_parent(graph: RingGraph, forest: _Forest, node: int, step: int, spa
 def _link_to_representative(forest: _Forest, node: int, depth: int) -> None:
     """Compresses the path from a member. Until `_merge` resets it, depth + 1 marks those done."""
     count = 0
-    while node != _SOURCE and forest.depth[node] == depth:
+    while node != _ROOT and forest.depth[node] == depth:
         forest.pending[count] = node
         count += 1
         parent = forest.link[node]
-        while parent != _SOURCE and forest.depth[parent] < depth:
+        while parent != _ROOT and forest.depth[parent] < depth:
             forest.offset[node] = plus(forest.offset[node], forest.offset[parent])
             parent = forest.link[parent]
         forest.link[node] = parent
@@ -205,14 +220,17 @@ def _link_to_representative(forest: _Forest, node: int, depth: int) -> None:
         node = forest.pending[at]
         parent = forest.link[node]
         forest.depth[node] = depth + 1
-        if parent != _SOURCE:
+        if parent != _ROOT:
             forest.offset[node] = plus(forest.offset[node], forest.offset[parent])
             forest.link[node] = forest.link[parent]
 
 
 @hot_kernel
 def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
-    """Chooses the narrowest fields, and gives the block's size in bytes."""
+    """Writes the narrowest fields to the Block record `block`, and gives its size in bytes.
+
+    Members from `first_entry` on are entries of the ring graph, and the others vertices.
+    """
     members, fanout = entries.step.shape
     farthest, last_member, last_slot, last_exit, vertices = zero(entries.key), 0, 0, 0, 0
     for member in range(members):
@@ -239,6 +257,7 @@ def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
 
 @hot_kernel
 def _pack(entries: _Entries, block: Int64s, bits: Bytes, base: int) -> None:
+    """Writes `entries` to `bits` as `block` describes them. `base` is where `bits` will start."""
     members, fanout = entries.step.shape
     key_bits, member_bits = block[Block.KEY_BITS], block[Block.MEMBER_BITS]
     step_bits, exit_bits = block[Block.STEP_BITS], block[Block.EXIT_BITS]

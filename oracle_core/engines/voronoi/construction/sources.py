@@ -5,7 +5,7 @@ import numpy as np
 from oracle_core.engines.voronoi.construction.lanes import LANES
 from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.renumbering import Plane
-from oracle_core.engines.voronoi.construction.ring_graph import RingArcs, RingGraph
+from oracle_core.engines.voronoi.construction.ring_graph import NodeRange, RingArcs, RingGraph
 from oracle_core.engines.voronoi.construction.ring_search import RingSearch, Seeds
 from oracle_core.support.arrays import Array, Int32s
 from oracle_core.support.jit import hot_kernel
@@ -22,7 +22,7 @@ def site_seeds(plane: Plane, key: Array, parent: Outside, sites: Int32s) -> Seed
     """A site starts at its head, or at the parent's exit if it is one."""
     node, step = np.empty((2, len(sites)), np.int32)
     seeds = Seeds(node, key[sites], step)
-    _place_sites(plane, (parent.piece.begin, parent.piece.end), parent.sites, sites, seeds)
+    _place_sites(plane, parent.piece.begin, parent.piece.end, parent.sites, sites, seeds)
     return seeds
 
 
@@ -35,10 +35,10 @@ def chain_by_nearness(search: RingSearch, seeds: Seeds, heads: Int32s) -> Int32s
     return order
 
 
-def group_by_hole(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, heads: Int32s) -> Int32s:
+def group_by_hole(graph: RingGraph, hidden: NodeRange, seeds: Seeds, heads: Int32s) -> Int32s:
     """One face of a piece may hold several holes. Every dart must have a finite key."""
     hole = np.full(len(graph.skeleton.first) - 1, -1, np.int32)
-    hole[hidden[0] : hidden[1]] = 0
+    hole[hidden.begin : hidden.end] = 0
     _flood_holes(graph.skeleton, seeds.node, heads, hole, np.empty_like(hole))
     return hole[heads].argsort(kind="stable").astype(np.int32)
 
@@ -47,6 +47,10 @@ def group_by_hole(graph: RingGraph, hidden: tuple[int, int], seeds: Seeds, heads
 def _flood_holes(
     arcs: RingArcs, starts: Int32s, heads: Int32s, hole: Int32s, pending: Int32s
 ) -> None:
+    """Writes to `hole`, which is -1 for a node not yet reached, the first site of each node's hole.
+
+    Site i starts at the node `starts[i]` and leads to the node `heads[i]`. `pending` is a stack.
+    """
     for number in range(len(heads)):
         count = 0
         if hole[heads[number]] < 0:
@@ -62,9 +66,12 @@ def _flood_holes(
 
 @hot_kernel
 def _place_sites(
-    plane: Plane, span: tuple[int, int], parent_sites: Int32s, sites: Int32s, seeds: Seeds
+    plane: Plane, begin: int, end: int, parent_sites: Int32s, sites: Int32s, seeds: Seeds
 ) -> None:
-    begin, end = span
+    """Fills `seeds` for the darts `sites`, in the ring graph of their parent piece.
+
+    The parent has the vertices from `begin` up to `end`, and the darts `parent_sites` leave it.
+    """
     for source in range(len(sites)):
         head = plane.head[sites[source]]
         seeds.node[source] = head - begin
@@ -79,7 +86,10 @@ def _place_sites(
 
 @hot_kernel
 def _chain(between: Array, order: Int32s) -> None:
-    """Sites that lead nowhere go last, where whole intervals of them cost nothing."""
+    """Rearranges `order` so that each site follows its nearest in `between`, (sites, sites).
+
+    Sites that lead nowhere go last, where whole intervals of them cost nothing.
+    """
     usable = 0
     for site in range(len(order)):
         if finite(between[site, site]):

@@ -6,14 +6,14 @@ import numpy as np
 
 from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.construction.assembly import assemble
-from oracle_core.engines.voronoi.construction.dense_distances import cross_parts
+from oracle_core.engines.voronoi.construction.dense_distances import find_dense_distances
 from oracle_core.engines.voronoi.construction.division import Division, division_of
 from oracle_core.engines.voronoi.construction.key_widths import keys_for_scan, keys_for_search
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.completion import Completion
 from oracle_core.engines.voronoi.construction.planar.searches import Searches
 from oracle_core.engines.voronoi.construction.renumbering import Exits
-from oracle_core.engines.voronoi.construction.top_down import Descent, work_for
+from oracle_core.engines.voronoi.construction.top_down import TopDownBuilder, work_for
 from oracle_core.engines.voronoi.format.records import NO_LIMIT, HeaderField
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
 from oracle_core.network.division.tree import Bisection
@@ -42,20 +42,21 @@ def customize(division: Division, metric: Metric, progress: Progress = SILENT) -
     with progress.phase("distances across parts"):
         may_search = np.diff(exits.first).max() > layout.scan_limit
         if may_search:
-            key, shift = keys_for_search(plane, cost, metric.bound, bisection)
+            keys = keys_for_search(plane, cost, metric.bound, bisection)
         else:
-            key, shift = keys_for_scan(plane, cost, metric.bound)
+            keys = keys_for_scan(plane, cost, metric.bound)
+        key = keys.of_dart
         children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
-        crossings = cross_parts(plane, key, bisection, children, pool.check)
+        dense = find_dense_distances(plane, key, bisection, children, pool.check)
     if may_search:
-        searches = Searches(plane, crossings, bisection, layout.scan_limit, pool.check)
+        searches = Searches(plane, dense, bisection, layout.scan_limit, pool.check)
 
     work = sum(work_for(piece, exits) for piece in pieces)
     with progress.phase("ring tables and diagrams", work) as advance:
-        descent = Descent(
-            plane, key, crossings, exits, layout, division.embedded, searches, pool, advance
+        builder = TopDownBuilder(
+            plane, key, dense, exits, layout, division.embedded, searches, pool, advance
         )
-        pool.each([piece for piece in pieces if piece.parent is None], descent.build_component)
+        pool.each([piece for piece in pieces if piece.parent is None], builder.build_component)
     searched = {} if searches is None else searches.done
     settings = _settings(layout, pieces, exits) | {
         "key_bits": 8 * key.itemsize,
@@ -63,9 +64,10 @@ def customize(division: Division, metric: Metric, progress: Progress = SILENT) -
     }
 
     with progress.phase("laying out the tables"):
-        tables = assemble(plane, bisection.order, pieces, descent.built)
-        del descent, searches, crossings
-        tables.words[HeaderField.BOUND], tables.words[HeaderField.KEY_SHIFT] = metric.bound, shift
+        tables = assemble(plane, bisection.order, pieces, builder.built)
+        del builder, searches, dense
+        tables.words[HeaderField.BOUND] = metric.bound
+        tables.words[HeaderField.KEY_SHIFT] = keys.shift
         tables.words[HeaderField.SCAN_LIMIT] = layout.scan_limit
         tables.words[HeaderField.KEEPS_LEVELS] = layout.keeps_levels
     search_bits = np.empty(0, np.uint8)

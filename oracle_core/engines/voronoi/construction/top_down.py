@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.dense_distances import Crossings
+from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances
 from oracle_core.engines.voronoi.construction.diagrams import (
     DiagramSet,
     ancestor_weights,
@@ -20,8 +20,8 @@ from oracle_core.engines.voronoi.construction.outside import NO_BORDERS, Borders
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.searches import Searches
 from oracle_core.engines.voronoi.construction.renumbering import Exits, Plane
-from oracle_core.engines.voronoi.construction.ring_graph import RingGraph, ring_graph
-from oracle_core.engines.voronoi.construction.ring_search import RingSearch, Seeds
+from oracle_core.engines.voronoi.construction.ring_graph import NodeRange, RingGraph, ring_graph
+from oracle_core.engines.voronoi.construction.ring_search import SOURCE, RingSearch, Seeds
 from oracle_core.engines.voronoi.construction.ring_tables import RingTable, contract
 from oracle_core.engines.voronoi.construction.sources import (
     chain_by_nearness,
@@ -37,7 +37,7 @@ from oracle_core.support.threads import ThreadPool
 
 
 @dataclass
-class Built:
+class BuiltPiece:
     """What is stored for one piece."""
 
     sites: Int32s
@@ -54,36 +54,41 @@ def work_for(piece: Piece, exits: Exits) -> int:
 
 
 @dataclass
-class Descent:
+class TopDownBuilder:
+    """Leaves in `built` what is stored for each piece, by its number."""
+
     plane: Plane
     key: Array
-    crossings: Crossings
+    dense: DenseDistances
     exits: Exits
     layout: VoronoiLayout
     embedded: bool
     searches: Searches | None
     pool: ThreadPool
     advance: Advance
-    built: dict[int, Built] = field(default_factory=dict)
+    built: dict[int, BuiltPiece] = field(default_factory=dict)
 
     def build_component(self, root: Piece) -> None:
-        self.built[root.number] = Built(self.exits.of(root.number))
-        self._descend(self._outside(root, NO_BORDERS, np.empty((0, 0), self.key.dtype), None))
+        self.built[root.number] = BuiltPiece(self.exits.of(root.number))
+        self._build_children(
+            self._outside(root, NO_BORDERS, np.empty((0, 0), self.key.dtype), None)
+        )
 
     def _outside(self, piece: Piece, borders: Borders, rows: Array, up: Outside | None) -> Outside:
-        sites, (_, head, twin) = self.built[piece.number].sites, self.plane
-        return Outside(piece, Sites(sites, head[sites], head[twin[sites]]), borders, rows, up)
+        darts, head = self.built[piece.number].sites, self.plane.head
+        sites = Sites(dart=darts, head=head[darts], tail=head[self.plane.twin[darts]])
+        return Outside(piece, sites, borders, rows, up)
 
-    def _descend(self, outside: Outside) -> None:
+    def _build_children(self, outside: Outside) -> None:
         piece = outside.piece
-        graph = ring_graph(self.plane, self.key, self.crossings, outside)
+        graph = ring_graph(self.plane, self.key, self.dense, outside)
         borders = outside.borders.with_zones_of(piece, self.plane)
 
         def build_child(child: Piece) -> None:
             rows = self._build_piece(child, outside, graph, borders)
             self.advance(work_for(child, self.exits))
             if not child.is_floor:
-                self._descend(self._outside(child, borders, rows, outside))
+                self._build_children(self._outside(child, borders, rows, outside))
             elif self.layout.keeps_levels:
                 self._draw_in_ancestors(child, outside, borders, rows)
 
@@ -96,8 +101,8 @@ class Descent:
     ) -> Array:
         """Stores the piece's table and diagrams, and gives its sources' distances to `borders`."""
         begin, inherited = around.piece.begin, len(around.borders.vertex)
-        hidden = (piece.begin - begin, piece.end - begin)
-        search = RingSearch(graph, self.crossings, hidden)
+        hidden = NodeRange(piece.begin - begin, piece.end - begin)
+        search = RingSearch(graph, self.dense, hidden)
         sites, seeds = self._sources(piece, around, graph, search)
         sources = len(seeds.node)
         wants_rows = not piece.is_floor or self.layout.keeps_levels
@@ -110,13 +115,13 @@ class Descent:
             batch = seeds.select(lanes)
             rows[lanes, inherited:] = search.distances(batch, ring_borders)
             changed, weight[lanes] = search.trees(batch)
-            changed[:, 1] += start
+            changed[:, SOURCE] += start
             changes.append(changed)
         del search
         splitting = Splitting(self.layout.row, self.layout.fanout)
         splitting = splitting.for_floor() if piece.is_floor else splitting
         table = contract(graph, hidden, np.concatenate(changes), sources, splitting)
-        self.built[piece.number] = Built(sites, table)
+        self.built[piece.number] = BuiltPiece(sites, table)
         if around.parent is not None:
             self._draw(piece, around, weight, rows)
         return rows

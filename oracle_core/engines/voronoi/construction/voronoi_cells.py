@@ -15,26 +15,27 @@ from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel, inline
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, minus, plus, zero
 
-_STRIP = 256
+_STRIP = 256  # columns
+_LEAST, _MOST = range(2)  # the last axis of `Strips.excess`
 
 
-class Live(NamedTuple):
+class LiveSites(NamedTuple):
     """Diagram i has the live sites `site[first[i]:first[i + 1]]`, in ascending order."""
 
     first: Int64s
     site: Int32s
     weight: Array
 
-    def select(self, diagrams: Bools) -> "Live":
+    def select(self, diagrams: Bools) -> "LiveSites":
         counts = np.diff(self.first)
         entries = np.repeat(diagrams, counts)
         first = np.concatenate(([0], np.cumsum(counts[diagrams])))
-        return Live(first, self.site[entries], self.weight[entries])
+        return LiveSites(first, self.site[entries], self.weight[entries])
 
-    def between(self, start: int, stop: int) -> "Live":
+    def between(self, start: int, stop: int) -> "LiveSites":
         first = self.first[start : stop + 1]
         entries = slice(first[0], first[-1])
-        return Live(first - first[0], self.site[entries], self.weight[entries])
+        return LiveSites(first - first[0], self.site[entries], self.weight[entries])
 
 
 class Strips(NamedTuple):
@@ -45,32 +46,27 @@ class Strips(NamedTuple):
 
 
 class _CellScratch(NamedTuple):
-    best: Array
-    cell: Int32s
+    best: Array  # the distance to each column of the strip at hand
+    cell: Int32s  # the live site that it belongs to, or -1
     reaches: Bools  # (live sites, zones)
     rows: Array  # (sources, columns or more), or empty
 
 
 def in_strips(rows: Array, zone: Int32s) -> Strips:
     count = -(-len(zone) // _STRIP)
-    excess, samples = (
-        np.empty((count, len(rows), 2), rows.dtype),
-        np.empty((count, _STRIP + 1), np.int32),
-    )
+    excess = np.empty((count, len(rows), 2), rows.dtype)
+    samples = np.empty((count, _STRIP + 1), np.int32)
     strips = Strips(rows, zone, excess, samples)
     _bound_strips(strips, np.empty(_STRIP, rows.dtype))
     return strips
 
 
-def find_cells(strips: Strips, live: Live, zone_count: int, rows: Array) -> Bools:
+def find_cells(strips: Strips, live: LiveSites, zone_count: int, rows: Array) -> Bools:
     """For each live site and zone, whether the cell reaches it. Fills `rows` with each source's
     distances to the columns, unless it is empty."""
     reaches = np.zeros((len(live.site), zone_count), np.bool_)
-    _find_cells(
-        strips,
-        live,
-        _CellScratch(np.empty(_STRIP, rows.dtype), np.empty(_STRIP, np.int32), reaches, rows),
-    )
+    best, cell = np.empty(_STRIP, rows.dtype), np.empty(_STRIP, np.int32)
+    _find_cells(strips, live, _CellScratch(best, cell, reaches, rows))
     return reaches
 
 
@@ -86,12 +82,14 @@ def claim(best: Array, cell: Int32s, row: Array, weight: Key, site: int) -> None
 
 @inline
 def unclaim(best: Array, cell: Int32s, count: int) -> None:
+    """Takes the first `count` vertices from their sites."""
     for column in range(count):
         best[column], cell[column] = infinity(best), -1
 
 
 @hot_kernel
 def _bound_strips(strips: Strips, nearest: Array) -> None:
+    """Fills `excess` and `samples`. `nearest` is scratch: the least distance to each column."""
     for strip in range(len(strips.excess)):
         columns = slice(strip * _STRIP, (strip + 1) * _STRIP)
         zones, samples, count = strips.zone[columns], strips.samples[strip], 0
@@ -106,7 +104,7 @@ def _bound_strips(strips: Strips, nearest: Array) -> None:
                 counted = excess if finite(nearest[column]) else infinity(nearest)
                 least = counted if less(counted, least) else least
                 most = excess if less(most, excess) else most
-            strips.excess[strip, site, 0], strips.excess[strip, site, 1] = least, most
+            strips.excess[strip, site, _LEAST], strips.excess[strip, site, _MOST] = least, most
         for column in range(len(zones)):
             if finite(nearest[column]) and (
                 count == 0 or zones[samples[count - 1]] != zones[column]
@@ -117,7 +115,11 @@ def _bound_strips(strips: Strips, nearest: Array) -> None:
 
 
 @hot_kernel
-def _find_cells(strips: Strips, live: Live, work: _CellScratch) -> None:
+def _find_cells(strips: Strips, live: LiveSites, work: _CellScratch) -> None:
+    """Fills `work.reaches`, and `work.rows` unless it is empty.
+
+    Only a site whose least excess can match the best of the greatest is tried in a strip.
+    """
     for strip in range(len(strips.excess)):
         columns, excess = slice(strip * _STRIP, (strip + 1) * _STRIP), strips.excess[strip]
         zones, samples = strips.zone[columns], strips.samples[strip]
@@ -126,11 +128,11 @@ def _find_cells(strips: Strips, live: Live, work: _CellScratch) -> None:
             sites, weights = live.site[entries], live.weight[entries]
             enough, contenders, last = infinity(excess), 0, 0
             for number in range(len(sites)):
-                at_most = plus(weights[number], excess[np.uint32(sites[number]), 1])
+                at_most = plus(weights[number], excess[np.uint32(sites[number]), _MOST])
                 enough = at_most if less(at_most, enough) else enough
             unclaim(work.best, work.cell, _STRIP)
             for number in range(len(sites)):
-                at_least = plus(weights[number], excess[np.uint32(sites[number]), 0])
+                at_least = plus(weights[number], excess[np.uint32(sites[number]), _LEAST])
                 if finite(at_least) and not less(enough, at_least):
                     contenders, last = contenders + 1, entries.start + number
                     row = strips.rows[sites[number]][columns]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.packing import Shelf, pack_rows
+from oracle_core.engines.voronoi.construction.packing import ArrayBuilder, pack_rows
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.fork_index import BlockIndex, index_forks
 from oracle_core.engines.voronoi.construction.planar.searches import Triangulated
@@ -31,7 +31,7 @@ from oracle_core.engines.voronoi.query.scratch import new_scratch
 from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Bytes
 from oracle_core.support.jit.bit_fields import SLACK
-from oracle_core.support.threads import Crew
+from oracle_core.support.threads import ThreadPool
 
 _CORNERS_PER_CALL = 1 << 15
 
@@ -47,7 +47,7 @@ class Completion:
     tables: Tables
     plane: Plane
     like: Array  # has the type of the keys
-    crew: Crew
+    pool: ThreadPool
 
     def run(
         self, pieces: list[Piece], searched: dict[int, Triangulated], progress: Progress
@@ -63,15 +63,15 @@ class Completion:
                 forks[piece.number] = []
                 record = piece_record(piece.number)
                 for indexed in index_forks(read_only(self.tables), record, self.like):
-                    self.crew.check()
+                    self.pool.check()
                     forks[piece.number].append(indexed)
                 if piece.number in searched:
                     corners[piece.number] = self._corners(piece, searched[piece.number])
                 advance(piece.size)
 
-            self.crew.each(ordered, complete)
+            self.pool.each(ordered, complete)
 
-        words, bits = Shelf(np.int64), Shelf(np.uint8)
+        words, bits = ArrayBuilder(np.int64), ArrayBuilder(np.uint8)
         words.add(self.tables.words)
         for piece in ordered:
             for block, links, nodes in forks.pop(piece.number):
@@ -93,7 +93,7 @@ class Completion:
         far = np.flatnonzero((vertex < ancestors[0].begin) | (vertex >= ancestors[0].end))
         scratch, no_search = new_scratch(tables, self.like.dtype), tables.bits[:0]
         for start in range(0, len(far), _CORNERS_PER_CALL):
-            self.crew.check()
+            self.pool.check()
             some = far[start : start + _CORNERS_PER_CALL]
             record = np.full(len(some), piece_record(piece.number))
             asked = np.column_stack((record, found.corner_site[some], vertex[some]))
@@ -110,8 +110,8 @@ class Completion:
         piece: Piece,
         found: Triangulated,
         corners: _PackedCorners,
-        words: Shelf,
-        bits: Shelf,
+        words: ArrayBuilder,
+        bits: ArrayBuilder,
     ) -> None:
         stored, search = self.tables.words, np.zeros(len(SearchField), np.int64)
         search[SearchField.HOLES] = words.add(found.holes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.engines.voronoi.construction.dense_distances import (
-    Crossings,
+    DenseDistances,
     border_span,
     lower_row,
 )
@@ -21,7 +21,7 @@ class PartTree(NamedTuple):
     """The parts of the bisection: their darts, their distances, and how their exits meet."""
 
     plane: Plane
-    crossings: Crossings
+    dense: DenseDistances
     seams: Seams
 
 
@@ -48,15 +48,15 @@ class Opening(NamedTuple):
 
 def surroundings(parts: PartTree, outside: Outside) -> Frontier:
     """The siblings of the parts that hold a piece, with a row for each of its sites."""
-    plane, crossings, exits = parts.plane, parts.crossings, parts.seams.exits
+    plane, dense, exits = parts.plane, parts.dense, parts.seams.exits
     *_, root = outside.piece.ancestors()
     part, siblings = root.part, []
     while part != outside.piece.part:
-        left, right = part + 1, int(crossings.right[part])
+        left, right = part + 1, int(dense.right[part])
         part, sibling = (left, right) if outside.piece.part < right else (right, left)
         siblings.append(sibling)
     counts = np.array([exit_count(parts, part) for part in siblings])
-    borders = crossings.border_count[siblings]
+    borders = dense.border_count[siblings]
     listed = np.concatenate([np.arange(*exits.first[part : part + 2]) for part in siblings])
     follow = exits.follow[listed] + np.repeat(np.cumsum(counts) - counts, counts)
     tail_column = parts.seams.tail[listed] + np.repeat(np.cumsum(borders) - borders, counts)
@@ -65,7 +65,7 @@ def surroundings(parts: PartTree, outside: Outside) -> Frontier:
     by_dart = known.argsort()
     mate = by_dart[np.searchsorted(known, plane.twin[dart], sorter=by_dart)]
     mate = np.where(mate < len(dart), mate, ~(mate - len(dart) + 1))
-    border = np.concatenate([crossings.vertex[border_span(crossings, part)] for part in siblings])
+    border = np.concatenate([dense.vertex[border_span(dense, part)] for part in siblings])
     fields = (siblings, dart, follow, mate, tail_column, np.arange(len(border)))
     rows = outside.rows.take(outside.borders.columns(border), axis=1)
     return Frontier._make([*(np.array(field, np.int32) for field in fields), rows])
@@ -74,27 +74,27 @@ def surroundings(parts: PartTree, outside: Outside) -> Frontier:
 @helper
 def halves_of(parts: PartTree, opening: Opening) -> Frontier:
     """The two halves of an opened part, with its rows carried on to their borders."""
-    crossings, seams, exits = parts.crossings, parts.seams, parts.seams.exits
+    dense, seams, exits = parts.dense, parts.seams, parts.seams.exits
     halves, part = np.empty(2, np.int32), opening.part
-    halves[0], halves[1] = part + 1, crossings.right[part]
+    halves[0], halves[1] = part + 1, dense.right[part]
     size = exit_count(parts, widen(halves[0])) + exit_count(parts, widen(halves[1]))
-    columns = crossings.first[part + 1] - crossings.first[part]
+    columns = dense.first[part + 1] - dense.first[part]
     rows = np.empty((len(opening.rows), columns), opening.rows.dtype)
     dart, follow = np.empty(size, np.int32), np.empty(size, np.int32)
     mate, tail_column = np.empty(size, np.int32), np.empty(size, np.int32)
     frontier = Frontier(halves, dart, follow, mate, tail_column, np.empty(columns, np.int32), rows)
     at = bordering = 0
     for half in halves:
-        start, first = at, crossings.first[half]
+        start, first = at, dense.first[half]
         for listed in range(exits.first[half], exits.first[half + 1]):
             frontier.dart[at], frontier.mate[at] = exits.dart[listed], seams.mate[listed]
             frontier.follow[at] = start + exits.follow[listed]
-            frontier.tail_column[at] = crossings.place_above[first + seams.tail[listed]]
+            frontier.tail_column[at] = dense.place_above[first + seams.tail[listed]]
             at += 1
-        for listed in range(first, first + crossings.border_count[half]):
-            frontier.border_column[bordering] = crossings.place_above[listed]
+        for listed in range(first, first + dense.border_count[half]):
+            frontier.border_column[bordering] = dense.place_above[listed]
             bordering += 1
-    _carry_inward(opening.rows, crossings.distance[crossings.inward_at[part] :], rows)
+    _carry_inward(opening.rows, dense.distance[dense.inward_at[part] :], rows)
     return frontier
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.dense_distances import Crossings, border_span
+from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances, border_span
 from oracle_core.engines.voronoi.construction.renumbering import Exits, Plane, list_exits
 from oracle_core.network.division.tree import Bisection
 from oracle_core.support.arrays import Int32s
@@ -19,23 +19,23 @@ class Seams(NamedTuple):
     mate: Int32s  # its twin, as a place among the left half's exits and then the right one's
 
 
-def list_seams(plane: Plane, tree: Bisection, crossings: Crossings) -> Seams:
+def list_seams(plane: Plane, tree: Bisection, dense: DenseDistances) -> Seams:
     exits = list_exits(plane, tree.begin, tree.end)
     seams = Seams(exits, np.empty_like(exits.dart), np.full_like(exits.dart, OPEN))
-    _match(plane, crossings, seams, np.empty_like(plane.first), np.full_like(plane.head, OPEN))
+    _match(plane, dense, seams, np.empty_like(plane.first), np.full_like(plane.head, OPEN))
     return seams
 
 
 @hot_kernel
-def _match(plane: Plane, crossings: Crossings, seams: Seams, place: Int32s, mate: Int32s) -> None:
+def _match(plane: Plane, dense: DenseDistances, seams: Seams, place: Int32s, mate: Int32s) -> None:
     """Fills in the tails and mates of `seams`.
 
     The rest is scratch: `place` for each vertex in the border at hand, and `mate` for each dart
     whose twin leaves the left half at hand.
     """
     first, dart = seams.exits.first, seams.exits.dart
-    for part in range(len(crossings.right)):
-        border, right = crossings.vertex[border_span(crossings, part)], crossings.right[part]
+    for part in range(len(dense.right)):
+        border, right = dense.vertex[border_span(dense, part)], dense.right[part]
         for number in range(len(border)):
             place[border[number]] = number
         for at in range(first[part], first[part + 1]):

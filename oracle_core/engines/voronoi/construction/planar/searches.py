@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.voronoi.construction.dense_distances import Crossings
+from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances
 from oracle_core.engines.voronoi.construction.diagrams import DiagramSet, live_sites
 from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.packing import pack_rows
@@ -22,7 +22,7 @@ from oracle_core.engines.voronoi.construction.planar.triangles import (
     find_triangles,
 )
 from oracle_core.engines.voronoi.construction.renumbering import Plane
-from oracle_core.engines.voronoi.construction.voronoi_cells import Live
+from oracle_core.engines.voronoi.construction.voronoi_cells import LiveSites
 from oracle_core.engines.voronoi.format.records import CORNERS, HOLE_SIZE, TRIANGLE_LINKS, HoleField
 from oracle_core.network.division.tree import Bisection
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
@@ -46,18 +46,18 @@ class Triangulated(NamedTuple):
 @dataclass
 class Searches:
     plane: Plane
-    crossings: Crossings
+    dense: DenseDistances
     bisection: Bisection
     scan_limit: int
     check: Callable[[], None]
     done: dict[int, Triangulated] = field(default_factory=dict)
-    _waiting: dict[int, dict[Owner, tuple[Array, Live]]] = field(
+    _waiting: dict[int, dict[Owner, tuple[Array, LiveSites]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
     _parts: PartTree | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def note(self, around: Piece, owner: Owner, live: Live, diagrams: DiagramSet) -> None:
+    def note(self, around: Piece, owner: Owner, live: LiveSites, diagrams: DiagramSet) -> None:
         """Keeps those of the diagrams that flag more sites in some zone than a scan may take."""
         searched = diagrams.most_flagged > self.scan_limit
         if searched.any():
@@ -86,7 +86,7 @@ class Searches:
             holes, first_triangle, pack_rows(rows, widths), live_bits, site, dart, count
         )
 
-    def _find(self, outside: Outside, live: Live, holes: Int64s) -> tuple[Int32s, Int64s]:
+    def _find(self, outside: Outside, live: LiveSites, holes: Int64s) -> tuple[Int32s, Int64s]:
         """The centroid links, and each triangle's corners as dart · sites + site."""
         parts = self._parts_with_seams()
         frontier = surroundings(parts, outside)
@@ -113,15 +113,15 @@ class Searches:
     def _parts_with_seams(self) -> PartTree:
         with self._lock:
             if self._parts is None:
-                seams = list_seams(self.plane, self.bisection, self.crossings)
-                self._parts = PartTree(self.plane, self.crossings, seams)
+                seams = list_seams(self.plane, self.bisection, self.dense)
+                self._parts = PartTree(self.plane, self.dense, seams)
             return self._parts
 
 
-def _joined(lives: list[Live]) -> Live:
+def _joined(lives: list[LiveSites]) -> LiveSites:
     first = np.cumsum(np.concatenate([[0]] + [np.diff(live.first) for live in lives]))
     site = np.concatenate([live.site for live in lives])
-    return Live(first, site, np.concatenate([live.weight for live in lives]))
+    return LiveSites(first, site, np.concatenate([live.weight for live in lives]))
 
 
 def _holes_of_zones(outside: Outside) -> Int64s:

@@ -21,7 +21,7 @@ from oracle_core.engines.voronoi.construction.planar.frontiers import (
 )
 from oracle_core.engines.voronoi.construction.planar.seams import OPEN
 from oracle_core.engines.voronoi.construction.renumbering import Plane, turn
-from oracle_core.engines.voronoi.construction.voronoi_cells import Live, claim, unclaim
+from oracle_core.engines.voronoi.construction.voronoi_cells import LiveSites, claim, unclaim
 from oracle_core.support.arrays import Array, Bools, Int32s
 from oracle_core.support.jit import helper, hot_helper, inline, kernel, widen
 
@@ -31,7 +31,7 @@ NONE = -1
 class Triangles(NamedTuple):
     """A row per live site: the triangle that has it as its middle one, if any."""
 
-    live: Live
+    live: LiveSites
     diagram: Int32s  # that each live site belongs to
     low: Int32s  # the row of the triangle's lowest site, or NONE
     high: Int32s
@@ -66,7 +66,7 @@ def find_triangles(parts: PartTree, frontier: Frontier, entries: Int32s, found: 
         _examine(parts, frontier, opening, found, work)
         for number in range(len(frontier.parts)):
             part = widen(frontier.parts[number])
-            columns = frontier.border_column[start : start + parts.crossings.border_count[part]]
+            columns = frontier.border_column[start : start + parts.dense.border_count[part]]
             start += len(columns)
             if work.wanted[number].any():
                 pending.append(opening_of(opening, part, columns, work.wanted[number]))
