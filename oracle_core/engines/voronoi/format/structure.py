@@ -10,12 +10,15 @@ from oracle_core.engines.voronoi.format.records import (
     DIAGRAMS_SIZE,
     FIRST_PIECE,
     PIECE_SIZE,
+    PLACE_SIZE,
     SLOT_BITS,
     Block,
     Diagrams,
     HeaderField,
     PieceField,
+    PlaceField,
     SearchField,
+    SiteList,
     Tables,
     piece_record,
 )
@@ -46,13 +49,18 @@ def check_structure(tables: Tables, search_bits: Bytes) -> None:
 
 
 def _checked_vertex_count(tables: Tables) -> int:
-    words, ints, _ = tables
-    places, nodes, first_dart, head = words[: HeaderField.DART_HEAD + 1].tolist()
-    count: int = first_dart - nodes
-    sized = (places, nodes, head) == (0, 2 * count, 4 * count + 1) and 0 < head <= len(ints)
+    words, ints = tables.words, tables.ints
+    places, nodes = int(words[HeaderField.PLACES]), int(words[HeaderField.NODES])
+    first_dart, head = int(words[HeaderField.FIRST_DART]), int(words[HeaderField.DART_HEAD])
+    count = first_dart - nodes
+    sized = (places, nodes, head) == (
+        0,
+        PLACE_SIZE * count,
+        first_dart + count + 1,
+    ) and 0 < head <= len(ints)
     has_pieces = FIRST_PIECE < piece_record(int(words[HeaderField.PIECE_COUNT])) <= len(words)
     _require(sized and has_pieces, "the header does not fit")
-    vertex, first = ints[:nodes:2], ints[first_dart:head]
+    vertex, first = ints[PlaceField.VERTEX : nodes : PLACE_SIZE], ints[first_dart:head]
     _require(_within(vertex, 0, count - 1), "a node has no vertex")
     _require(np.array_equal(ints[nodes:first_dart][vertex], np.arange(count)), "vertices repeat")
     in_order = _within(np.diff(first), 0, 1 << SLOT_BITS) and first[0] == 0
@@ -63,16 +71,17 @@ def _checked_vertex_count(tables: Tables) -> int:
 
 def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
     """A row per field."""
-    words, ints, _ = tables
+    words, ints = tables.words, tables.ints
     records = FIRST_PIECE + PIECE_SIZE * np.arange(words[HeaderField.PIECE_COUNT])
     pieces = _records(words, records, PIECE_SIZE, "a piece")
-    inner, floor = pieces[:, pieces[PieceField.PARENT] != 0], ints[1 : 2 * vertex_count : 2]
+    inner = pieces[:, pieces[PieceField.PARENT] != 0]
+    floor = ints[PlaceField.FLOOR : PLACE_SIZE * vertex_count : PLACE_SIZE]
     known = np.isin(floor, records).all() and np.isin(inner[PieceField.PARENT], records).all()
     _require(known and (pieces[PieceField.PARENT] < records).all(), "the pieces are no tree")
     nested = words[inner[PieceField.PARENT] + PieceField.BEGIN] <= inner[PieceField.BEGIN]
     nested &= inner[PieceField.END] <= words[inner[PieceField.PARENT] + PieceField.END]
     nested &= inner[PieceField.DEPTH] == words[inner[PieceField.PARENT] + PieceField.DEPTH] + 1
-    in_range = _within(pieces[: PieceField.END + 1], 0, vertex_count)
+    in_range = _within(pieces[[PieceField.BEGIN, PieceField.END]], 0, vertex_count)
     _require(nested.all() and in_range, "the pieces do not nest")
     last_row = pieces[PieceField.MEMO] + pieces[PieceField.SOURCE_COUNT]
     _require(
@@ -81,7 +90,10 @@ def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
     last_zone = pieces[PieceField.ZONES] + pieces[PieceField.ZONE_COUNT]
     _require(_within(last_zone, 0, len(ints) - 1), "the zones are cut off")
     sites = pieces[PieceField.SOURCE_COUNT] * (pieces[PieceField.BEGIN] < pieces[PieceField.END])
-    _require(_within(pieces[PieceField.SITES] + 3 * sites, 0, len(ints)), "the sites are cut off")
+    _require(
+        _within(pieces[PieceField.SITES] + len(SiteList) * sites, 0, len(ints)),
+        "the sites are cut off",
+    )
     return pieces
 
 

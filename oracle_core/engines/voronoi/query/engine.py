@@ -8,12 +8,18 @@ from typing import Any
 import numpy as np
 
 from oracle_core.engines.protocol import EngineData
-from oracle_core.engines.voronoi.format.records import KEY_TYPES, HeaderField, Tables
+from oracle_core.engines.voronoi.format.records import (
+    KEY_TYPES,
+    PLACE_SIZE,
+    HeaderField,
+    PlaceField,
+    Tables,
+)
 from oracle_core.engines.voronoi.format.structure import check_structure
 from oracle_core.engines.voronoi.query.explaining import describe_query
 from oracle_core.engines.voronoi.query.matrix import Targets, sweep_matrix
 from oracle_core.engines.voronoi.query.paths import trace_route
-from oracle_core.engines.voronoi.query.recursion import encode_pairs, locate_all
+from oracle_core.engines.voronoi.query.recursion import QuestionField, encode_pairs, locate_all
 from oracle_core.engines.voronoi.query.scratch import CounterField, new_scratch
 from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, sweep_pair, sweep_pairs
 from oracle_core.errors import OracleError
@@ -23,7 +29,7 @@ from oracle_core.support.jit.binding import bound
 _REMEMBERED_CELLS = 1 << 20  # of a matrix's distances from sites to targets
 
 
-class _PerThread(threading.local):
+class _ThreadScratch(threading.local):
     def __init__(self, tables: Tables, keys: np.dtype[np.generic], node_count: int) -> None:
         self._tables, self.scratch = tables, new_scratch(tables, keys)
         self.path = np.empty(node_count, np.int32)
@@ -45,10 +51,9 @@ class VoronoiEngine:
         self._search_bits = data.sections["search_bits"]
         self._keys: np.dtype[np.generic] = np.dtype(KEY_TYPES[data.settings["key_bits"]])
         self._scan_limit = int(tables.words[HeaderField.SCAN_LIMIT])
-        self._vertex_of = tables.ints[
-            tables.words[HeaderField.PLACES] : tables.words[HeaderField.NODES] : 2
-        ]
-        self._local = _PerThread(tables, self._keys, len(self._vertex_of))
+        places = tables.ints[tables.words[HeaderField.PLACES] : tables.words[HeaderField.NODES]]
+        self._vertex_of = places[PlaceField.VERTEX :: PLACE_SIZE]
+        self._local = _ThreadScratch(tables, self._keys, len(self._vertex_of))
 
     def distance(self, source: int, target: int) -> int:
         cost = self._local.sweep(source, target)
@@ -105,7 +110,8 @@ class VoronoiEngine:
         return int(self._recurse(np.array([source], np.int32), np.array([target], np.int32))[0])
 
     def _recurse(self, sources: Int32s, targets: Int32s) -> Array:
-        asked, costs = np.empty((len(sources), 3), np.int64), np.empty((len(sources), 1), np.int64)
+        asked = np.empty((len(sources), len(QuestionField)), np.int64)
+        costs = np.empty((len(sources), 1), np.int64)
         encode_pairs(self._tables, sources, targets, asked)
         scratch = self._local.scratch
         locate_all(self._tables, self._search_bits, scratch, asked, self._scan_limit, costs)

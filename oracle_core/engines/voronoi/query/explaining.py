@@ -3,8 +3,13 @@
 from typing import Any
 
 from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
-from oracle_core.engines.voronoi.query.positions import head_of, place_of, site_dart, site_tail
-from oracle_core.engines.voronoi.query.scratch import CounterField, Frame, frame_at
+from oracle_core.engines.voronoi.query.positions import (
+    floor_of,
+    head_of,
+    site_dart,
+    site_tail,
+)
+from oracle_core.engines.voronoi.query.scratch import CounterField, FrameField, frame_at
 from oracle_core.support.arrays import Int64s
 
 _MOST_NODES_SHOWN = 2000
@@ -15,9 +20,9 @@ def describe_query(tables: Tables, notes: Int64s, source: int, reachable: bool) 
     words, nodes = tables.words, tables.ints[tables.words[HeaderField.NODES] :]
     exits, piece = {}, int(notes[CounterField.TOP]) if reachable else 0
     while piece:
-        exits[piece] = int(notes[frame_at(tables, piece, Frame.SOURCE)])
-        piece = int(notes[frame_at(tables, piece, Frame.CALLER)])
-    levels, piece = [], int(words[place_of(tables, source)[1] + PieceField.PARENT])
+        exits[piece] = int(notes[frame_at(tables, piece, FrameField.SOURCE)])
+        piece = int(notes[frame_at(tables, piece, FrameField.CALLER)])
+    levels, piece = [], int(words[floor_of(tables, source) + PieceField.PARENT])
     while piece:
         begin, end = int(words[piece + PieceField.BEGIN]), int(words[piece + PieceField.END])
         level = {

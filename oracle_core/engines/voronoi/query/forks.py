@@ -8,7 +8,7 @@ in an earlier block: O(log k · log ring) in all.
 
 from typing import NamedTuple
 
-from oracle_core.engines.voronoi.format.records import Block, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import Block, ForkField, PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import (
     first_dart,
     head_of,
@@ -68,7 +68,7 @@ def slot_toward(tables: Tables, vertex: int, neighbour: int) -> int:
 
 @helper
 def against_dart(tables: Tables, piece: int, tail: int, dart: int) -> TreePosition:
-    """The spot of a path that arrives at a dart's tail from its head."""
+    """The position of a path that arrives at a dart's tail from its head."""
     around, head = word(tables, piece, PieceField.PARENT), head_of(tables, dart)
     if holds(tables, piece, head):
         return TreePosition(SOURCE, 0, -1, -1)
@@ -94,18 +94,18 @@ def find_fork(
     tables: Tables,
     forks: Bytes,
     tree: tuple[int, int],
-    spots: tuple[TreePosition, TreePosition],
+    positions: tuple[TreePosition, TreePosition],
     like: Array,
 ) -> tuple[TreePosition, TreePosition]:
     """Cuts two paths in the tree of (piece, source) back until they end at the same node."""
-    one, other = spots
+    (piece, _), (one, other) = tree, positions
     while one.node != other.node:
         block, column, members = _merging_column(tables, tree, one.node, other.node)
         below_one, below_other = _branches(tables, forks, (block, column), members, like)
         if below_one >= 0:
-            one = _leaving_for(tables, forks, tree[0], (block, column), below_one)
+            one = _leaving_for(tables, forks, piece, (block, column), below_one)
         if below_other >= 0:
-            other = _leaving_for(tables, forks, tree[0], (block, column), below_other)
+            other = _leaving_for(tables, forks, piece, (block, column), below_other)
     return one, other
 
 
@@ -113,7 +113,9 @@ def find_fork(
 def _merging_column(
     tables: Tables, tree: tuple[int, int], one: int, other: int
 ) -> tuple[int, int, tuple[int, int]]:
-    block, source = word(tables, tree[0], PieceField.TABLE), tree[1]
+    """The block and column that first merge two nodes, and the members that they are there."""
+    piece, source = tree
+    block = word(tables, piece, PieceField.TABLE)
     while True:
         column, source = column_of(tables, block, source)
         if is_row(tables, block):
@@ -146,33 +148,36 @@ def _branches(
         if one_top == other_top:
             break
         if less(_depth(tables, forest, one_top, like), _depth(tables, forest, other_top, like)):
-            below_other, other = other_top, _links(tables, forks, forest, other_top)[1]
+            below_other, other = (
+                other_top,
+                _fork_field(tables, forks, forest, other_top, ForkField.ABOVE),
+            )
         else:
-            below_one, one = one_top, _links(tables, forks, forest, one_top)[1]
+            below_one, one = one_top, _fork_field(tables, forks, forest, one_top, ForkField.ABOVE)
     if less(_depth(tables, forest, one, like), _depth(tables, forest, other, like)):
-        below_other = _links(tables, forks, forest, one)[2]
+        below_other = _fork_field(tables, forks, forest, one, ForkField.HEAVY_CHILD)
     elif one != other:
-        below_one = _links(tables, forks, forest, other)[2]
+        below_one = _fork_field(tables, forks, forest, other, ForkField.HEAVY_CHILD)
     return below_one, below_other
 
 
 @inline
-def _links(
-    tables: Tables, forks: Bytes, forest: tuple[int, int], member: int
-) -> tuple[int, int, int]:
-    """Whether a member tops a heavy path; then its parent, else that top; and its heavy child."""
+def _fork_field(
+    tables: Tables, forks: Bytes, forest: tuple[int, int], member: int, field: int
+) -> int:
     block, column = forest
     members = word(tables, block, Block.MEMBER_COUNT)
     width, entry = bit_length(members), member * word(tables, block, Block.FANOUT) + column
     at = word(tables, block, Block.FORKS_AT) + entry * (1 + 2 * width)
-    link = read_field(forks, at, 1 + width)
-    return link & 1, link >> 1, read_field(forks, at + 1 + width, width)
+    if field == ForkField.IS_TOP:
+        return int(read_field(forks, at, 1))
+    return int(read_field(forks, at + 1 + width * (field == ForkField.HEAVY_CHILD), width))
 
 
 @inline
 def _top(tables: Tables, forks: Bytes, forest: tuple[int, int], member: int) -> int:
-    is_top, link, _ = _links(tables, forks, forest, member)
-    return member if is_top else link
+    above = _fork_field(tables, forks, forest, member, ForkField.ABOVE)
+    return member if _fork_field(tables, forks, forest, member, ForkField.IS_TOP) else above
 
 
 @inline

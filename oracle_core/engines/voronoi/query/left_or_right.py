@@ -5,7 +5,8 @@ Where they fork at an exit, the question is asked again one level up, from that 
 darts by which they come back, or about their ends if they do not.
 """
 
-from oracle_core.engines.voronoi.format.records import SLOT_BITS, PieceField, SearchField, Tables
+from oracle_core.engines.voronoi.format.records import PieceField, Tables
+from oracle_core.engines.voronoi.query.centroid_trees import corner_exit, open_corner
 from oracle_core.engines.voronoi.query.forks import (
     TreePosition,
     against_dart,
@@ -20,10 +21,9 @@ from oracle_core.engines.voronoi.query.positions import (
     word,
 )
 from oracle_core.engines.voronoi.query.rings import node_vertex, ring_step, vertex_node
-from oracle_core.engines.voronoi.query.scratch import CounterField, Note, Scratch, note_at
+from oracle_core.engines.voronoi.query.scratch import CounterField, NoteField, Scratch, note_at
 from oracle_core.support.arrays import Bytes
 from oracle_core.support.jit import helper, inline
-from oracle_core.support.jit.bit_fields import read_field
 
 
 @helper
@@ -35,23 +35,14 @@ def comes_before(
     ends: tuple[int, int],
 ) -> bool:
     """`tree` is (piece, site), whose route to the target is remembered; `ends` (target, corner)."""
-    (piece, source), (target, corner), notes = tree, ends, scratch.notes
-    search = word(tables, piece, PieceField.SEARCH)
-    vertex_bits, exit_bits = (
-        word(tables, search, SearchField.VERTEX_BITS),
-        word(tables, search, SearchField.EXIT_BITS),
-    )
-    stride = vertex_bits + SLOT_BITS + (word(tables, piece, PieceField.DEPTH) - 1) * exit_bits
-    at = word(tables, search, SearchField.CORNERS_AT) + corner * stride
-    corner_vertex = read_field(search_bits, at, vertex_bits)
-    corner_turn = 2 * read_field(search_bits, at + vertex_bits, SLOT_BITS)
+    (piece, source), (target, corner_number), notes = tree, ends, scratch.notes
+    corner = open_corner(tables, search_bits, piece, corner_number)
     one_entry, other_entry, height = -1, -1, 0
     while True:
-        target_exit = notes[note_at(word(tables, piece, PieceField.MEMO) + source, Note.VIA)]
-        exit_at = at + vertex_bits + SLOT_BITS + height * exit_bits
-        corner_exit = read_field(search_bits, exit_at, exit_bits)
-        one = _spot(tables, piece, one_entry, (target, 0, target_exit))
-        other = _spot(tables, piece, other_entry, (corner_vertex, corner_turn, corner_exit))
+        target_exit = notes[note_at(word(tables, piece, PieceField.MEMO) + source, NoteField.VIA)]
+        corner_end = (corner.vertex, 2 * corner.slot, corner_exit(search_bits, corner, height))
+        one = _position(tables, piece, one_entry, (target, 0, target_exit))
+        other = _position(tables, piece, other_entry, corner_end)
         one, other = find_fork(tables, search_bits, (piece, source), (one, other), scratch.key)
         if one.exit < 0 or one.exit != other.exit:
             notes[CounterField.FORKS_AT_A_VERTEX + min(height, 2)] += 1
@@ -61,7 +52,7 @@ def comes_before(
 
 
 @inline
-def _spot(tables: Tables, piece: int, entry: int, end: tuple[int, int, int]) -> TreePosition:
+def _position(tables: Tables, piece: int, entry: int, end: tuple[int, int, int]) -> TreePosition:
     """Of a path that comes back into the piece by `entry`, or else ends at (vertex, turn), with
     the given last exit from the parent if the vertex lies beyond that."""
     vertex, turn, last_exit = end

@@ -4,20 +4,27 @@ share the distances from its sites to the targets."""
 from typing import NamedTuple
 
 from oracle_core.engines.voronoi.format.records import PieceField, Tables
-from oracle_core.engines.voronoi.query.positions import Goal, goal_from, listed, place_of, word
+from oracle_core.engines.voronoi.query.positions import (
+    Goal,
+    floor_of,
+    goal_from,
+    listed,
+    vertex_of,
+    word,
+)
 from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
-from oracle_core.engines.voronoi.query.scratch import Note, Scratch, note_at
+from oracle_core.engines.voronoi.query.scratch import NoteField, Scratch, note_at
 from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, climb, to_cost
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.wide_keys import infinity, less, plus
 
 
 class Targets(NamedTuple):
     vertex: Int32s  # ascending
     column: Int64s  # of each in the matrix
-    best: Array
-    remembered: Array  # (sources of a piece, targets)
+    best: Array  # the key of each from the source at hand
+    remembered: Array  # (sources of a piece, targets): keys from its ring table
     remembered_for: Int32s  # the piece, at the first target of each zone
 
 
@@ -25,12 +32,18 @@ class Targets(NamedTuple):
 def sweep_matrix(
     tables: Tables, scratch: Scratch, sources: Int32s, rows: Int64s, targets: Targets, costs: Int64s
 ) -> None:
-    """Fills `rows`, which must list the sources by ascending vertex."""
+    """Writes costs, or NEEDS_SEARCH, into the targets' columns of the matrix `costs`.
+
+    `sources` has each row's node, and `rows` lists the rows by ascending vertex.
+    """
     for row in rows:
-        vertex, floor = place_of(tables, sources[row] + 0)
+        vertex, floor = (
+            vertex_of(tables, widen(sources[row])),
+            floor_of(tables, widen(sources[row])),
+        )
         low = 0
         while low < len(targets.vertex):
-            goal = goal_from(tables, floor, targets.vertex[low] + 0)
+            goal = goal_from(tables, floor, widen(targets.vertex[low]))
             high, count = low + 1, 0
             if goal.top:
                 end = _zone_end(tables, goal)
@@ -61,12 +74,12 @@ def _reach_targets(
     for target in range(len(best)):
         best[target] = infinity(key)
     for number in range(count):
-        site = notes[note_at(rows + number, Note.LISTED)]
+        site = notes[note_at(rows + number, NoteField.LISTED)]
         onward, weight = targets.remembered[site][low:high], key[rows + site]
         if targets.remembered_for[site, low] != top:
             targets.remembered_for[site, low] = top
             for target in range(len(onward)):
-                node = vertex_node(tables, top, targets.vertex[low + target] + 0)
+                node = vertex_node(tables, top, widen(targets.vertex[low + target]))
                 onward[target] = ring_distance(tables, top, site, node, key)
         for target in range(len(best)):
             offered = plus(weight, onward[target])

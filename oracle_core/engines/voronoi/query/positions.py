@@ -2,8 +2,18 @@
 
 from typing import NamedTuple
 
-from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
-from oracle_core.support.jit import inline
+from oracle_core.engines.voronoi.format.records import (
+    PLACE_SIZE,
+    HeaderField,
+    PieceField,
+    PlaceField,
+    SiteList,
+    Tables,
+)
+from oracle_core.support.jit import inline, widen
+
+# Masking an offset with this spares the code for negative indices.
+_NON_NEGATIVE = (1 << 62) - 1
 
 
 class Goal(NamedTuple):
@@ -20,29 +30,38 @@ def word(tables: Tables, record: int, field: int) -> int:
 
 
 @inline
-def listed(tables: Tables, at: int) -> int:
-    return tables.ints[at & _NON_NEGATIVE] + 0  # type: ignore[no-any-return]
-
-
-# Masking an offset with this spares the code for negative indices.
-_NON_NEGATIVE = (1 << 62) - 1
+def header(tables: Tables, field: int) -> int:
+    return word(tables, 0, field)
 
 
 @inline
-def place_of(tables: Tables, node: int) -> tuple[int, int]:
-    """The vertex and the floor piece of a node of the network."""
-    at = word(tables, 0, HeaderField.PLACES) + 2 * node
-    return listed(tables, at), listed(tables, at + 1)
+def listed(tables: Tables, at: int) -> int:
+    return widen(tables.ints[at & _NON_NEGATIVE])
+
+
+@inline
+def place_at(tables: Tables, node: int) -> int:
+    return header(tables, HeaderField.PLACES) + PLACE_SIZE * node
+
+
+@inline
+def vertex_of(tables: Tables, node: int) -> int:
+    return listed(tables, place_at(tables, node) + PlaceField.VERTEX)
+
+
+@inline
+def floor_of(tables: Tables, node: int) -> int:
+    return listed(tables, place_at(tables, node) + PlaceField.FLOOR)
 
 
 @inline
 def first_dart(tables: Tables, vertex: int) -> int:
-    return listed(tables, word(tables, 0, HeaderField.FIRST_DART) + vertex)
+    return listed(tables, header(tables, HeaderField.FIRST_DART) + vertex)
 
 
 @inline
 def head_of(tables: Tables, dart: int) -> int:
-    return listed(tables, word(tables, 0, HeaderField.DART_HEAD) + dart)
+    return listed(tables, header(tables, HeaderField.DART_HEAD) + dart)
 
 
 @inline
@@ -52,6 +71,7 @@ def holds(tables: Tables, piece: int, vertex: int) -> bool:
 
 @inline
 def goal_from(tables: Tables, piece: int, vertex: int) -> Goal:
+    """A vertex outside `piece`, as seen from that piece's sources."""
     around = word(tables, piece, PieceField.PARENT)
     while around and not holds(tables, around, vertex):
         piece, around = around, word(tables, around, PieceField.PARENT)
@@ -67,20 +87,26 @@ def goal_from(tables: Tables, piece: int, vertex: int) -> Goal:
 
 
 @inline
+def _site_list(tables: Tables, piece: int, which: int) -> int:
+    count = word(tables, piece, PieceField.SOURCE_COUNT)
+    return word(tables, piece, PieceField.SITES) + count * which
+
+
+@inline
 def site_dart(tables: Tables, piece: int, site: int) -> int:
-    return listed(tables, word(tables, piece, PieceField.SITES) + site)
+    return listed(tables, _site_list(tables, piece, SiteList.DARTS) + site)
 
 
 @inline
 def site_tail(tables: Tables, piece: int, site: int) -> int:
-    return site_dart(tables, piece, word(tables, piece, PieceField.SOURCE_COUNT) + site)
+    return listed(tables, _site_list(tables, piece, SiteList.TAILS) + site)
 
 
 @inline
 def site_of(tables: Tables, piece: int, dart: int) -> int:
     """The number of a dart that leaves the piece."""
     count = word(tables, piece, PieceField.SOURCE_COUNT)
-    at = word(tables, piece, PieceField.SITES) + 2 * count
+    at = _site_list(tables, piece, SiteList.BY_DART)
     while count > 1:
         half = count >> 1
         at += half * (site_dart(tables, piece, listed(tables, at + half)) <= dart)

@@ -1,16 +1,27 @@
 """Asks early for the memory that a query will need. A query's time is mostly cache misses."""
 
+from enum import IntEnum, auto
+
 from oracle_core.engines.voronoi.format.records import Block, HeaderField, PieceField, Tables
-from oracle_core.engines.voronoi.query.diagrams import (
+from oracle_core.engines.voronoi.query.live_sites import (
     Diagram,
-    bitmap_field,
+    bitmap_number_at,
     bitmap_of,
     count_at,
     diagram_set,
     next_piece,
     open_diagram,
 )
-from oracle_core.engines.voronoi.query.positions import Goal, first_dart, goal_from, place_of, word
+from oracle_core.engines.voronoi.query.positions import (
+    Goal,
+    first_dart,
+    floor_of,
+    goal_from,
+    header,
+    place_at,
+    vertex_of,
+    word,
+)
 from oracle_core.engines.voronoi.query.rings import (
     child_block,
     entry_at,
@@ -18,11 +29,23 @@ from oracle_core.engines.voronoi.query.rings import (
     vertex_node,
 )
 from oracle_core.support.arrays import Int32s
-from oracle_core.support.jit import helper, inline
+from oracle_core.support.jit import helper, inline, widen
 from oracle_core.support.jit.instructions import prefetch
 
-_STAGES = 5
 _PAIRS_APART = 2
+
+
+class _Miss(IntEnum):
+    """The chain of cache misses with which a query starts. Each address needs the one before."""
+
+    PLACES = 0
+    FLOOR = auto()
+    LEAF = auto()
+    COUNTS = auto()
+    DIAGRAM = auto()
+
+
+_STAGES = len(_Miss)
 
 
 @inline
@@ -38,7 +61,7 @@ def prefetch_counts(tables: Tables, piece: int, source: int, goal: Goal) -> None
         around = next_piece(tables, piece, goal.top)
         diagrams = diagram_set(tables, piece, around)
         prefetch(tables.bits, count_at(tables, diagrams, source) >> 3)
-        prefetch(tables.bits, bitmap_field(tables, diagrams, goal.zone)[0] >> 3)
+        prefetch(tables.bits, bitmap_number_at(tables, diagrams, goal.zone) >> 3)
         piece, source = around, 0
 
 
@@ -58,8 +81,8 @@ def prefetch_target(tables: Tables, goal: Goal, second_block: bool) -> None:
 @inline
 def prefetch_neighbourhood(tables: Tables, vertex: int) -> None:
     """A path's next vertices are mostly numbered close to this one."""
-    first = word(tables, 0, HeaderField.FIRST_DART) + vertex
-    heads = word(tables, 0, HeaderField.DART_HEAD) + first_dart(tables, vertex)
+    first = header(tables, HeaderField.FIRST_DART) + vertex
+    heads = header(tables, HeaderField.DART_HEAD) + first_dart(tables, vertex)
     for lines in range(-1, 2):
         prefetch(tables.ints, first + 16 * lines)
     for lines in range(-2, 3):
@@ -72,29 +95,29 @@ def prefetch_pairs(tables: Tables, sources: Int32s, targets: Int32s, current: in
     for stage in range(_STAGES):
         pair = current + (_STAGES - stage) * _PAIRS_APART
         if pair < len(sources):
-            _prefetch_pair(tables, sources[pair] + 0, targets[pair] + 0, stage)
+            _prefetch_pair(tables, widen(sources[pair]), widen(targets[pair]), stage)
 
 
 @helper
 def _prefetch_pair(tables: Tables, source: int, target: int, stage: int) -> None:
-    if stage == 0:
-        prefetch(tables.ints, word(tables, 0, HeaderField.PLACES) + 2 * source)
-        prefetch(tables.ints, word(tables, 0, HeaderField.PLACES) + 2 * target)
+    if stage == _Miss.PLACES:
+        prefetch(tables.ints, place_at(tables, source))
+        prefetch(tables.ints, place_at(tables, target))
         return
-    vertex, floor = place_of(tables, source)
-    if stage < 3:
-        record = floor if stage == 1 else word(tables, floor, PieceField.PARENT)
+    vertex, floor = vertex_of(tables, source), floor_of(tables, source)
+    if stage < _Miss.COUNTS:
+        record = floor if stage == _Miss.FLOOR else word(tables, floor, PieceField.PARENT)
         prefetch(tables.words, record)
         prefetch(tables.words, record + PieceField.MEMO)
-        if stage == 2:
+        if stage == _Miss.LEAF:
             prefetch(tables.words, word(tables, floor, PieceField.DIAGRAMS))
         return
-    goal = goal_from(tables, floor, place_of(tables, target)[0])
+    goal = goal_from(tables, floor, vertex_of(tables, target))
     if goal.top in (0, floor):
         return
     number = vertex - word(tables, floor, PieceField.BEGIN)
-    prefetch_target(tables, goal, stage == 4)
-    if stage == 3:
+    prefetch_target(tables, goal, stage == _Miss.DIAGRAM)
+    if stage == _Miss.COUNTS:
         prefetch_counts(tables, floor, number, goal)
     else:
         diagrams = diagram_set(tables, floor, next_piece(tables, floor, goal.top))

@@ -5,8 +5,26 @@ A diagram is searched through its centroids, in O(log k) left/right tests, unles
 `scan_limit` of its sites reach the target's zone. Each piece's frame holds its place in the work.
 """
 
-from oracle_core.engines.voronoi.format.records import Diagrams, PieceField, SearchField, Tables
-from oracle_core.engines.voronoi.query.diagrams import (
+from enum import IntEnum, auto
+
+from oracle_core.engines.voronoi.format.records import (
+    CORNERS,
+    HOLE_SIZE,
+    ROOT_CENTROID,
+    HoleField,
+    PieceField,
+    SearchField,
+    Tables,
+    TriangleField,
+)
+from oracle_core.engines.voronoi.query.centroid_trees import (
+    centroid_across,
+    corner_number,
+    open_tree,
+    triangle_field,
+)
+from oracle_core.engines.voronoi.query.left_or_right import comes_before
+from oracle_core.engines.voronoi.query.live_sites import (
     Diagram,
     bitmap_of,
     diagram_set,
@@ -17,13 +35,18 @@ from oracle_core.engines.voronoi.query.diagrams import (
     next_piece,
     open_diagram,
 )
-from oracle_core.engines.voronoi.query.left_or_right import comes_before
-from oracle_core.engines.voronoi.query.positions import Goal, goal_from, place_of, word
+from oracle_core.engines.voronoi.query.positions import (
+    Goal,
+    floor_of,
+    goal_from,
+    vertex_of,
+    word,
+)
 from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
 from oracle_core.engines.voronoi.query.scratch import (
     CounterField,
-    Frame,
-    Note,
+    FrameField,
+    NoteField,
     Scratch,
     enter,
     forget,
@@ -32,13 +55,21 @@ from oracle_core.engines.voronoi.query.scratch import (
 )
 from oracle_core.engines.voronoi.query.sweep import to_cost
 from oracle_core.support.arrays import INFINITY, Bytes, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
-from oracle_core.support.jit.bit_fields import WIDEST_FIELD, read_field
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
+from oracle_core.support.jit.bit_fields import WIDEST_FIELD
 from oracle_core.support.jit.instructions import lowest_bit
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus
 
 _NEW = -1  # the cursor of a frame that has not opened its diagram
 _DONE = -1  # in place of a site whose distance is still needed
+
+
+class QuestionField(IntEnum):
+    """A row of what `locate_all` is asked."""
+
+    PIECE = 0
+    SOURCE = auto()  # of that piece
+    TARGET = auto()  # a vertex outside it
 
 
 @hot_kernel
@@ -50,7 +81,7 @@ def locate_all(
     scan_limit: int,
     out: Int64s,
 ) -> None:
-    """Answers rows of (piece, source, target vertex); a run with one target shares its memory.
+    """Answers the questions in the rows of `asked`. A run with one target shares its memory.
 
     The run ends where the sources go backward. Chains of pieces overwrite each other's rows, so
     one that is entered again may have rows left that refer to lost ones.
@@ -59,7 +90,8 @@ def locate_all(
     """
     notes, last_target, last_begin = scratch.notes, -1, 0
     for number in range(len(asked)):
-        piece, source, target = asked[number, 0], asked[number, 1], asked[number, 2]
+        piece, source = asked[number, QuestionField.PIECE], asked[number, QuestionField.SOURCE]
+        target = asked[number, QuestionField.TARGET]
         if target != last_target or word(tables, piece, PieceField.BEGIN) < last_begin:
             forget(notes)
         last_target, last_begin = target, word(tables, piece, PieceField.BEGIN)
@@ -77,17 +109,21 @@ def locate_all(
             enter(tables, notes, piece, source, caller)
             if 0 < height < out.shape[1]:
                 out[number, height] = source
-            source = notes[note_at(word(tables, piece, PieceField.MEMO) + source, Note.VIA)]
+            source = notes[note_at(word(tables, piece, PieceField.MEMO) + source, NoteField.VIA)]
             caller, piece, height = piece, next_piece(tables, piece, goal.top), height + 1
 
 
 @hot_kernel
 def encode_pairs(tables: Tables, sources: Int32s, targets: Int32s, asked: Int64s) -> None:
-    """Writes pairs of nodes as `locate_all` takes them."""
+    """Writes a question into `asked` for each pair of nodes in `sources` and `targets`."""
     for pair in range(len(sources)):
-        vertex, floor = place_of(tables, sources[pair] + 0)
-        asked[pair, 0], asked[pair, 1] = floor, vertex - word(tables, floor, PieceField.BEGIN)
-        asked[pair, 2] = place_of(tables, targets[pair] + 0)[0]
+        vertex, floor = (
+            vertex_of(tables, widen(sources[pair])),
+            floor_of(tables, widen(sources[pair])),
+        )
+        asked[pair, QuestionField.PIECE] = floor
+        asked[pair, QuestionField.SOURCE] = vertex - word(tables, floor, PieceField.BEGIN)
+        asked[pair, QuestionField.TARGET] = vertex_of(tables, widen(targets[pair]))
 
 
 @inline
@@ -99,12 +135,14 @@ def _resolve(
     goal: Goal,
     limit: int,
 ) -> Key:
+    """The paper's Dist, from the source `start` of a piece, with the frames as its stack."""
     (notes, key), (piece, needed), caller = scratch, start, 0
+    answer = word(tables, piece, PieceField.MEMO) + needed
     while piece:
         if needed != _DONE:
             enter(tables, notes, piece, needed, caller)
-            notes[frame_at(tables, piece, Frame.CURSOR)] = _NEW
-        source = notes[frame_at(tables, piece, Frame.SOURCE)]
+            notes[frame_at(tables, piece, FrameField.CURSOR)] = _NEW
+        source = notes[frame_at(tables, piece, FrameField.SOURCE)]
         row, needed = word(tables, piece, PieceField.MEMO) + source, _DONE
         if piece == goal.top:
             node = vertex_node(tables, piece, goal.vertex)
@@ -113,12 +151,12 @@ def _resolve(
         else:
             needed = _locate(tables, search_bits, scratch, piece, goal, limit)
         if needed == _DONE:
-            notes[note_at(row, Note.EPOCH)] = notes[CounterField.EPOCH]
-            notes[note_at(row, Note.PIECE)] = piece
-            piece = notes[frame_at(tables, piece, Frame.CALLER)]
+            notes[note_at(row, NoteField.EPOCH)] = notes[CounterField.EPOCH]
+            notes[note_at(row, NoteField.PIECE)] = piece
+            piece = notes[frame_at(tables, piece, FrameField.CALLER)]
         else:
             caller, piece = piece, next_piece(tables, piece, goal.top)
-    return key[word(tables, start[0], PieceField.MEMO) + start[1]]
+    return key[answer]
 
 
 @inline
@@ -127,12 +165,12 @@ def _locate(
 ) -> int:
     """Goes on in the diagram of the piece's frame. Gives the site that it must wait for, if any."""
     notes, around = scratch.notes, next_piece(tables, piece, goal.top)
-    source = notes[frame_at(tables, piece, Frame.SOURCE)]
+    source = notes[frame_at(tables, piece, FrameField.SOURCE)]
     diagrams = diagram_set(tables, piece, around)
     diagram = open_diagram(tables, diagrams, source, bitmap_of(tables, diagrams, goal.zone))
     cursor, searching = (
-        frame_at(tables, piece, Frame.CURSOR),
-        frame_at(tables, piece, Frame.SEARCHING),
+        frame_at(tables, piece, FrameField.CURSOR),
+        frame_at(tables, piece, FrameField.SEARCHING),
     )
     if notes[cursor] == _NEW:
         notes[cursor], notes[searching] = 0, needs_search(tables, diagram, scan_limit)
@@ -159,11 +197,11 @@ def _try_site(
     """Keeps a live site if it is the nearest so far, or gives it if its distance is not known."""
     (piece, around), (notes, key), site = pieces, scratch, live_site(tables, diagram, live)
     known = word(tables, around, PieceField.MEMO) + site
-    stale = notes[note_at(known, Note.EPOCH)] != notes[CounterField.EPOCH]
-    if stale or notes[note_at(known, Note.PIECE)] != around:
+    stale = notes[note_at(known, NoteField.EPOCH)] != notes[CounterField.EPOCH]
+    if stale or notes[note_at(known, NoteField.PIECE)] != around:
         return site
-    row = word(tables, piece, PieceField.MEMO) + notes[frame_at(tables, piece, Frame.SOURCE)]
-    offered, via = _through(tables, scratch, around, diagram, live), note_at(row, Note.VIA)
+    row = word(tables, piece, PieceField.MEMO) + notes[frame_at(tables, piece, FrameField.SOURCE)]
+    offered, via = _through(tables, scratch, around, diagram, live), note_at(row, NoteField.VIA)
     if less(offered, key[row]) or (not less(key[row], offered) and site < notes[via]):
         key[row], notes[via] = offered, site
     return _DONE
@@ -184,50 +222,43 @@ def _search(
     diagram: Diagram,
     goal: Goal,
 ) -> int:
-    """The cursor is the current triangle; none has live site 0 as its middle one."""
+    """The paper's ModifiedHandleCentroid. Gives the site that it must wait for, if any.
+
+    The cursor is the current triangle; none has live site 0 as its middle one.
+    """
     (piece, around), notes = pieces, scratch.notes
-    search, cursor = word(tables, around, PieceField.SEARCH), frame_at(tables, piece, Frame.CURSOR)
-    width, corner_bits = (
-        word(tables, search, SearchField.LIVE_BITS),
-        word(tables, search, SearchField.CORNER_BITS),
-    )
-    stride = 5 * width + 3 * corner_bits
-    trees = word(tables, diagram_set(tables, piece, around), Diagrams.TREES)
-    first = word(tables, trees, notes[frame_at(tables, piece, Frame.SOURCE)])
-    triangles = word(tables, search, SearchField.TRIANGLES_AT) + first * stride
+    cursor = frame_at(tables, piece, FrameField.CURSOR)
+    tree = open_tree(tables, piece, around, notes[frame_at(tables, piece, FrameField.SOURCE)])
     if notes[cursor] == 0:
-        hole = word(tables, search, SearchField.HOLES) + 2 * goal.zone
-        low = _first_live_from(tables, diagram, word(tables, hole, 0))
-        high = _first_live_from(tables, diagram, word(tables, hole, 1))
-        for live in range(low, high if high - low < 3 else low):
+        holes = word(tables, word(tables, around, PieceField.SEARCH), SearchField.HOLES)
+        hole = holes + HOLE_SIZE * goal.zone
+        low = _first_live_from(tables, diagram, word(tables, hole, HoleField.FIRST_SITE))
+        high = _first_live_from(tables, diagram, word(tables, hole, HoleField.END_SITE))
+        for live in range(low, high if high - low < CORNERS else low):
             needed = _try_site(tables, scratch, pieces, diagram, live)
             if needed != _DONE:
                 return needed
-        if high - low >= 3:
-            notes[cursor] = read_field(search_bits, triangles + low * stride, width)
+        if high - low >= CORNERS:
+            notes[cursor] = triangle_field(search_bits, tree, low, ROOT_CENTROID)
     while notes[cursor]:
-        at = triangles + notes[cursor] * stride
-        lives = (
-            read_field(search_bits, at, width),
-            notes[cursor],
-            read_field(search_bits, at + width, width),
-        )
+        triangle = notes[cursor]
+        low = triangle_field(search_bits, tree, triangle, TriangleField.LOW)
+        lives = (low, triangle, triangle_field(search_bits, tree, triangle, TriangleField.HIGH))
         nearest, least = 0, infinity(scratch.key)
-        for corner in range(3):
+        for corner in range(CORNERS):
             needed = _try_site(tables, scratch, pieces, diagram, lives[corner])
             if needed != _DONE:
                 return needed
             offered = _through(tables, scratch, around, diagram, lives[corner])
             if less(offered, least):
                 nearest, least = corner, offered
-        sides, side = at + 2 * width, nearest
-        after = read_field(search_bits, sides + side * width, width)
-        before = read_field(search_bits, sides + (side + 2) % 3 * width, width)
+        after = centroid_across(search_bits, tree, triangle, nearest)
+        before = centroid_across(search_bits, tree, triangle, nearest + CORNERS - 1)
         notes[cursor] = 0
         if after or before:
-            corner = read_field(search_bits, sides + 3 * width + nearest * corner_bits, corner_bits)
-            tree = (around, live_site(tables, diagram, lives[nearest]))
-            earlier = comes_before(tables, search_bits, scratch, tree, (goal.vertex, corner))
+            ends = (goal.vertex, corner_number(search_bits, tree, triangle, nearest))
+            root = (around, live_site(tables, diagram, lives[nearest]))
+            earlier = comes_before(tables, search_bits, scratch, root, ends)
             notes[cursor] = before if earlier else after
     return _DONE
 

@@ -19,8 +19,8 @@ ROW = 4
 
 
 class Scratch(NamedTuple):
-    notes: Int64s
-    key: Array
+    notes: Int64s  # the counters, then ROW fields for each row
+    key: Array  # of each row: from the source in a sweep, to the target in the recursion
 
 
 class CounterField(IntEnum):
@@ -36,18 +36,22 @@ class CounterField(IntEnum):
     FORKS_HIGHER = auto()
 
 
-class Note(IntEnum):
-    EPOCH = 0
-    PIECE = auto()
+class NoteField(IntEnum):
+    """The row of a source."""
+
+    EPOCH = 0  # in which the row was written
+    PIECE = auto()  # the source's own piece in the recursion, and that of VIA in a sweep
     VIA = auto()  # the neighbouring site on the best route through this one
     LISTED = auto()  # not about this source: the sweep's list of sources
 
 
-class Frame(IntEnum):
-    SOURCE = 0
-    CALLER = auto()
-    CURSOR = auto()
-    SEARCHING = auto()
+class FrameField(IntEnum):
+    """The row before a piece's sources."""
+
+    SOURCE = 0  # whose diagram is open
+    CALLER = auto()  # the piece below, which waits for the answer
+    CURSOR = auto()  # the live site or triangle at which the work goes on
+    SEARCHING = auto()  # 1 for the centroid search, 0 for the scan
 
 
 def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
@@ -73,5 +77,5 @@ def frame_at(tables: Tables, piece: int, field: int) -> int:
 
 @inline
 def enter(tables: Tables, notes: Int64s, piece: int, source: int, caller: int) -> None:
-    notes[frame_at(tables, piece, Frame.SOURCE)] = source
-    notes[frame_at(tables, piece, Frame.CALLER)] = caller
+    notes[frame_at(tables, piece, FrameField.SOURCE)] = source
+    notes[frame_at(tables, piece, FrameField.CALLER)] = caller

@@ -6,7 +6,7 @@ so that their cache misses overlap. It gives up where the centroid search has to
 """
 
 from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
-from oracle_core.engines.voronoi.query.diagrams import (
+from oracle_core.engines.voronoi.query.live_sites import (
     bitmap_of,
     diagram_set,
     flags_from,
@@ -17,7 +17,14 @@ from oracle_core.engines.voronoi.query.diagrams import (
     open_diagram,
 )
 from oracle_core.engines.voronoi.query.lookups import nearest_listed
-from oracle_core.engines.voronoi.query.positions import Goal, goal_from, place_of, word
+from oracle_core.engines.voronoi.query.positions import (
+    Goal,
+    floor_of,
+    goal_from,
+    header,
+    vertex_of,
+    word,
+)
 from oracle_core.engines.voronoi.query.prefetching import (
     prefetch_counts,
     prefetch_diagram,
@@ -27,14 +34,14 @@ from oracle_core.engines.voronoi.query.prefetching import (
 from oracle_core.engines.voronoi.query.rings import vertex_node
 from oracle_core.engines.voronoi.query.scratch import (
     CounterField,
-    Note,
+    NoteField,
     Scratch,
     enter,
     forget,
     note_at,
 )
 from oracle_core.support.arrays import INFINITY, Array, Bytes, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 from oracle_core.support.jit.bit_fields import WIDEST_FIELD
 from oracle_core.support.jit.instructions import lowest_bit
 from oracle_core.support.jit.wide_keys import Key, cost_of, less, plus, zero
@@ -46,7 +53,10 @@ NEEDS_SEARCH = -1
 def sweep_pair(
     words: Int64s, ints: Int32s, bits: Bytes, notes: Int64s, key: Array, source: int, target: int
 ) -> int:
-    """Takes its arrays one by one, which is the cheapest way to be called from Python."""
+    """The cost between two nodes, or NEEDS_SEARCH. The route is left in the frames of `notes`.
+
+    The arrays are the fields of `Tables` and `Scratch`, which Python passes faster one by one.
+    """
     return _sweep(Tables(words, ints, bits), Scratch(notes, key), source, target)
 
 
@@ -54,22 +64,23 @@ def sweep_pair(
 def sweep_pairs(
     tables: Tables, scratch: Scratch, sources: Int32s, targets: Int32s, costs: Int64s
 ) -> None:
+    """Writes the cost from each node of `sources` to that of `targets`, or NEEDS_SEARCH."""
     for pair in range(len(sources)):
         prefetch_pairs(tables, sources, targets, pair)
-        costs[pair] = _sweep(tables, scratch, sources[pair] + 0, targets[pair] + 0)
+        costs[pair] = _sweep(tables, scratch, widen(sources[pair]), widen(targets[pair]))
 
 
 @inline
 def to_cost(tables: Tables, key: Key) -> int:
     return int(
-        cost_of(key, word(tables, 0, HeaderField.KEY_SHIFT), word(tables, 0, HeaderField.BOUND))
+        cost_of(key, header(tables, HeaderField.KEY_SHIFT), header(tables, HeaderField.BOUND))
     )
 
 
 @helper
 def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
-    (vertex, floor), notes = place_of(tables, source), scratch.notes
-    goal = goal_from(tables, floor, place_of(tables, target)[0])
+    vertex, floor, notes = vertex_of(tables, source), floor_of(tables, source), scratch.notes
+    goal = goal_from(tables, floor, vertex_of(tables, target))
     if not goal.top:
         return INFINITY
     node = vertex_node(tables, goal.top, goal.vertex)
@@ -94,8 +105,8 @@ def climb(tables: Tables, scratch: Scratch, vertex: int, floor: int, goal: Goal)
         word(tables, floor, PieceField.MEMO),
     )
     forget(notes)
-    notes[note_at(rows, Note.LISTED)], key[rows + source] = source, zero(key)
-    notes[note_at(rows + source, Note.PIECE)] = 0
+    notes[note_at(rows, NoteField.LISTED)], key[rows + source] = source, zero(key)
+    notes[note_at(rows + source, NoteField.PIECE)] = 0
     while piece != goal.top and count > 0:
         around = next_piece(tables, piece, goal.top)
         count = _cross_level(tables, scratch, (piece, around), count, goal.zone)
@@ -107,18 +118,19 @@ def climb(tables: Tables, scratch: Scratch, vertex: int, floor: int, goal: Goal)
 def _cross_level(
     tables: Tables, scratch: Scratch, pieces: tuple[int, int], count: int, zone: int
 ) -> int:
+    """From `count` listed sources of a piece to the sites of the one around it that they list."""
     (piece, around), (notes, key) = pieces, scratch
     rows, next_rows = word(tables, piece, PieceField.MEMO), word(tables, around, PieceField.MEMO)
     diagrams, epoch, found = diagram_set(tables, piece, around), notes[CounterField.EPOCH], 0
     bitmap = bitmap_of(tables, diagrams, zone)
     notes[CounterField.DIAGRAMS] += count
     for number in range(count):
-        source = notes[note_at(rows + number, Note.LISTED)]
+        source = notes[note_at(rows + number, NoteField.LISTED)]
         prefetch_diagram(tables, open_diagram(tables, diagrams, source, bitmap))
     for number in range(count):
-        source = notes[note_at(rows + number, Note.LISTED)]
+        source = notes[note_at(rows + number, NoteField.LISTED)]
         diagram = open_diagram(tables, diagrams, source, bitmap)
-        if needs_search(tables, diagram, word(tables, 0, HeaderField.SCAN_LIMIT)):
+        if needs_search(tables, diagram, header(tables, HeaderField.SCAN_LIMIT)):
             return NEEDS_SEARCH
         for first in range(0, diagram.live_count, WIDEST_FIELD):
             flags = flags_from(tables, diagram, first)
@@ -128,21 +140,25 @@ def _cross_level(
                 site = live_site(tables, diagram, live)
                 row = next_rows + site
                 offered = plus(key[rows + source], live_weight(tables, diagram, live, key))
-                is_new = notes[note_at(row, Note.EPOCH)] != epoch
+                is_new = notes[note_at(row, NoteField.EPOCH)] != epoch
                 if is_new:
-                    notes[note_at(row, Note.EPOCH)], notes[note_at(row, Note.PIECE)] = epoch, piece
-                    notes[note_at(next_rows + found, Note.LISTED)] = site
+                    notes[note_at(row, NoteField.EPOCH)], notes[note_at(row, NoteField.PIECE)] = (
+                        epoch,
+                        piece,
+                    )
+                    notes[note_at(next_rows + found, NoteField.LISTED)] = site
                     found += 1
                 if is_new or less(offered, key[row]):
-                    key[row], notes[note_at(row, Note.VIA)] = offered, source
+                    key[row], notes[note_at(row, NoteField.VIA)] = offered, source
     return found
 
 
 @inline
 def _leave_route(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
+    """Writes the last exits into the frames, from that of the top piece down."""
     notes[CounterField.TOP] = piece
     while piece:
         row = word(tables, piece, PieceField.MEMO) + source
-        caller = notes[note_at(row, Note.PIECE)]
+        caller = notes[note_at(row, NoteField.PIECE)]
         enter(tables, notes, piece, source, caller)
-        piece, source = caller, notes[note_at(row, Note.VIA)]
+        piece, source = caller, notes[note_at(row, NoteField.VIA)]

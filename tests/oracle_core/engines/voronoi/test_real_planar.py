@@ -8,15 +8,15 @@ from oracle_core import build, read_graph
 from tests.support.shared_data import data_file
 
 
-@pytest.mark.parametrize(
-    ("name", "locator"), [("tapir.gr.gz", "centroid"), ("delaunay_n15.graph", "auto")]
-)
-def test_a_hundred_thousand_pairs_equal_scipys(name, locator):
+@pytest.mark.parametrize("name", ["tapir.gr.gz", "delaunay_n15.graph"])
+def test_a_hundred_thousand_searched_pairs_equal_scipys(name):
     graph, rng = read_graph(data_file(f"planar/{name}")), np.random.default_rng(0)
-    oracle, count = build(graph, locator=locator), graph.vertex_count
+    oracle, count = build(graph, locator="centroid"), graph.vertex_count
     matrix = csr_array((graph.weight.astype(float), (graph.tail, graph.head)), (count, count))
     origins, rows = rng.integers(count, size=100), rng.integers(100, size=100_000)
     targets = rng.integers(count, size=100_000)
     found = oracle.distances(graph.ids[origins[rows]], graph.ids[targets])
     np.testing.assert_array_equal(found, csgraph.dijkstra(matrix, indices=origins)[rows, targets])
-    assert oracle.info()["locator"] == "centroid"
+    work = [oracle.explain(*graph.ids[pair].tolist()) for pair in rng.integers(count, size=(50, 2))]
+    assert all(query["searches"] == query["diagrams"] for query in work), "it must never scan"
+    assert sum(query["searches"] > 0 and query["forks_at_a_vertex"] > 0 for query in work) >= 25

@@ -9,7 +9,7 @@ from oracle_core.engines.voronoi.format.records import (
     PieceField,
     Tables,
 )
-from oracle_core.engines.voronoi.query.positions import word
+from oracle_core.engines.voronoi.query.positions import header, word
 from oracle_core.support.arrays import Array
 from oracle_core.support.jit import inline
 from oracle_core.support.jit.bit_fields import WIDEST_FIELD, read_field, read_key
@@ -31,7 +31,7 @@ class Diagram(NamedTuple):
 def next_piece(tables: Tables, piece: int, top: int) -> int:
     """The piece in whose outside a source of `piece` locates a target in the ring of `top`."""
     is_floor = word(tables, piece, PieceField.BEGIN) == word(tables, piece, PieceField.END)
-    skips = is_floor and word(tables, 0, HeaderField.KEEPS_LEVELS) != 0
+    skips = is_floor and header(tables, HeaderField.KEEPS_LEVELS) != 0
     return top if skips else word(tables, piece, PieceField.PARENT)
 
 
@@ -48,16 +48,15 @@ def count_at(tables: Tables, diagrams: int, source: int) -> int:
 
 
 @inline
-def bitmap_field(tables: Tables, diagrams: int, zone: int) -> tuple[int, int]:
-    """The position and width of the number of a zone's bitmap."""
+def bitmap_number_at(tables: Tables, diagrams: int, zone: int) -> int:
     width = bit_length(word(tables, diagrams, Diagrams.BITMAP_COUNT))
-    return word(tables, diagrams, Diagrams.BITMAP_OF_ZONE_AT) + zone * width, width
+    return int(word(tables, diagrams, Diagrams.BITMAP_OF_ZONE_AT) + zone * width)
 
 
 @inline
 def bitmap_of(tables: Tables, diagrams: int, zone: int) -> int:
-    at, width = bitmap_field(tables, diagrams, zone)
-    return int(read_field(tables.bits, at, width))
+    width = bit_length(word(tables, diagrams, Diagrams.BITMAP_COUNT))
+    return int(read_field(tables.bits, bitmap_number_at(tables, diagrams, zone), width))
 
 
 @inline
