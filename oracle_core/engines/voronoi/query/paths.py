@@ -28,7 +28,7 @@ def trace_route(
     """Extends `path[at:]` backward along the last query's route, and gives the new start.
 
     `path` holds nodes, and the other arrays are fields of `Tables` and `Scratch`.
-    The start is the source, or the tail of the top piece's exit if the query skipped the levels below.
+    The start is the source, or the tail of the top piece's exit if the query skipped levels.
     """
     tables = Tables(words, ints, bits)
     start = _trace_vertices(tables, notes, path, at)

@@ -2,6 +2,7 @@
 
 import os
 import random
+from itertools import groupby
 
 import numpy as np
 
@@ -17,9 +18,15 @@ CHECKING_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 LEVELS = [(4,), (3, 12), (1, 4, 16), (2, 5, 12, 30), (1, 2, 4, 9, 20), (8, 24)]
 
 
-def network_for(case):
+def split_network(case):
+    """The network, and the vertex that each of its nodes is or is a copy of."""
     prepared = prepare(case.graph())
-    return prepared.on(split_high_degrees(embed(prepared.topology) or prepared.topology)[0])
+    topology, origin = split_high_degrees(embed(prepared.topology) or prepared.topology)
+    return prepared.on(topology), origin
+
+
+def network_for(case):
+    return split_network(case)[0]
 
 
 def random_layout(seed, scan_limit):
@@ -45,10 +52,10 @@ def all_pairs_shuffled(engine, count, seed):
     return as_floats(costs).reshape(count, count)
 
 
-def real_path(engine, count, source, target):
-    """Without the copies of vertices of high degree, which follow the real ones."""
+def real_path(engine, origin, source, target):
+    """With the copies of a vertex of high degree folded back into it."""
     path = engine.path(source, target)
-    return None if path is None or path.max() >= count else path.tolist()
+    return None if path is None else [vertex for vertex, _ in groupby(origin[path].tolist())]
 
 
 def hole_count(case, piece):

@@ -21,6 +21,7 @@ from tests.oracle_core.engines.voronoi.engines import (
     network_for,
     random_layout,
     real_path,
+    split_network,
 )
 from tests.support import graphs, reference
 
@@ -40,7 +41,8 @@ def small_case(seed, planar):
 
 def check_case(case, layout, seed, seen):
     """Compares distances, the matrix and some paths, and counts the hard cases in `seen`."""
-    data, count = built(network_for(case), layout), len(case.ids)
+    network, origin = split_network(case)
+    data, count = built(network, layout), len(case.ids)
     engine, exact = api.load(data), np.array(reference.all_pairs(case.ids, case.arcs), float)
     engine.check_structure()
     nodes, failure = np.arange(count, dtype=np.int32), f"{case!r}, {layout!r}"
@@ -50,9 +52,8 @@ def check_case(case, layout, seed, seen):
     rng, cheapest = random.Random(seed), reference.cheapest_arcs(case.arcs)
     for number in range(12):
         source, target = rng.randrange(count), rng.randrange(count)
-        path, work = real_path(engine, count, source, target), engine.explain(source, target)
-        if path is not None or exact[source, target] == math.inf:
-            reference.check_path(cheapest, path, source, target, exact[source, target])
+        path, work = real_path(engine, origin, source, target), engine.explain(source, target)
+        reference.check_path(cheapest, path, source, target, exact[source, target])
         seen.update({name: value for name, value in work.items() if name != "levels"})
         seen["many look-ups"] += work["lookups"] > 4
         seen["unreachable"] += exact[source, target] == math.inf
