@@ -8,10 +8,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
+from app.api import openapi
 from app.api.native import many, operations, single
 from app.api.osrm import routes as osrm
 from app.api.page import routes as page
-from app.http import openapi
 from app.http.gateway import Gateway
 from app.http.limits import Limits
 from app.http.metrics import Metrics, section_of

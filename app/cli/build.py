@@ -1,4 +1,4 @@
-"""The commands `build` and `plan`."""
+"""The command `build`."""
 
 import argparse
 import os
@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from oracle_core.graph.graph import Graph
     from oracle_core.pipeline.building import Builder
 
-_INPUT_HELP = "a graph: OSM, DIMACS, METIS, CSV, GMNS, GeoJSON, GraphML, Moving AI; or demo"
+SUMMARY = "build an oracle file from a graph"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
+    parser.add_argument("input", type=Path, metavar="INPUT", help=inputs.INPUT_HELP)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", required=True, help="the oracle file to write"
     )
@@ -46,13 +46,6 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser)
 
 
-def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
-    parser.add_argument("--engine", choices=ENGINES, help="only this engine's layouts")
-    parser.add_argument("--locator", choices=LOCATORS, help="only layouts with this locator")
-    inputs.add_arguments(parser)
-
-
 def build_options(args: argparse.Namespace) -> BuildOptions:
     locator = args.locator or "auto"
     return BuildOptions(args.engine, args.tradeoff, args.levels, args.memory, locator)
@@ -64,18 +57,9 @@ def run(args: argparse.Namespace) -> int:
             os.path.realpath, inputs.files_of(args.input, args)
         ):
             raise OptionError(f"the output {args.output} would replace an input")
-        return _read(args)
+        return read_input(args)
 
     build_file(read_unless_output, args.output, args)
-    return 0
-
-
-def run_plan(args: argparse.Namespace) -> int:
-    from oracle_core.pipeline.planner import table
-
-    options = BuildOptions(engine=args.engine, locator=args.locator or "auto")
-    progress = visible_progress()
-    print(table(interruptibly(lambda: _start(lambda: _read(args), options, progress).plans())))
     return 0
 
 
@@ -86,7 +70,7 @@ def build_file(
     options, progress, start = build_options(args), visible_progress(), time.monotonic()
     check_writable(output)
     with termination_as_interrupt():
-        builder = interruptibly(lambda: _start(load_graph, options, progress))
+        builder = interruptibly(lambda: start_builder(load_graph, options, progress))
         oracle = interruptibly(builder.build)
         with progress.phase(f"writing {output.name}"):
             oracle.save(output)
@@ -97,7 +81,9 @@ def build_file(
     print(f"built {output} in {time.monotonic() - start:.1f} s\n{aligned(rows)}", file=sys.stderr)
 
 
-def _start(load_graph: Callable[[], "Graph"], options: BuildOptions, bars: Progress) -> "Builder":
+def start_builder(
+    load_graph: Callable[[], "Graph"], options: BuildOptions, bars: Progress
+) -> "Builder":
     with bars.phase("reading the graph"):
         from oracle_core.pipeline.building import (
             Builder,  # seconds, when Python has not cached it yet
@@ -107,7 +93,7 @@ def _start(load_graph: Callable[[], "Graph"], options: BuildOptions, bars: Progr
     return Builder(graph, options, bars)
 
 
-def _read(args: argparse.Namespace) -> "Graph":
+def read_input(args: argparse.Namespace) -> "Graph":
     from oracle_core.readers import read_graph
     from oracle_core.storage.container import is_oracle_file
 

@@ -9,29 +9,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from app.cli import build, inspecting, query
-from app.cli import serve as serving
+from app.cli import build, info, plan, query, serve, verify
 from app.cli.interrupts import Terminated
 from oracle_core.errors import OracleError
 
 PROGRAM = "planar-oracle"
 
-_COMMANDS = {
-    "build": ("build an oracle file from a graph", build.add_arguments, build.run),
-    "serve": ("answer over HTTP", serving.add_arguments, serving.run),
-    "query": ("answer one pair, or a table of pairs", query.add_arguments, query.run),
-    "info": ("describe an oracle file", inspecting.add_info_arguments, inspecting.run_info),
-    "verify": (
-        "check a file's checksums, structure and answers",
-        inspecting.add_verify_arguments,
-        inspecting.run_verify,
-    ),
-    "plan": (
-        "estimate each layout's size and speed without building it",
-        build.add_plan_arguments,
-        build.run_plan,
-    ),
-}
+# A command is a module of its name, with a `SUMMARY`, `add_arguments(parser)` and `run(args)`.
+COMMANDS = (build, serve, query, info, verify, plan)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,10 +33,11 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog=PROGRAM, description=description)
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {_version()}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, (summary, add_arguments, run) in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
-        add_arguments(command)
-        command.set_defaults(run=run)
+    for module in COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
     return parser
 
 

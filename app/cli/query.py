@@ -8,6 +8,8 @@ import oracle_core
 from app.cli.bars import shown_if_compiling
 from oracle_core.errors import OptionError
 
+SUMMARY = "answer one pair, or a table of pairs"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

@@ -18,6 +18,8 @@ from app.http.setting_fields import flag_of, variable_of
 from app.http.settings import Settings
 from oracle_core.errors import OptionError
 
+SUMMARY = "answer over HTTP"
+
 _OPTIONS = [field for field in fields(Settings) + fields(Limits) if field.metadata]
 _TRUTH = dict.fromkeys(["1", "true", "yes", "on"], True)
 _TRUTH |= dict.fromkeys(["0", "false", "no", "off"], False)
@@ -42,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     # The imports take seconds after an install. A log is for JSON, so only a terminal is told.
     with visible_progress().phase("starting") if sys.stderr.isatty() else nullcontext():
-        from app.server.startup import serve
+        from app.cli.startup import serve
 
     own = {"file", *(field.name for field in _OPTIONS)}
     given = [action for action in args.actions if _is_given(action, args)]

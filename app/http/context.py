@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from starlette.requests import Request
 
-from app.http.service import NotReadyError, Service, Version
+from app.http.failures import NotReadyError
+from app.http.service import Service, Version
 from oracle_core import Oracle
 
 _Result = TypeVar("_Result")

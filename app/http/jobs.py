@@ -8,11 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from app.http.failures import BusyError
+
 _Result = TypeVar("_Result")
-
-
-class BusyError(Exception):
-    """The worker holds as many large requests as it may."""
 
 
 class Jobs:

@@ -8,11 +8,9 @@ from typing import Any
 from pydantic import BaseModel, Field
 from starlette.responses import Response
 
-from app.api.native.pair_answers import NoCoordinatesError
 from app.http.encoding import to_json
-from app.http.jobs import BusyError
+from app.http.failures import BusyError, NoCoordinatesError, NotReadyError
 from app.http.limits import LimitError
-from app.http.service import NotReadyError
 from oracle_core.errors import OracleError, UnknownVertexError
 from oracle_core.geo import FarPointError
 

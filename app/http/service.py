@@ -11,10 +11,6 @@ VERSION_HEADER = "X-Oracle-Version"
 _EXPOSED_HEADERS = [VERSION_HEADER, "Retry-After"]
 
 
-class NotReadyError(Exception):
-    """There is no oracle that can be trusted."""
-
-
 class Version:
     """One oracle file, and the number of requests that are reading it."""
 

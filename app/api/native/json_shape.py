@@ -1,7 +1,7 @@
 """The shape of a JSON body, found in one pass without parsing it.
 
-Parsed JSON takes many times the size of its text, so limits are checked on the outline first.
-Parsers hold the GIL, so the outline also says where a long list can be cut into slices.
+Parsed JSON takes many times the size of its text, so limits are checked on the shape first.
+Parsers hold the GIL, so the shape also says where a long list can be cut into slices.
 """
 
 from collections.abc import Iterator
@@ -16,10 +16,11 @@ from oracle_core.support.jit import hot_kernel
 _SLICE_BYTES = 1 << 15
 _MOST_FRAME_BYTES = 1000  # what surrounds the list is parsed again with every slice
 _QUOTE, _ESCAPE, _COMMA, _COLON = b'"\\,:'
-_OPENING, _CLOSING = tuple(b"[{"), tuple(b"]}")
+_OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b"[]{}"
+_LIST_LEVEL = 2  # inside the outer object, and inside one of its members
 
 
-class Outline(NamedTuple):
+class JsonShape(NamedTuple):
     """The lists meant here are those that are members of the outer object."""
 
     depth: int
@@ -30,21 +31,18 @@ class Outline(NamedTuple):
     cuts: list[int]  # the first list's opening bracket, some of its commas, and its closing bracket
 
 
-def outline_of(body: bytes) -> Outline:
+def shape_of(body: bytes) -> JsonShape:
     """Right for valid JSON. For anything else it only has to be harmless."""
     cuts = np.empty(len(body) // _SLICE_BYTES + 2, np.int64)
-    depth, longest, second, values, keys, count = _scan(np.frombuffer(body, np.uint8), cuts)
-    return Outline(depth, longest, second, values, keys, cuts[:count].tolist())
+    text = np.frombuffer(body, np.uint8)
+    depth, longest, second_longest, values, keys, cut_count = _scan(text, cuts)
+    return JsonShape(depth, longest, second_longest, values, keys, cuts[:cut_count].tolist())
 
 
-def slices(body: bytes, outline: Outline) -> Iterator[bytes]:
+def slices(body: bytes, shape: JsonShape) -> Iterator[bytes]:
     """Bodies like this one, each with a part of its only list. All are valid only if it is."""
-    cuts = outline.cuts
-    if (
-        len(cuts) < 3
-        or outline.second_longest
-        or len(body) - cuts[-1] + cuts[0] > _MOST_FRAME_BYTES
-    ):
+    cuts = shape.cuts
+    if len(cuts) < 3 or shape.second_longest or len(body) - cuts[-1] + cuts[0] > _MOST_FRAME_BYTES:
         yield body
         return
     for start, end in pairwise(cuts):
@@ -54,11 +52,17 @@ def slices(body: bytes, outline: Outline) -> Iterator[bytes]:
 
 @hot_kernel
 def _scan(text: Bytes, cuts: Int64s) -> tuple[int, int, int, int, int, int]:
-    depth = deepest = items = longest = second = keys = count = 0
+    """Returns the counts of a `JsonShape`, and how many cuts there are.
+
+    text  the body
+    cuts  filled with the positions in `text` of the cuts; it has room for one a slice, and two more
+    """
+    depth = longest = second_longest = keys = cut_count = 0
     values = 1
+    level = commas = 0  # the brackets that are open, and the commas so far of the current list
     quoted = escaped = False
     for at in range(len(text)):
-        byte, cut = text[at], False
+        byte, is_cut, in_first_list = text[at], False, longest == 0
         if quoted:
             quoted = escaped or byte != _QUOTE
             escaped = not escaped and byte == _ESCAPE
@@ -68,20 +72,24 @@ def _scan(text: Bytes, cuts: Int64s) -> tuple[int, int, int, int, int, int]:
             keys += 1
         elif byte == _COMMA:
             values += 1
-            items += depth == 2
-            cut = depth == 2 and not longest and at >= cuts[count - 1] + _SLICE_BYTES
-        elif byte == _OPENING[0] or byte == _OPENING[1]:
+            if level == _LIST_LEVEL:
+                commas += 1
+                is_cut = in_first_list and at >= cuts[cut_count - 1] + _SLICE_BYTES
+        elif byte in (_OPEN_LIST, _OPEN_OBJECT):
             values += 1
-            depth += 1
-            deepest = max(deepest, depth)
-            cut = depth == 2 and not longest
-        elif byte == _CLOSING[0] or byte == _CLOSING[1]:
-            depth -= 1
-            if depth == 1:
-                cut = not longest
-                second = max(second, min(longest, items + 1))
-                longest, items = max(longest, items + 1), 0
-        if cut:
-            cuts[count] = at
-            count += 1
-    return deepest, max(longest, items), second, values, keys, count
+            level += 1
+            depth = max(depth, level)
+            is_cut = in_first_list and level == _LIST_LEVEL
+        elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
+            if level == _LIST_LEVEL:
+                is_cut = in_first_list
+                second_longest = max(second_longest, min(longest, commas + 1))
+                longest, commas = max(longest, commas + 1), 0
+            level -= 1
+        if is_cut:
+            cuts[cut_count] = at
+            cut_count += 1
+    return depth, max(longest, commas), second_longest, values, keys, cut_count
+
+
+outline_of = shape_of

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ValidationError
 
 from app.api.native import responses
-from app.api.native.json_shape import Outline, outline_of, slices
+from app.api.native.json_shape import JsonShape, shape_of, slices
 from app.api.native.pair_answers import geo_of
 from app.api.native.requests import MatrixBody, PairsBody, Place, Snapping
 from app.api.native.single import PLACE_ERRORS
@@ -44,18 +44,18 @@ def _takes(model: type[BaseModel], **example: object) -> dict[str, Any]:
 async def distances(request: Request) -> Response:
     """The distance of each pair of places."""
     context = context_of(request)
-    body, outline = await _receive(request, context.limits)
-    context.limits.check("max_pairs", outline.longest)
-    _check_shape(outline, most_values=7 * outline.longest)
+    body, shape = await _receive(request, context.limits)
+    context.limits.check("max_pairs", shape.longest)
+    _check_shape(shape, most_values=7 * shape.longest)
 
     def answer() -> bytes:
         try:
-            found = [_pair_distances(context.oracle, part) for part in slices(body, outline)]
+            found = [_pair_distances(context.oracle, part) for part in slices(body, shape)]
         except (OptionError, PointError):  # once more, so that the message counts from the start
             found = [_pair_distances(context.oracle, body)]
         return _answer_json(list_json(np.concatenate(found)))
 
-    cost = outline.longest + len(body) // _BYTES_PER_QUERY
+    cost = shape.longest + len(body) // _BYTES_PER_QUERY
     return json_response(await context.compute(cost, answer))
 
 
@@ -68,10 +68,10 @@ async def distances(request: Request) -> Response:
 async def matrix(request: Request) -> Response:
     """The distance from each source to each target."""
     context = context_of(request)
-    body, outline = await _receive(request, context.limits)
-    cells = outline.longest * max(outline.second_longest, 1)
+    body, shape = await _receive(request, context.limits)
+    cells = shape.longest * max(shape.second_longest, 1)
     context.limits.check("max_cells", cells)
-    _check_shape(outline, most_values=3 * (outline.longest + outline.second_longest))
+    _check_shape(shape, most_values=3 * (shape.longest + shape.second_longest))
 
     def answer() -> bytes:
         table = _parse(MatrixBody, body)
@@ -81,7 +81,7 @@ async def matrix(request: Request) -> Response:
     return json_response(await context.compute(cells + len(body) // _BYTES_PER_QUERY, answer))
 
 
-async def _receive(request: Request, limits: Limits) -> tuple[bytes, Outline]:
+async def _receive(request: Request, limits: Limits) -> tuple[bytes, JsonShape]:
     limits.check("max_body_bytes", int(request.headers.get("content-length", 0)))
     chunks, size = [], 0
     async for chunk in request.stream():
@@ -89,14 +89,14 @@ async def _receive(request: Request, limits: Limits) -> tuple[bytes, Outline]:
         limits.check("max_body_bytes", size)
         chunks.append(chunk)
     body = b"".join(chunks).removeprefix(b"\xef\xbb\xbf")
-    outline = outline_of(body)
-    limits.check("max_nesting", outline.depth)
-    return body, outline
+    shape = shape_of(body)
+    limits.check("max_nesting", shape.depth)
+    return body, shape
 
 
-def _check_shape(outline: Outline, most_values: int) -> None:
+def _check_shape(shape: JsonShape, most_values: int) -> None:
     """Refuse unparsed what is too bushy to be valid. Pydantic words the small mistakes better."""
-    if outline.keys > 100 or outline.values > most_values + 1000:
+    if shape.keys > 100 or shape.values > most_values + 1000:
         raise OptionError("the body is not an object with lists of places; see /docs")
 
 

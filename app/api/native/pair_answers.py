@@ -4,18 +4,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from app.http.encoding import number, to_json
+from app.http.failures import NoCoordinatesError
 from oracle_core import Oracle
-from oracle_core.errors import OracleError
 from oracle_core.geo import Geo, Snap
 
 Point = tuple[float, float]
 Bearing = tuple[float, float]  # degrees clockwise from north, and the tolerance
 Answer = dict[str, Any]
-
-
-class NoCoordinatesError(OracleError):
-    def __str__(self) -> str:
-        return "this graph has no coordinates, so places must be vertex ids"
 
 
 class Stop(NamedTuple):

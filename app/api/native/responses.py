@@ -12,8 +12,10 @@ class _Closed(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Snap(_Closed):
+class SnapAnswer(_Closed):
     """Where a point meets the network."""
+
+    model_config = ConfigDict(title="Snap")
 
     location: Point
     offset: float = Field(description="From the point to `location`, in metres or plane units.")
@@ -28,7 +30,7 @@ class Distance(_Closed):
     distance: float | None = Field(description="In the `unit` of `/info`; null if unreachable.")
     meters: float | None = Field(None, description="The route's length, on OpenStreetMap data.")
     seconds: float | None = Field(None, description="The route's time, on OpenStreetMap data.")
-    snapped: dict[Literal["source", "target"], Snap] = Field(
+    snapped: dict[Literal["source", "target"], SnapAnswer] = Field(
         default_factory=dict, description="For each end that was given as a point."
     )
 

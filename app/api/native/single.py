@@ -35,7 +35,7 @@ async def path(request: Request, query: Annotated[PairQuery, Query()]) -> Respon
     return json_response(pair_json(context_of(request).oracle, *query.ends(), with_path=True))
 
 
-@router.get("/nearest", response_model=responses.Snap, responses=documented(*POINT_ERRORS))
+@router.get("/nearest", response_model=responses.SnapAnswer, responses=documented(*POINT_ERRORS))
 async def nearest(request: Request, query: Annotated[NearestQuery, Query()]) -> Response:
     """The nearest point on an edge."""
     return json_response(_nearest_json(context_of(request).oracle, query))

@@ -2,7 +2,7 @@ import pytest
 
 from app.http.limits import Limits
 from app.http.settings import Settings
-from tests.app.service.checks import problem_of
+from tests.support.answers import problem_of
 from tests.support.servers import client_for
 
 URL = "/distance?source=0&target=1"

@@ -11,7 +11,7 @@ import pytest
 
 from app.api.application import SHORTCUTS
 from app.http.metrics import section_of
-from tests.app.service.checks import metric, problem_of
+from tests.support.answers import metric, problem_of
 from tests.support.servers import running_server, wait_until
 
 KEY = "s3cret-key"

@@ -15,7 +15,7 @@ import httpx
 import yaml
 
 from app.cli.main import make_parser
-from tests.app.service.checks import checked_load, metric, problem_of
+from tests.support.answers import checked_load, metric, problem_of
 from tests.support.environment import ROOT, lacking
 from tests.support.servers import running_server, wait_until
 

@@ -1,3 +1,5 @@
+"""Checks of the service's answers."""
+
 import http.client
 import json
 import math

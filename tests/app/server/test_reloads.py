@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from app.server.held_file import HeldFile
-from tests.app.service.checks import VERSION, checked_load, metric, problem_of
+from tests.support.answers import VERSION, checked_load, metric, problem_of
 from tests.support.environment import ROOT
 from tests.support.servers import COMMAND, running_server, wait_until
 

@@ -6,7 +6,7 @@ import httpx
 import psutil
 import pytest
 
-from tests.app.service.checks import metric
+from tests.support.answers import metric
 from tests.support.servers import running_server, wait_until
 
 

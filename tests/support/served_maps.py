@@ -1,3 +1,5 @@
+"""Fixtures: small oracles, and clients and servers of them."""
+
 import random
 from typing import NamedTuple
 

@@ -27,7 +27,7 @@ def started(monkeypatch):
 
     def run(*arguments, **variables):
         calls = []
-        monkeypatch.setattr("app.server.startup.serve", lambda *call: calls.append(call))
+        monkeypatch.setattr("app.cli.startup.serve", lambda *call: calls.append(call))
         for name, value in variables.items():
             monkeypatch.setenv(name, value)
         assert main(["serve", *arguments]) == 0

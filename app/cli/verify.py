@@ -1,28 +1,17 @@
-"""The commands `info` and `verify`."""
+"""The command `verify`."""
 
 import argparse
-import json
 from pathlib import Path
 
 import oracle_core
 from app.cli.bars import visible_progress
 from app.cli.interrupts import interruptibly
-from app.cli.report import aligned, describe
 from oracle_core.errors import OptionError
 
-
-def add_info_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="an oracle file")
-    parser.add_argument("--json", action="store_true", help="print what GET /info does")
+SUMMARY = "check a file's checksums, structure and answers"
 
 
-def run_info(args: argparse.Namespace) -> int:
-    info = oracle_core.Oracle.open(args.file, verify=False).info()
-    print(json.dumps(info, indent=2) if args.json else f"{args.file}\n{aligned(describe(info))}")
-    return 0
-
-
-def add_verify_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="an oracle file")
     parser.add_argument(
         "--samples",
@@ -33,7 +22,7 @@ def add_verify_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run_verify(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> int:
     from oracle_core.pipeline.verification import check_answers
 
     if args.samples < 0:

@@ -1,5 +1,6 @@
 """Completes FastAPI's schema with what the gateway adds to every route."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from app.api.native.operations import PROBES
@@ -8,6 +9,7 @@ from app.http.service import VERSION_HEADER
 
 _ANYWHERE = (Code.TIMEOUT, Code.LIMIT_EXCEEDED, Code.HEADERS_TOO_LARGE, Code.INTERNAL_ERROR)
 _WITHOUT_ORACLE = ("/healthz", "/metrics")
+_REFERENCE = "#/components/schemas/"
 _KEYS = {
     "bearer": {"type": "http", "scheme": "bearer"},
     "header": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
@@ -21,7 +23,7 @@ _VERSION = {
 
 def complete(schema: dict[str, Any], with_keys: bool) -> None:
     components = schema["components"]
-    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    problem = Problem.model_json_schema(ref_template=_REFERENCE + "{model}")
     components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
@@ -30,18 +32,34 @@ def complete(schema: dict[str, Any], with_keys: bool) -> None:
     for path, operations in schema["paths"].items():
         for operation in operations.values():
             _complete_operation(path, operation, with_keys and path not in PROBES)
+    _name_by_title(schema)
     _simplify_tuples(schema)
 
 
-def _simplify_tuples(node: Any) -> None:
+def _name_by_title(schema: dict[str, Any]) -> None:
+    """Generated clients name their classes after the schema's, so a model's title can pin that."""
+    models = schema["components"]["schemas"]
+    titles = {name: model.get("title", name) for name, model in models.items()}
+    schema["components"]["schemas"] = {titles[name]: model for name, model in models.items()}
+    for node in _objects_in(schema):
+        if "$ref" in node:
+            node["$ref"] = _REFERENCE + titles[node["$ref"].removeprefix(_REFERENCE)]
+
+
+def _simplify_tuples(schema: dict[str, Any]) -> None:
     """A tuple of one type becomes a list of fixed length, which more tools understand."""
-    if isinstance(node, dict):
+    for node in _objects_in(schema):
         members = node.get("prefixItems")
         if members and members.count(members[0]) == len(members):
             node["items"] = node.pop("prefixItems")[0]
+
+
+def _objects_in(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        yield node
         node = list(node.values())
     for child in node if isinstance(node, list) else ():
-        _simplify_tuples(child)
+        yield from _objects_in(child)
 
 
 def _complete_operation(path: str, operation: dict[str, Any], needs_key: bool) -> None:

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.app.service.checks import as_json
+from tests.support.answers import as_json
 from tests.support.roads import ROADS, road_pairs
 from tests.support.servers import running_server
 

@@ -1,15 +1,14 @@
 import json
-import random
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.api.native.json_shape import outline_of, slices
+from app.api.native.json_shape import shape_of
 from app.http.limits import Limits
 from oracle_core import Oracle
-from tests.app.service.checks import as_json, problem_of
+from tests.support.answers import problem_of
 from tests.support.servers import client_for, wait_until
 
 SMALL = Limits(max_body_bytes=300, max_nesting=4, max_pairs=5, max_cells=12, max_url_bytes=100)
@@ -69,7 +68,7 @@ def test_a_thousand_by_a_thousand_works_by_default(town):
 )
 def test_a_refusal_allocates_little_beyond_the_body(client, monkeypatch, route, make_body, status):
     body = make_body().encode()
-    outline_of(b"")
+    shape_of(b"")
     monkeypatch.delattr("app.api.native.many._parse")
     tracemalloc.start()
     response = client.post(route, content=body)
@@ -77,42 +76,6 @@ def test_a_refusal_allocates_little_beyond_the_body(client, monkeypatch, route, 
     tracemalloc.stop()
     assert response.status_code == status
     assert peak < 2 * len(body) + 1_000_000
-
-
-def test_the_outline_equals_that_of_the_parsed_body():
-    rng = random.Random(0)
-
-    def value(depth):
-        if depth == 0 or rng.random() < 0.3:
-            return rng.choice([1, "".join(rng.choices('[]{},:"\\é', k=4))])
-        return [value(depth - 1) for _ in range(rng.randint(1, 4))]
-
-    def depth_of(item):
-        return 1 + max(map(depth_of, item)) if isinstance(item, list) else 0
-
-    for _ in range(300):
-        lists = [[value(3) for _ in range(rng.randint(1, 9))] for _ in range(3)]
-        outline = outline_of(json.dumps(dict(enumerate(lists)), indent=1).encode())
-        assert (outline.depth, outline.keys) == (depth_of(lists), 3)
-        assert [outline.second_longest, outline.longest] == sorted(map(len, lists))[1:]
-
-
-def test_a_long_batch_is_answered_in_slices_as_if_it_were_whole(client, grid):
-    rng = random.Random(0)
-    ends = [rng.choices(range(144), k=2) for _ in range(9000)]
-    body = json.dumps({"strict": True, "pairs": ends, "radius": 1}).encode()
-    assert len(list(slices(body, outline_of(body)))) > 2
-    found = client.post("/distance", content=body).json()["distances"]
-    assert found == [as_json(grid.table[source][target]) for source, target in ends]
-
-    wrong = client.post("/distance", json={"pairs": [*ends, [1]]})
-    assert "pairs.9000" in problem_of(wrong, 422, "invalid_request")["detail"]
-    twice = body[:-1] + b', "pairs": [[1, 1]]}'
-    assert client.post("/distance", content=twice).json() == {"distances": [0]}
-    for stray in (b'{"pairs": [[1, 1]%b,]}', b'{"pairs": [%b,[1, 1]]}', b'{"pairs": [[1, 1]%b,'):
-        problem_of(
-            client.post("/distance", content=stray % (b" " * 40_000)), 422, "invalid_request"
-        )
 
 
 def test_large_requests_are_bounded_and_leave_the_loop_free(grid, monkeypatch):

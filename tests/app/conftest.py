@@ -1,0 +1,1 @@
+from tests.support.served_maps import *  # noqa: F403

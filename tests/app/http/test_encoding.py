@@ -1,0 +1,20 @@
+import json
+import math
+
+import numpy as np
+import pytest
+
+from app.http.encoding import list_json, table_json
+from tests.support.answers import as_json
+
+
+@pytest.mark.parametrize("shape", [(2, 9000), (9000, 2), (0, 4), (4, 0)])
+@pytest.mark.parametrize("extreme", [1 - 2**53, -1e-14, -99999999999999.9, 1 / 3, 1e300, 5e-324])
+def test_every_cell_is_read_back_as_the_same_double(shape, extreme):
+    rng = np.random.default_rng(0)
+    whole = rng.integers(-(10**14), 10**14, shape) // 10 ** rng.integers(0, 15, shape)
+    table = whole / 10.0 ** rng.integers(0, 15, shape)
+    table.flat[::7], table.flat[1::70] = math.inf, extreme
+    expected = [[as_json(cell) for cell in row] for row in table.tolist()]
+    assert json.loads(table_json(table)) == expected
+    assert json.loads(list_json(table.ravel())) == [cell for row in expected for cell in row]
