@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from app.api.native.json_shape import outline_of
-from app.api.osrm import route
+from app.api.osrm import endpoints as osrm
 from app.cli.bars import shown_if_compiling
 from app.http.encoding import table_json
 from app.http.logs import log
@@ -54,5 +54,4 @@ def _warm_up_backward(oracle: Oracle) -> None:
 def _warm_up_protocols(oracle: Oracle) -> None:
     outline_of(b"{}")
     table_json(np.zeros((1, 1)))
-    if oracle.geo is not None:
-        route.warm_up(oracle.geo)
+    osrm.warm_up(oracle)

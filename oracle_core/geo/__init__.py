@@ -1,7 +1,30 @@
 """Queries by coordinates: `oracle.geo` is a `Geo` whenever the graph has them."""
 
-from oracle_core.geo.answers import Lines, Route, Snap, Trip
-from oracle_core.geo.point_errors import FarPointError, PointError
+from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
+from oracle_core.geo.guidance.directions import Directions, Leg, Segments
+from oracle_core.geo.guidance.intersections import Intersection, Intersections
+from oracle_core.geo.guidance.steps import Step, Steps
+from oracle_core.geo.measures import Measures, Table
+from oracle_core.geo.point_errors import FarPointError, NoRouteError, PointError
 from oracle_core.geo.queries import Geo
 
-__all__ = ["FarPointError", "Geo", "Lines", "PointError", "Route", "Snap", "Trip"]
+__all__ = [
+    "Directions",
+    "FarPointError",
+    "Geo",
+    "Intersection",
+    "Intersections",
+    "Leg",
+    "Lines",
+    "Measures",
+    "NoRouteError",
+    "PointError",
+    "Route",
+    "Segments",
+    "Snap",
+    "Snaps",
+    "Step",
+    "Steps",
+    "Table",
+    "Trip",
+]

@@ -1,14 +1,16 @@
 """What queries by coordinates give back."""
 
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.geo.index.drawing import Drawing
-from oracle_core.geo.index.edge_index import Spot
+from oracle_core.geo.index.edge_index import Spot, spots_in
 from oracle_core.graph.ids import VertexId
-from oracle_core.support.arrays import Bools, Bytes, Floats, Int32s, Int64s
+from oracle_core.support.arrays import Array, Bools, Bytes, Floats, Int32s, Int64s
 
 
 class Snap:
@@ -45,13 +47,51 @@ class Snap:
         """Of the street; empty if it has none."""
         return self._drawing.name(max(self._spot.forward, self._spot.backward))
 
+    @property
+    def segment(self) -> list[VertexId]:
+        """The ids of the line's points before and after it; 0 for one that has no id."""
+        return self._drawing.segment_ids(self._spot)
+
     def spot_in(self, drawing: Drawing) -> Spot:
-        if drawing is not self._drawing:
-            raise OptionError("a Snap can only be used with the oracle that made it")
+        _check_origin(self._drawing, drawing)
         return self._spot
 
     def __repr__(self) -> str:
         return f"<Snap at {self.location}, {self.fraction:g} along the edge {self.edge}>"
+
+
+class Snaps:
+    """Many snapped points. They can stand for a list of places, and need no more work there."""
+
+    __slots__ = ("_drawing", "_spots")
+
+    def __init__(self, drawing: Drawing, spots: Array) -> None:
+        self._drawing, self._spots = drawing, spots
+
+    @property
+    def locations(self) -> Floats:
+        return np.column_stack([self._spots["x"], self._spots["y"]])
+
+    def take(self, positions: Sequence[int]) -> "Snaps":
+        return Snaps(self._drawing, self._spots.take(positions))
+
+    def spots_in(self, drawing: Drawing) -> Array:
+        _check_origin(self._drawing, drawing)
+        return self._spots
+
+    def __len__(self) -> int:
+        return len(self._spots)
+
+    def __getitem__(self, position: int) -> Snap:
+        return Snap(self._drawing, Spot._make(self._spots.item(position)))
+
+    def __iter__(self) -> Iterator[Snap]:
+        return map(Snap, repeat(self._drawing), spots_in(self._spots))
+
+
+def _check_origin(origin: Drawing, drawing: Drawing) -> None:
+    if drawing is not origin:
+        raise OptionError("a Snap can only be used with the oracle that made it")
 
 
 class Trip(NamedTuple):

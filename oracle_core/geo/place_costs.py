@@ -34,6 +34,19 @@ class ArcCosts(NamedTuple):
     fineness: int
 
 
+class TurnNodes(NamedTuple):
+    """Those of the arcs' tails and heads and of the vertices' targets; empty without turn rules."""
+
+    tail_node: Int32s
+    head_node: Int32s
+    target_node: Int32s
+
+
+class Places(NamedTuple):
+    spots: Array
+    ends: Int64s
+
+
 class CostScale(NamedTuple):
     weight_fineness: int
     secondary_fineness: int
@@ -43,10 +56,10 @@ class CostScale(NamedTuple):
 
 @hot_kernel
 def find_ends(
-    spots: Array, tariffs: tuple[ArcCosts, ArcCosts], nodes: tuple[Int32s, ...], ends: Int64s
+    spots: Array, arc_costs: tuple[ArcCosts, ArcCosts], nodes: TurnNodes, ends: Int64s
 ) -> None:
-    """`nodes` are those of the arcs' tails and heads and the vertices' targets, or all empty."""
-    tail_node, head_node, target_node = nodes
+    """Fill a table of `ends` for the `spots`, given the costs of the arcs in both metrics."""
+    tail_node, head_node, target_node = nodes.tail_node, nodes.head_node, nodes.target_node
     for place in range(len(spots)):
         spot = spots[place]
         for direction in range(2):
@@ -65,7 +78,7 @@ def find_ends(
             else:
                 arriving[NODE], leaving[NODE] = spot["tail"], spot["head"]
             for metric in range(2):
-                whole = _cost(tariffs[metric], arc)
+                whole = _cost(arc_costs[metric], arc)
                 # Both directions are cut at the same rounded place, so no cycle turns negative.
                 near_tail = np.int64(np.rint(whole * spot["fraction"]))
                 arriving[WEIGHT + metric] = whole - near_tail if direction else near_tail
@@ -73,15 +86,18 @@ def find_ends(
 
 
 @inline
-def _cost(tariff: ArcCosts, arc: int) -> int:
-    if len(tariff.narrow):
-        return int(tariff.narrow[arc] * tariff.fineness)
-    return int(tariff.wide[arc] * tariff.fineness) if len(tariff.wide) else 0
+def _cost(costs: ArcCosts, arc: int) -> int:
+    if len(costs.narrow):
+        return int(costs.narrow[arc] * costs.fineness)
+    return int(costs.wide[arc] * costs.fineness) if len(costs.wide) else 0
 
 
 @hot_kernel
 def list_node_pairs(ends: Int64s, pairs: Int64s, nodes: Int32s) -> int:
-    """Write the sources into `nodes[0]` and the targets into `nodes[1]`, and count them."""
+    """List the pairs of nodes that the `pairs` of places need, and count them.
+
+    The sources go into `nodes[0]`, and the targets into `nodes[1]`.
+    """
     count = 0
     for pair in range(len(pairs)):
         for way in range(4):
@@ -95,14 +111,14 @@ def list_node_pairs(ends: Int64s, pairs: Int64s, nodes: Int32s) -> int:
 
 @hot_kernel
 def price_pairs(
-    places: tuple[Array, Int64s],
+    places: Places,
     pairs: Int64s,
     costs: tuple[Int64s, Int64s],
     units: CostScale,
     trips: Floats,
 ) -> None:
     """Fill rows of weight, secondary and way, given the costs of the listed node pairs."""
-    spots, ends = places
+    spots, ends = places.spots, places.ends
     count = 0
     for pair in range(len(pairs)):
         source, target = pairs[pair, 0], pairs[pair, 1]
@@ -138,26 +154,27 @@ def drop_dead_ends(spots: Array, edge_kind: Bytes, role: int, ends: Int64s) -> N
 
 @hot_kernel
 def price_cells(
-    sources: tuple[Array, Int64s],
-    targets: tuple[Array, Int64s],
+    sources: Places,
+    targets: Places,
     costs: tuple[Int64s, Int64s],
     units: CostScale,
     cells: Floats,
 ) -> None:
     """Fill one matrix per metric, with NaN for neighbours, which are left to `price_pairs`.
 
-    Here an end's node is a position in the flat `costs`: its row's start, or its column.
+    Each side holds only the ends of its role, and an end's node is a position in the flat `costs`
+    of weights and secondaries: its row's start, or its column.
     """
     for row in range(cells.shape[1]):
         for column in range(cells.shape[2]):
             best = (INFINITY, INFINITY)
             for way in range(4):
-                leaving, arriving = sources[1][row, way >> 1], targets[1][column, way & 1]
+                leaving, arriving = sources.ends[row, way >> 1], targets.ends[column, way & 1]
                 if leaving[NODE] >= 0 and arriving[NODE] >= 0:
                     cost = _joined(leaving, arriving, costs, leaving[NODE] + arriving[NODE], units)
                     best = cost if _less(cost, best) else best
             cells[0, row, column], cells[1, row, column] = _values(best, units)
-            if _neighbours(sources[0][row], targets[0][column]):
+            if _neighbours(sources.spots[row], targets.spots[column]):
                 cells[0, row, column] = np.nan
 
 

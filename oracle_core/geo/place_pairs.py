@@ -1,12 +1,10 @@
 """Ask the engine for what `place_costs.py` needs, in as few node pairs as will do."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from oracle_core.geo import place_costs
 from oracle_core.geo.index.edge_index import EdgeIndex, as_pair
-from oracle_core.geo.place_costs import ARRIVING, ENDS_SHAPE, LEAVING, NODE, ArcCosts, CostScale
+from oracle_core.geo.place_costs import ARRIVING, ENDS_SHAPE, LEAVING, NODE, ArcCosts, CostScale, Places, TurnNodes
 from oracle_core.routing.router import Costs, Router
 from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 
@@ -15,22 +13,17 @@ _BLOCK_CELLS = 1 << 20  # bounds the engine's output, at up to four node pairs p
 _NO_COSTS = np.empty(0, np.int64)
 
 
-class Places(NamedTuple):
-    spots: Array
-    ends: Int64s
-
-
 class Pricer:
     def __init__(self, router: Router, index: EdgeIndex, total_ticks: list[float]) -> None:
         self._router, self._edge_kind = router, index.edge_kind
         arcs, metric = router.arcs, router.metric
         weight_fineness = _fineness(metric.scale, total_ticks[0])
         secondary_fineness = _fineness(metric.secondary_scale, total_ticks[1])
-        self._tariffs = (
+        self._arc_costs = (
             ArcCosts(*as_pair(arcs.weight, np.int32, np.int64), weight_fineness),
             ArcCosts(*as_pair(arcs.secondary, np.int32, np.int64), secondary_fineness),
         )
-        self._nodes = arcs.tail_node, arcs.head_node, router.graph.target_node
+        self._nodes = TurnNodes(arcs.tail_node, arcs.head_node, router.graph.target_node)
         self.units = CostScale(
             weight_fineness,
             secondary_fineness,
@@ -40,7 +33,7 @@ class Pricer:
 
     def places(self, spots: Array) -> Places:
         ends = np.empty((len(spots), *ENDS_SHAPE), np.int64)
-        place_costs.find_ends(spots, self._tariffs, self._nodes, ends)
+        place_costs.find_ends(spots, self._arc_costs, self._nodes, ends)
         return Places(spots, ends)
 
     def pairs(self, places: Places, pairs: Int64s) -> Floats:
@@ -76,7 +69,7 @@ class Pricer:
 
     def _side(
         self, places: Places, chosen: Int64s, role: int, stride: int
-    ) -> tuple[Int32s, tuple[Array, Int64s]]:
+    ) -> tuple[Int32s, Places]:
         """The distinct nodes of one side, and its spots and ends with positions for nodes."""
         spots, ends = places.spots.take(chosen), places.ends[:, role].take(chosen, axis=0)
         place_costs.drop_dead_ends(spots, self._edge_kind, role, ends)
@@ -84,7 +77,7 @@ class Pricer:
         used = nodes >= 0
         distinct, position = np.unique(nodes[used], return_inverse=True)
         nodes[used] = position * stride
-        return distinct.astype(np.int32), (spots, ends)
+        return distinct.astype(np.int32), Places(spots, ends)
 
 
 def _fineness(scale: float, total_ticks: float) -> int:

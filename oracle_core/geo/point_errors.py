@@ -1,4 +1,4 @@
-"""Why a point could not be placed on the network."""
+"""Why a point could not be placed on the network, or reached."""
 
 from oracle_core.errors import OracleError
 
@@ -21,3 +21,14 @@ class PointError(OracleError):
 
 class FarPointError(PointError):
     """No edge that a point may snap to is within the radius."""
+
+
+class NoRouteError(OracleError):
+    """No route leads from one place to another. Both are positions in the list of places."""
+
+    def __init__(self, source: int, target: int) -> None:
+        super().__init__(source, target)
+        self.source, self.target = source, target
+
+    def __str__(self) -> str:
+        return f"there is no route from place {self.source} to place {self.target}"

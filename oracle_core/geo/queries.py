@@ -2,30 +2,30 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from oracle_core.errors import OptionError
-from oracle_core.geo import polyline
-from oracle_core.geo.answers import Lines, Route, Snap, Trip
+from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
+from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
-from oracle_core.geo.legs import Leg, walk
-from oracle_core.geo.place_costs import NO_WAY
-from oracle_core.geo.place_pairs import Places, Pricer
+from oracle_core.geo.lengths import lengths
+from oracle_core.geo.measures import Measurer, Table
+from oracle_core.geo.place_costs import NO_WAY, Places
+from oracle_core.geo.place_pairs import Pricer
 from oracle_core.geo.point_errors import PointError
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
-from oracle_core.support.arrays import Array, Floats
+from oracle_core.support.arrays import Array, Floats, Int64s
 
 Point = Sequence[float]
 Place = VertexId | Point | Snap
 
-_Value = TypeVar("_Value")
 _POINT_TYPES = (tuple, list, np.ndarray)
 _FIRST_TO_SECOND = np.array([[0, 1]])
 
@@ -35,7 +35,7 @@ class Geo:
 
     Each point snaps to the nearest point of an edge within `radius`: by default `default_radius`.
     Unless `strict`, it passes over ferries, and over tiny islands if another edge is in reach.
-    `drawing`, `snapper`, `pricer` and `leg` are the lower level that the service builds on.
+    `router`, `drawing`, `snapper`, `pricer` and `measurer` are internal to `oracle_core`.
     """
 
     def __init__(
@@ -50,6 +50,8 @@ class Geo:
         self.default_radius = float(settings["radius"])
         self.snapper = Snapper(self.drawing.index, self.default_radius)
         self.pricer = Pricer(router, self.drawing.index, settings["total_ticks"])
+        self.measurer = Measurer(router, self.drawing, self.pricer)
+        self.unit, self.secondary_unit = router.units.unit, router.units.secondary_unit
 
     def snap(
         self,
@@ -61,6 +63,19 @@ class Geo:
     ) -> Snap:
         """With a bearing and its allowed deviation, in degrees, travel there must head that way."""
         return self.nearest(point, 1, radius=radius, bearing=bearing, strict=strict)[0]
+
+    def snap_all(
+        self,
+        points: Any,
+        *,
+        radii: Sequence[float | None] | None = None,
+        bearings: Sequence[Bearing | None] | None = None,
+        strict: bool = False,
+    ) -> Snaps:
+        """As `snap` does each point, with its own radius and bearing, or None."""
+        queries = self.snapper.queries(points)
+        self.snapper.constrain(queries, radii, bearings)
+        return Snaps(self.drawing, self.snapper.snap(queries, strict)[:, 0])
 
     def nearest(
         self,
@@ -91,8 +106,20 @@ class Geo:
         trip, way = self._trip(places)
         if way == NO_WAY:
             return Route(*trip, None, None)
-        leg = self.leg(places, 0, 1, way)
-        return Route(*trip, self.router.ids.names(leg.vertices.astype(np.int32)), leg.points)
+        path = self.measurer.path(places, 0, 1, way)
+        return Route(*trip, self.router.ids.names(path.vertices.astype(np.int32)), path.points)
+
+    def directions(
+        self,
+        places: Any,
+        *,
+        stops: Sequence[int] | None = None,
+        radius: float | None = None,
+        strict: bool = False,
+    ) -> Directions:
+        """Through the places in their order. Legs end at the positions `stops`, or at all."""
+        priced = self.pricer.places(self._spots(places, radius, strict))
+        return Directions(self.measurer, priced, stops)
 
     def distances(
         self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
@@ -114,6 +141,25 @@ class Geo:
         cells = self.pricer.matrix(places, positions[: len(sources)], positions[len(sources) :])
         weights: Floats = cells[0]
         return weights
+
+    def table(
+        self,
+        places: Any,
+        sources: Any = None,
+        targets: Any = None,
+        *,
+        lengths: bool = True,
+        radius: float | None = None,
+        strict: bool = False,
+    ) -> Table:
+        """All three measures, between positions in `places`: by default all of them."""
+        priced = self.pricer.places(self._spots(places, radius, strict))
+        sources, targets = _positions(sources, len(places)), _positions(targets, len(places))
+        return self.measurer.table(priced, sources, targets, lengths)
+
+    def straight_lengths(self, starts: Any, ends: Any) -> Floats:
+        """As the crow flies, between points that lie along the last axis."""
+        return lengths(np.asarray(starts, float), np.asarray(ends, float), self.geographic)
 
     def locations(self, ids: Any) -> Floats:
         return self._coordinates.of(self.router.ids.vertices(ids))
@@ -144,24 +190,14 @@ class Geo:
     def street_names(self) -> list[str]:
         return self.drawing.street_names()
 
-    def leg(self, places: Places, source: int, target: int, way: int) -> Leg:
-        return walk(self.drawing.index, self.router, places, (source, target), way)
-
-    def in_unit(self, unit: str, weight: _Value, secondary: _Value) -> _Value | None:
-        """Whichever of the two metrics has that unit."""
-        metric = self.router.metric
-        if metric.unit == unit:
-            return weight
-        return secondary if metric.secondary_unit == unit else None
-
     def warm_up(self) -> None:
         """Compile or load every kernel now, so that no later call waits for one."""
         vertex = self.router.ids[0]
         self.snapper.search(self.snapper.queries(self.locations([vertex])), False, 1)
         self.matrix([vertex], [vertex])
-        line = self.route(vertex, vertex).geometry
-        assert line is not None
-        polyline.encode(polyline.simplified(line, 1.0, 0.0), 5)
+        (leg,) = self.directions([vertex, vertex]).legs
+        leg.geometry(detail=0.0)
+        leg.steps()
         trace(self.drawing.index, self.drawing.index.edge_arc[:1].copy(), chain=False)
 
     def check_structure(self) -> None:
@@ -174,8 +210,8 @@ class Geo:
         source, target = spots_in(places.spots)
         trip = Trip(
             weight,
-            self.in_unit("meters", weight, secondary),
-            self.in_unit("seconds", weight, secondary),
+            self.measurer.in_unit("meters", weight, secondary),
+            self.measurer.in_unit("seconds", weight, secondary),
             Snap(self.drawing, source) if source.edge >= 0 else None,
             Snap(self.drawing, target) if target.edge >= 0 else None,
         )
@@ -186,6 +222,8 @@ class Geo:
         return self.pricer.places(np.concatenate(sides))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
+        if isinstance(places, Snaps):
+            return places.spots_in(self.drawing)
         if getattr(places, "ndim", 1) > 1:
             return self._snapped(np.asarray(places), radius, strict)
         rows = [row for row, place in enumerate(places) if isinstance(place, _POINT_TYPES)]
@@ -210,3 +248,14 @@ class Geo:
         vertex = self.router.ids.vertex(place)
         raw, scale, _ = self._coordinates
         return Spot(raw.item(vertex, 0) / scale, raw.item(vertex, 1) / scale, vertex)
+
+
+def _positions(chosen: Any, count: int) -> Int64s:
+    if chosen is None:
+        return np.arange(count)
+    positions = np.asarray(chosen)
+    if positions.size and not (
+        positions.dtype.kind in "iu" and positions.min() >= 0 and positions.max() < count
+    ):
+        raise OptionError(f"positions in the list of places are whole numbers below {count}")
+    return positions.astype(np.int64).reshape(-1)

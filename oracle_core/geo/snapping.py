@@ -1,6 +1,7 @@
 """Put points on the network, or say why they cannot be."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -24,7 +25,7 @@ Bearing = tuple[float, float]  # degrees clockwise from north, and the deviation
 
 
 class Snapper:
-    """Works on tables of queries, whose columns `search.py` names, and gives arrays of SPOT."""
+    """Takes tables of queries, whose columns `nearest_edges.py` names, and gives arrays of SPOT."""
 
     def __init__(self, index: EdgeIndex, default_radius: float) -> None:
         self.index = index
@@ -34,18 +35,24 @@ class Snapper:
         self, points: Any, radius: float | None = None, bearing: Bearing | None = None
     ) -> Floats:
         """For a list or array of (x, y)."""
-        if radius is None:
-            radius = self.default_radius
-        elif not 0 <= radius < math.inf:
-            raise OptionError(f"a radius is a finite number that is not negative, not {radius}")
-        if bearing is None:
-            bearing = (0, 180)
-        elif not (len(bearing) == 2 and 0 <= bearing[0] <= 360 and 0 <= bearing[1] <= 180):
-            raise OptionError(f"a bearing is 0 to 360 and a deviation of 0 to 180, not {bearing}")
+        radius = self.default_radius if radius is None else _checked_radius(radius)
+        bearing = (0, 180) if bearing is None else _checked_bearing(bearing)
         table = np.empty((len(points), SPREAD + 1))
         table[:, :RADIUS] = _as_points(points)
         table[:, RADIUS:] = radius, *bearing
         return table
+
+    def constrain(
+        self,
+        queries: Floats,
+        radii: Sequence[float | None] | None,
+        bearings: Sequence[Bearing | None] | None,
+    ) -> None:
+        """Give each query the radius and the bearing that stand at its row, if any do."""
+        for row, radius in _given(radii, "radii", len(queries)):
+            queries[row, RADIUS] = _checked_radius(radius)
+        for row, bearing in _given(bearings, "bearings", len(queries)):
+            queries[row, BEARING], queries[row, SPREAD] = _checked_bearing(bearing)
 
     def snap(self, queries: Floats, strict: bool, count: int = 1) -> Array:
         """Rows of the `count` nearest spots. Raises if a point has none."""
@@ -91,6 +98,26 @@ class Snapper:
         else:
             reason = f"has only a ferry within {reach}, which needs strict snapping"
         raise FarPointError(f"{name} {reason}", point, row, swapped)
+
+
+def _given(values: Sequence[Any] | None, name: str, count: int) -> list[tuple[int, Any]]:
+    if values is None:
+        return []
+    if len(values) != count:
+        raise OptionError(f"there are {len(values)} {name} for {count} points")
+    return [(row, value) for row, value in enumerate(values) if value is not None]
+
+
+def _checked_radius(radius: float) -> float:
+    if not 0 <= radius < math.inf:
+        raise OptionError(f"a radius is a finite number that is not negative, not {radius}")
+    return radius
+
+
+def _checked_bearing(bearing: Bearing) -> Bearing:
+    if not (len(bearing) == 2 and 0 <= bearing[0] <= 360 and 0 <= bearing[1] <= 180):
+        raise OptionError(f"a bearing is 0 to 360 and a deviation of 0 to 180, not {bearing}")
+    return bearing
 
 
 def _as_points(points: Any) -> Floats:

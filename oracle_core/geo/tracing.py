@@ -23,15 +23,15 @@ def trace(index: EdgeIndex, arcs: Int32s, *, chain: bool) -> Trace:
     count = 8 * len(arcs) if len(index.shape_first) else 2 * len(arcs)
     while True:
         points, numbers = np.empty((count, 2)), np.empty(count, np.int64)
-        count = _trace(index, arcs, chain, (first, points, numbers))
+        count = _trace(index, arcs, chain, Trace(first, points, numbers))
         if count <= len(points):
             return Trace(first, points[:count], numbers[:count])
 
 
 @hot_kernel
-def _trace(index: EdgeIndex, arcs: Int32s, chain: bool, out: tuple[Int64s, Floats, Int64s]) -> int:
-    """Writes the points that fit, and counts them all."""
-    first, points, numbers = out
+def _trace(index: EdgeIndex, arcs: Int32s, chain: bool, out: Trace) -> int:
+    """Write to `out` as many of the arcs' points as fit, and count them all."""
+    first, points, numbers = out.first, out.points, out.numbers
     count = 0
     for position in range(len(arcs)):
         arc = arcs[position]

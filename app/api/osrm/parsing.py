@@ -1,24 +1,22 @@
-"""From `/{service}/v1/{profile}/{coordinates}?{options}` to a request."""
+"""From the coordinates and the options of a URL to a request."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
 
-from app.api.osrm.options import OPTIONS
+from app.api.osrm import polyline
+from app.api.osrm.options import Option
 from app.api.osrm.refusals import OsrmError
-from oracle_core.geo import polyline
 from oracle_core.support.arrays import Floats, Int64s
-
-URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}."
 
 _PAIRS = re.compile(r"[-+.0-9eE]++,[-+.0-9eE]++(?:;[-+.0-9eE]++,[-+.0-9eE]++)*+")
 _POLYLINE = re.compile(r"polyline(6?)\((.*)\)")
 
 
 class Request(NamedTuple):
-    service: str
     points: Floats
     options: dict[str, str]  # each value has its option's syntax
 
@@ -45,9 +43,8 @@ class Request(NamedTuple):
         return indices
 
 
-def parse(path: str, query: bytes) -> Request:
-    """The path is percent-decoded already, and the query is not."""
-    service, coordinates = split_path(path)
+def parse(service: str, known: Mapping[str, Option], coordinates: str, query: bytes) -> Request:
+    """The coordinates are percent-decoded already, and the query is not."""
     options = unquote(query.decode("latin-1"))
     if coordinates.startswith("polyline") and ")" not in coordinates:
         # The polyline holds a `?` that the client did not escape, as OSRM allows.
@@ -55,20 +52,7 @@ def parse(path: str, query: bytes) -> Request:
         suffix, _, options = options.partition("?")
         coordinates = f"{coordinates}?{rest}{bracket}{suffix}"
     points = _points(coordinates.removesuffix(".json"))
-    return Request(service, points, _options(service, options))
-
-
-def split_path(path: str) -> tuple[str, str]:
-    """The service and the text of the coordinates."""
-    parts = path.split("/")
-    if len(parts) != 5 or not all(parts[1:]):
-        raise OsrmError("InvalidUrl", URL_FORM)
-    _, service, version, _profile, coordinates = parts
-    if service not in OPTIONS:
-        raise OsrmError("InvalidService", f"The services are {', '.join(OPTIONS)}.")
-    if version != "v1":
-        raise OsrmError("InvalidVersion", "The only version is v1.")
-    return service, coordinates
+    return Request(points, _options(service, known, options))
 
 
 def _points(text: str) -> Floats:
@@ -83,8 +67,7 @@ def _points(text: str) -> Floats:
     raise OsrmError("InvalidQuery", f"Coordinates are written {forms}.")
 
 
-def _options(service: str, query: str) -> dict[str, str]:
-    known = OPTIONS[service]
+def _options(service: str, known: Mapping[str, Option], query: str) -> dict[str, str]:
     options: dict[str, str] = {}
     for assignment in filter(None, query.split("&")):
         name, _, value = assignment.partition("=")
@@ -94,7 +77,7 @@ def _options(service: str, query: str) -> dict[str, str]:
         if not known[name].pattern.fullmatch(value):
             reason = f"cannot be {value!r:.40}. {known[name].description}"
             raise OsrmError("InvalidQuery", f"`{name}` {reason}")
-        adds_up = (service, name) == ("route", "annotations") and name in options
+        adds_up = known[name].adds_up and name in options
         options[name] = f"{options[name]},{value}" if adds_up else value
     if options.get("exclude"):
         reason = "An oracle is built for one set of roads; leave them out in its profile."

@@ -4,7 +4,7 @@ from typing import Literal
 
 from app.http.limits import LimitError
 from oracle_core.errors import OracleError
-from oracle_core.geo import FarPointError, PointError
+from oracle_core.geo import FarPointError, NoRouteError, PointError
 
 Code = Literal[
     "InvalidUrl",
@@ -25,11 +25,17 @@ class OsrmError(OracleError):
         self.code = code
 
 
-def refusal(error: OsrmError | PointError | LimitError) -> dict[str, str]:
+REFUSED = OsrmError, PointError, NoRouteError, LimitError
+
+
+def refusal(error: OsrmError | PointError | NoRouteError | LimitError) -> dict[str, str]:
     if isinstance(error, OsrmError):
         return {"code": error.code, "message": str(error)}
     if isinstance(error, LimitError):
         return {"code": "TooBig", "message": str(error)}
+    if isinstance(error, NoRouteError):
+        message = f"No route from coordinate {error.source} to {error.target}."
+        return {"code": "NoRoute", "message": message}
     if isinstance(error, FarPointError):
         # Clients read the coordinate's number from these first words, which are OSRM's.
         message = f"Could not find a matching segment for coordinate {error.index}: {error}."

@@ -1,14 +1,14 @@
 """OSRM's requests and answers, for the OpenAPI schema. Answers are not built from these models."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from app.api.osrm.options import OPTIONS
+from app.api.osrm.options import Option
 from app.api.osrm.refusals import Code
 
 Location = tuple[float, float]
-Cells = list[list[float | None]]
 
 
 class OsrmRefusal(BaseModel):
@@ -74,32 +74,8 @@ class OsrmRoute(_Measured):
     geometry: str | OsrmLine = ""
 
 
-class OsrmRouteAnswer(BaseModel):
-    code: Literal["Ok"]
-    routes: list[OsrmRoute]
-    waypoints: list[OsrmWaypoint] = []
-
-
-class OsrmTableAnswer(BaseModel):
-    code: Literal["Ok"]
-    durations: Cells = []
-    distances: Cells = []
-    sources: list[OsrmWaypoint] = []
-    destinations: list[OsrmWaypoint] = []
-    fallback_speed_cells: list[tuple[int, int]] = []
-
-
-class OsrmNearestAnswer(BaseModel):
-    code: Literal["Ok"]
-    waypoints: list[OsrmWaypoint] = []
-
-
-ANSWERS = {"route": OsrmRouteAnswer, "table": OsrmTableAnswer, "nearest": OsrmNearestAnswer}
-
-
-def parameters(service: str) -> list[dict[str, Any]]:
+def parameters(options: Mapping[str, Option], points: str) -> list[dict[str, Any]]:
     """Declared by hand, so that FastAPI does not validate them and answer in its own format."""
-    points = "-1.25,52.35" if service == "nearest" else "-1.25,52.35;-1.24,52.355"
     in_path = {
         "profile": ("Any word: the oracle was built with its profile.", "driving"),
         "coordinates": ("`lon,lat;lon,lat`, `polyline(...)` or `polyline6(...)`.", points),
@@ -108,7 +84,7 @@ def parameters(service: str) -> list[dict[str, Any]]:
         _parameter(name, "path", description) | {"required": True, "example": example}
         for name, (description, example) in in_path.items()
     ]
-    for name, option in OPTIONS[service].items():
+    for name, option in options.items():
         declared.append(_parameter(name, "query", option.description))
         declared[-1]["schema"]["pattern"] = f"^(?:{option.pattern.pattern})$"
     return declared

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oracle_core.geo.guidance.arc_chains import ArcChain
 from oracle_core.geo.index.edge_index import (
     FANOUT,
     MOST_LEVELS,
@@ -21,14 +22,16 @@ from oracle_core.geo.index.edge_index import (
 )
 from oracle_core.geo.lengths import wrapped
 from oracle_core.routing.router import Router
-from oracle_core.support.arrays import Bools, Floats, Int32s, Int64s
+from oracle_core.support.arrays import Bools, Floats, Int64s
 from oracle_core.support.jit import helper, hot_kernel
 
 _MOST_EDGES = 12  # of one vertex, so that a hub cannot swell an answer
 MOST_SIDE_ROADS = 2 * _MOST_EDGES  # a loop meets its vertex twice
 
-# Points, their numbers as in a Trace, the point of each junction, and the arcs.
-Chain = tuple[Floats, Int64s, Int64s, Int32s]
+# The rows of a table of side roads: the bearing, the chain's arc in, and the road's arc out or -1.
+_BEARING, _INCOMING, _OUTGOING = range(3)
+_LEVEL, _BOX = range(2)  # the columns of the stack of boxes
+_STACK_SHAPE = (MOST_LEVELS * FANOUT, 2)
 
 
 class Junctions(NamedTuple):
@@ -45,15 +48,21 @@ class Junctions(NamedTuple):
     entry: Bools  # whether the chain could have turned into it
 
 
-def junctions_along(index: EdgeIndex, router: Router, chain: Chain) -> Junctions:
-    count = len(chain[2])
+class _Scratch(NamedTuple):
+    edges: Int64s  # those that end at one vertex
+    stack: Int64s
+
+
+def junctions_along(index: EdgeIndex, router: Router, chain: ArcChain) -> Junctions:
+    count = len(chain.first)
     before, after = np.zeros(count, np.int64), np.zeros(count, np.int64)
     first = np.zeros(count + 1, np.int64)
     roads = np.empty((3, MOST_SIDE_ROADS * count), np.int64)
-    scratch = np.empty(_MOST_EDGES, np.int64), np.empty((MOST_LEVELS * FANOUT, 2), np.int64)
-    _survey(index, chain, (before, after, first), roads, scratch)
-    bearing, incoming, outgoing = roads[:, : first[-1]]
-    return Junctions(before, after, first, bearing, _may_turn(router, incoming, outgoing))
+    scratch = _Scratch(np.empty(_MOST_EDGES, np.int64), np.empty(_STACK_SHAPE, np.int64))
+    _find_side_roads(index, chain, before, after, first, roads, scratch)
+    found = first[-1]
+    entry = _may_turn(router, roads[_INCOMING, :found], roads[_OUTGOING, :found])
+    return Junctions(before, after, first, roads[_BEARING, :found], entry)
 
 
 def _may_turn(router: Router, incoming: Int64s, outgoing: Int64s) -> Bools:
@@ -68,18 +77,19 @@ def _may_turn(router: Router, incoming: Int64s, outgoing: Int64s) -> Bools:
 
 
 @hot_kernel
-def _survey(
+def _find_side_roads(
     index: EdgeIndex,
-    chain: Chain,
-    junctions: tuple[Int64s, Int64s, Int64s],
+    chain: ArcChain,
+    before: Int64s,
+    after: Int64s,
+    first: Int64s,
     roads: Int64s,
-    scratch: tuple[Int64s, Int64s],
+    scratch: _Scratch,
 ) -> None:
-    """A column of `roads` is a bearing, the chain's arc in, and the road's arc out or -1."""
-    points, numbers, starts, arcs = chain
-    before, after, first = junctions
-    for junction in range(len(starts)):
-        at, count = starts[junction], first[junction]
+    """Fill `before`, `after` and `first` as in Junctions, and a column of `roads` for each road."""
+    points, numbers, arcs = chain.points, chain.numbers, chain.arcs
+    for junction in range(len(chain.first)):
+        at, count = chain.first[junction], first[junction]
         if junction > 0:
             before[junction] = _heading(points, at - 1, -1, index.geographic)
         if junction < len(arcs):
@@ -89,7 +99,7 @@ def _survey(
         if 0 < junction < len(arcs) and vertex >= 0 and position_of(index, vertex) == here:
             passage = vertex, arcs[junction - 1], arcs[junction]
             for found in range(_edges_at(index, vertex, here, scratch)):
-                count = _add_side_roads(index, scratch[0][found], passage, roads, count)
+                count = _add_side_roads(index, scratch.edges[found], passage, roads, count)
         first[junction + 1] = count
 
 
@@ -105,8 +115,8 @@ def _add_side_roads(
     for end, corner in ((line.tail, 1), (line.head, line.segments - 1)):
         if end == vertex and arriving != incoming and leaving != outgoing:
             here, beyond = position_of(index, vertex), position_of(index, point_at(line, corner))
-            roads[0, count] = _bearing(here, beyond, index.geographic)
-            roads[1, count], roads[2, count] = incoming, leaving
+            roads[_BEARING, count] = _bearing(here, beyond, index.geographic)
+            roads[_INCOMING, count], roads[_OUTGOING, count] = incoming, leaving
             count += 1
         leaving, arriving = arriving, leaving
     return count
@@ -114,16 +124,16 @@ def _add_side_roads(
 
 @helper
 def _edges_at(
-    index: EdgeIndex, vertex: int, position: tuple[float, float], scratch: tuple[Int64s, Int64s]
+    index: EdgeIndex, vertex: int, position: tuple[float, float], scratch: _Scratch
 ) -> int:
-    """List the edges that end at a vertex in the first array of `scratch`, and count them."""
-    edges, stack = scratch
+    """List the edges that end at a vertex in `scratch.edges`, and count them."""
+    edges, stack = scratch.edges, scratch.stack
     x, y = position
-    stack[0, 0], stack[0, 1] = len(index.level_first) - 1, 0
+    stack[0, _LEVEL], stack[0, _BOX] = len(index.level_first) - 1, 0
     height, count = 1, 0
     while height:
         height -= 1
-        level, begin = stack[height, 0], stack[height, 1] * FANOUT
+        level, begin = stack[height, _LEVEL], stack[height, _BOX] * FANOUT
         if level == 0:
             for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
                 arc = index.edge_arc[edge]
@@ -134,7 +144,7 @@ def _edges_at(
             continue
         box, below = index.box, index.level_first[level - 1]
         for row in range(below + begin, min(below + begin + FANOUT, index.level_first[level])):
-            stack[height, 0], stack[height, 1] = level - 1, row - below
+            stack[height, _LEVEL], stack[height, _BOX] = level - 1, row - below
             across = (box[row, 0] <= x) & (x <= box[row, 2])
             height += across & (box[row, 1] <= y) & (y <= box[row, 3])  # no branch to mispredict
     return count

@@ -1,4 +1,4 @@
-"""Pack the edges' bounding boxes into the tree that `index.py` describes, in O(m log m)."""
+"""Pack the edges' bounding boxes into the tree that `edge_index.py` describes, in O(m log m)."""
 
 from collections.abc import Sequence
 

@@ -11,13 +11,14 @@ Edges are numbered along a Hilbert curve. Box b of level 0 covers the edges from
 box b of each higher level covers the boxes from b * FANOUT of the level below.
 """
 
+from itertools import repeat
 from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
 from oracle_core.network.arcs import first_at_least, tail_of
 from oracle_core.support.arrays import Array, Bytes, Floats, Int32s, Int64s
-from oracle_core.support.jit import inline
+from oracle_core.support.jit import inline, widen
 
 FANOUT = 8
 MOST_LEVELS = 12  # 2^30 edges make ten
@@ -52,7 +53,7 @@ SPOT = np.dtype(
 
 
 def spots_in(array: Array) -> list[Spot]:
-    return list(map(Spot._make, array.tolist()))
+    return list(map(tuple.__new__, repeat(Spot), array.tolist()))  # `Spot._make`, without a call
 
 
 class EdgeIndex(NamedTuple):
@@ -95,14 +96,14 @@ def as_pair(array: Array, narrow: type, wide: type) -> tuple[Array, Array]:
 @inline
 def line_along(index: EdgeIndex, arc: int, edge: int) -> EdgeLine:
     """The line of an arc, whose entry in `edge_of_arc` is `edge`."""
-    tail, head = np.int64(tail_of(index.first_arc, arc)), np.int64(index.head[arc])
+    tail, head = widen(tail_of(index.first_arc, arc)), widen(index.head[arc])
     shape, step, segments = 0, 1, 1
     if len(index.shape_first):
         undirected = edge if edge >= 0 else ~edge
         begin, end = index.shape_first[undirected], index.shape_first[undirected + 1]
-        shape, step = (begin + 0, 1) if edge >= 0 else (end - 1, -1)
+        shape, step = (widen(begin), 1) if edge >= 0 else (end - 1, -1)
         segments = end - begin + 1
-    return EdgeLine(tail, head, shape, step, segments)  # type: ignore[arg-type]
+    return EdgeLine(tail, head, shape, step, segments)
 
 
 @inline

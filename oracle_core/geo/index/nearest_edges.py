@@ -25,11 +25,13 @@ from oracle_core.geo.index.edge_index import (
 )
 from oracle_core.geo.lengths import METERS_PER_DEGREE, wrapped
 from oracle_core.support.arrays import Array, Floats
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 
 # The columns of a table of queries. A spread of 180 allows every direction.
 X, Y, RADIUS, BEARING, SPREAD = range(5)
 
+# The columns of the search's stack of boxes. A gap is the squared distance from the query.
+_GAP, _LEVEL, _BOX = range(3)
 STACK_SHAPE = (MOST_LEVELS * FANOUT, 3)
 LARGEST = 1e150  # a coordinate or a radius whose square is still a number
 
@@ -85,15 +87,15 @@ def find_spots(
 def _search(
     index: EdgeIndex, query: _Query, passed_over: int, nearest: Array, stack: Floats
 ) -> None:
-    """The last spot's offset bounds the search."""
-    stack[0, 0], stack[0, 1], stack[0, 2] = 0.0, len(index.level_first) - 1, 0.0
+    """Keep the nearest spots in `nearest`, in order. The last one's offset bounds the search."""
+    stack[0, _GAP], stack[0, _LEVEL], stack[0, _BOX] = 0.0, len(index.level_first) - 1, 0.0
     height = 1
     while height:
         height -= 1
         bound = nearest[len(nearest) - 1]["offset"]
-        if stack[height, 0] > bound:
+        if stack[height, _GAP] > bound:
             continue
-        level, begin = int(stack[height, 1]), int(stack[height, 2]) * FANOUT
+        level, begin = int(stack[height, _LEVEL]), int(stack[height, _BOX]) * FANOUT
         if level == 0:
             for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
                 if not index.edge_kind[edge] & passed_over:
@@ -104,10 +106,11 @@ def _search(
             gap = _squared_gap(query, index.box[below + child])
             if gap <= bound:
                 slot = height
-                while slot > floor and stack[slot - 1, 0] < gap:
-                    stack[slot, 0], stack[slot, 2] = stack[slot - 1, 0], stack[slot - 1, 2]
+                while slot > floor and stack[slot - 1, _GAP] < gap:
+                    stack[slot, _GAP] = stack[slot - 1, _GAP]
+                    stack[slot, _BOX] = stack[slot - 1, _BOX]
                     slot -= 1
-                stack[slot, 0], stack[slot, 2], stack[height, 1] = gap, child, level - 1
+                stack[slot, _GAP], stack[slot, _BOX], stack[height, _LEVEL] = gap, child, level - 1
                 height += 1
 
 
@@ -128,6 +131,7 @@ def _squared_gap(query: _Query, box: Array) -> float:
 
 @helper
 def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> None:
+    """Insert the edge's nearest point into `nearest`, if it beats the last one there."""
     arc = index.edge_arc[edge]
     line = line_along(index, arc, edge)
     rank = len(nearest) - 1
@@ -189,7 +193,7 @@ def _directions(query: _Query, east: float, north: float) -> tuple[bool, bool]:
 @helper
 def _complete(index: EdgeIndex, query: _Query, spot: Any) -> None:
     """The search leaves a squared offset, and 0 for a backward arc that is still to be found."""
-    edge = spot["edge"] + 0  # as an int64, for which `line_along` is compiled already
+    edge = widen(spot["edge"])
     line = line_along(index, index.edge_arc[edge], edge)
     if spot["backward"] == 0:
         spot["backward"] = twin_of(index, line, edge)

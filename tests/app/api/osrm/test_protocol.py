@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from routingpy.utils import decode_polyline5, decode_polyline6
 
-from app.api.osrm.schema import ANSWERS
+from app.api.osrm.services import SERVICES
 from app.http.limits import Limits
 from oracle_core import Graph, build
-from oracle_core.geo import polyline
+from app.api.osrm import polyline
 from tests.app.api.osrm.asking import answer, refusal, route, url
 from tests.oracle_core.geo.maps import Road, graph_of, on_earth, town_of
 from tests.support.servers import client_for
@@ -272,7 +272,7 @@ def _joined(points):
 def test_every_interface_gives_the_same_numbers(demo, demo_server):
     client, points = demo_server.client, _demo_points(demo, 8)
     table = answer(client.get(f"/table/v1/x/{_joined(points)}?annotations=duration,distance"))
-    ANSWERS["table"].model_validate(table)
+    SERVICES["table"].answer_model.model_validate(table)
     cells = client.post("/matrix", json={"sources": points, "targets": points}).json()["distances"]
     for row, column in np.ndindex(8, 8):
         pair = [points[row], points[column]]

@@ -5,11 +5,11 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from app.api.osrm import intersections, maneuvers
-from app.api.osrm.route import warm_up
-from app.api.osrm.schema import ANSWERS
-from oracle_core.geo import polyline
-from oracle_core.geo.guidance import junctions
+from app.api.osrm import intersections_json
+from app.api.osrm.endpoints import warm_up
+from app.api.osrm.services import SERVICES
+from app.api.osrm import polyline
+from oracle_core.geo.guidance import intersections, junctions, maneuvers
 from oracle_core.graph.roads import ArcFlag
 from tests.app.api.osrm.asking import answer, route, url
 from tests.oracle_core.geo.maps import Road, on_earth, town_of
@@ -143,7 +143,7 @@ def test_steps_add_up_to_their_route(demo):
         coordinates = ";".join(f"{x},{y}" for x, y in pair)
         query = "steps=true&annotations=true&overview=full&geometries=geojson"
         body = answer(client.get(f"/route/v1/x/{coordinates}?{query}"))
-        ANSWERS["route"].model_validate(body)
+        SERVICES["route"].answer_model.model_validate(body)
         (found,) = body["routes"]
         steps, annotation = found["legs"][0]["steps"], found["legs"][0]["annotation"]
         line = [steps[0]["maneuver"]["location"]]
@@ -203,7 +203,8 @@ def test_a_hub_lists_a_bounded_number_of_roads():
 
 
 def test_warming_up_leaves_no_kernel_of_the_steps_to_compile(demo):
-    warm_up(demo.geo)
+    warm_up(demo)
     route(client_for(town_of(CROSS, [STEM, Road("o", "e")])), [FROM_SOUTH, (99, 0)], "steps=true")
-    for kernel in (junctions._survey, maneuvers._decide, intersections._write, polyline._encode):
+    kernels = junctions._find_side_roads, maneuvers._decide, intersections._list_roads
+    for kernel in (*kernels, intersections_json._write, polyline._encode):
         assert len(kernel.signatures) == 1

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from oracle_core.geo import polyline
+from app.api.osrm import polyline
 
 # The example of Google's description of the format.
 POINTS = [[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]]
@@ -29,6 +29,3 @@ def test_coordinates_that_cannot_be_encoded_are_refused():
         polyline.encode(np.array([[1e18, 0.0]]), 5)
 
 
-def test_simplifying_keeps_the_ends_the_corners_and_a_way_back():
-    line = np.array([[0, 0], [50, 0.01], [100, 0], [100, 50], [100, 100], [100, 70.0]])
-    assert polyline.simplified(line, 1.0, 0.001).tolist() == line[[0, 2, 4, 5]].tolist()

@@ -14,18 +14,18 @@ from oracle_core.geo.place_costs import (
     WEIGHT,
     WITHIN_EDGE,
     CostScale,
+    Places,
 )
-from oracle_core.geo.place_pairs import Places
 from oracle_core.geo.tracing import trace
 from oracle_core.routing.router import Router
 from oracle_core.support.arrays import Floats, Int32s, Int64s
 
 
-class Leg(NamedTuple):
+class PlacePath(NamedTuple):
     """Arc a runs from `points[first[a]]` to `points[first[a + 1]]`; the outer ones may be cut.
 
-    There are at least two points. A leg that goes nowhere has its place twice, and no arcs unless
-    the place is inside an edge.
+    There are at least two points. A path that goes nowhere has its place twice, and no arcs
+    unless the place is inside an edge.
     """
 
     arcs: Int32s
@@ -36,7 +36,7 @@ class Leg(NamedTuple):
     unused: tuple[list[int], list[int]]  # each metric's steps before and after the points
 
 
-def walk(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int], way: int) -> Leg:
+def path_between(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int], way: int) -> PlacePath:
     """Between two positions in `places`, by the way that pricing found."""
     start, stop = (Spot._make(places.spots.item(position)) for position in pair)
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
@@ -50,7 +50,7 @@ def walk(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int]
         arcs = np.concatenate([arcs, between, _arc_under(stop, arrive)])
     if len(arcs) == 0:
         points, numbers = np.array([(start.x, start.y)] * 2), np.full(2, start.vertex)
-        return Leg(arcs, np.zeros(1, np.int64), points, numbers, numbers[:1], unused)
+        return PlacePath(arcs, np.zeros(1, np.int64), points, numbers, numbers[:1], unused)
 
     first, points, numbers = trace(index, arcs, chain=True)
     begin, end, vertices = 0, len(points) - 1, numbers[first]
@@ -65,18 +65,18 @@ def walk(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int]
     points[begin], points[end] = (start.x, start.y), (stop.x, stop.y)
     first[0], first[-1] = begin, end
     kept = slice(begin, end + 1)
-    return Leg(arcs, first - begin, points[kept], numbers[kept], vertices, unused)
+    return PlacePath(arcs, first - begin, points[kept], numbers[kept], vertices, unused)
 
 
-def arc_costs(leg: Leg, router: Router, units: CostScale) -> Floats:
+def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:
     """Rows of weight and secondary, for the part of each arc that is travelled."""
-    steps = np.zeros((len(leg.arcs), 2), np.int64)
-    steps[:, 0] = router.arcs.weight[leg.arcs]
+    steps = np.zeros((len(path.arcs), 2), np.int64)
+    steps[:, 0] = router.arcs.weight[path.arcs]
     if router.metric.has_secondary:
-        steps[:, 1] = router.arcs.secondary[leg.arcs]
+        steps[:, 1] = router.arcs.secondary[path.arcs]
     steps *= units.weight_fineness, units.secondary_fineness
-    steps[:1] -= leg.unused[0]
-    steps[-1:] -= leg.unused[1]
+    steps[:1] -= path.unused[0]
+    steps[-1:] -= path.unused[1]
     return steps / (units.weight_steps, units.secondary_steps)
 
 

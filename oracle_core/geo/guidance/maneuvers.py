@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.geo.guidance.junctions import Junctions
+from oracle_core.geo.guidance.arc_chains import DURATION, LENGTH
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.support.arrays import Bytes, Floats, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel
@@ -14,7 +15,7 @@ TYPES = (
     *("on ramp", "off ramp", "merge", "roundabout", "exit roundabout", "notification"),
 )
 NOTHING, _DEPART, _ARRIVE, _TURN, _CONTINUE, _END_OF_ROAD, _FORK, _NEW_NAME = range(8)
-_ON_RAMP, _OFF_RAMP, _MERGE, _ENTER_ROUNDABOUT, EXIT_ROUNDABOUT, _NOTIFICATION = range(8, 14)
+_ON_RAMP, _OFF_RAMP, _MERGE, ENTER_ROUNDABOUT, EXIT_ROUNDABOUT, _NOTIFICATION = range(8, 14)
 
 # A modifier counts sectors to the right of straight on, so those to the left are negative.
 MODIFIERS = (
@@ -29,12 +30,12 @@ _NO_CHOICE = 360
 _FERRY, _ROUNDABOUT, _RAMP = ArcFlag.FERRY.value, ArcFlag.ROUNDABOUT.value, ArcFlag.RAMP.value
 
 
-class Streets(NamedTuple):
+class ChainStreets(NamedTuple):
     """Street j leads from junction j to the next."""
 
     name: Int32s  # 0 for none
     flags: Bytes
-    measures: Floats  # as in a Course
+    measures: Floats  # as in an ArcChain
 
 
 class Maneuvers(NamedTuple):
@@ -45,7 +46,7 @@ class Maneuvers(NamedTuple):
     exit: Int64s  # the exits of a roundabout so far
 
 
-class _Crossing(NamedTuple):
+class _Choice(NamedTuple):
     """Angles are in degrees to the right of straight on."""
 
     turn: int
@@ -54,21 +55,22 @@ class _Crossing(NamedTuple):
     rival: int  # of the straightest one that may be entered, or _NO_CHOICE
 
 
-def maneuvers_at(junctions: Junctions, streets: Streets) -> Maneuvers:
+def maneuvers_at(junctions: Junctions, streets: ChainStreets) -> Maneuvers:
     maneuvers = Maneuvers(*np.zeros((3, len(junctions.before)), np.int64))
     _decide(junctions, streets, maneuvers)
     return maneuvers
 
 
 @hot_kernel
-def _decide(junctions: Junctions, streets: Streets, maneuvers: Maneuvers) -> None:
+def _decide(junctions: Junctions, streets: ChainStreets, maneuvers: Maneuvers) -> None:
+    """Fill `maneuvers`, which holds zeros, junction by junction."""
     last, exits = len(junctions.before) - 1, 0
     maneuvers.type[0], maneuvers.type[last] = _DEPART, _ARRIVE
     for junction in range(1, last):
-        crossing = _crossing(junctions, junction)
-        kind, modifier = _maneuver(crossing, streets, junction)
+        choice = _choice_at(junctions, junction)
+        kind, modifier = _maneuver(choice, streets, junction)
         if streets.flags[junction - 1] & _ROUNDABOUT:
-            exits += not streets.flags[junction] & _ROUNDABOUT or crossing.rival != _NO_CHOICE
+            exits += not streets.flags[junction] & _ROUNDABOUT or choice.rival != _NO_CHOICE
         maneuvers.type[junction], maneuvers.modifier[junction] = kind, modifier
         maneuvers.exit[junction] = exits
         if kind == EXIT_ROUNDABOUT:
@@ -76,7 +78,7 @@ def _decide(junctions: Junctions, streets: Streets, maneuvers: Maneuvers) -> Non
 
 
 @helper
-def _crossing(junctions: Junctions, junction: int) -> _Crossing:
+def _choice_at(junctions: Junctions, junction: int) -> _Choice:
     before = junctions.before[junction]
     begin, end = junctions.first[junction], junctions.first[junction + 1]
     side_road, rival = 0, _NO_CHOICE
@@ -86,13 +88,13 @@ def _crossing(junctions: Junctions, junction: int) -> _Crossing:
             side_road = angle
         if junctions.entry[road] and abs(angle) < abs(rival):
             rival = angle
-    return _Crossing(_angle(before, junctions.after[junction]), end - begin, side_road, rival)
+    return _Choice(_angle(before, junctions.after[junction]), end - begin, side_road, rival)
 
 
 @helper
-def _maneuver(crossing: _Crossing, streets: Streets, junction: int) -> tuple[int, int]:
+def _maneuver(choice: _Choice, streets: ChainStreets, junction: int) -> tuple[int, int]:
     """Its type and its modifier."""
-    turn, side_roads, side_road, rival = crossing
+    turn, side_roads, side_road, rival = choice
     modifier, bend = _modifier(turn), abs(turn)
     old, new = streets.flags[junction - 1], streets.flags[junction]
     named = streets.name[junction] != 0
@@ -106,7 +108,7 @@ def _maneuver(crossing: _Crossing, streets: Streets, junction: int) -> tuple[int
     if old & new & _ROUNDABOUT:
         return NOTHING, modifier
     if (old | new) & _ROUNDABOUT:
-        return _ENTER_ROUNDABOUT if new & _ROUNDABOUT else EXIT_ROUNDABOUT, modifier
+        return ENTER_ROUNDABOUT if new & _ROUNDABOUT else EXIT_ROUNDABOUT, modifier
     if bend > _SHARP:
         return _CONTINUE if same_name else _TURN, modifier
     if rival == _NO_CHOICE:
@@ -133,7 +135,7 @@ def _maneuver(crossing: _Crossing, streets: Streets, junction: int) -> tuple[int
 
 
 @helper
-def _leads_to_slower(streets: Streets, ramp: int) -> bool:
+def _leads_to_slower(streets: ChainStreets, ramp: int) -> bool:
     """The oracle keeps no classes of road, so speeds tell an off ramp from an on ramp."""
     beyond = ramp
     while streets.flags[beyond] & _RAMP and beyond < len(streets.flags) - 1:
@@ -142,8 +144,8 @@ def _leads_to_slower(streets: Streets, ramp: int) -> bool:
 
 
 @helper
-def _speed(streets: Streets, street: int) -> float:
-    duration, distance = streets.measures[1, street], streets.measures[2, street]
+def _speed(streets: ChainStreets, street: int) -> float:
+    duration, distance = streets.measures[DURATION, street], streets.measures[LENGTH, street]
     return float(distance / duration) if duration > 0 else 0.0
 
 

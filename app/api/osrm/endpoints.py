@@ -1,0 +1,111 @@
+"""OSRM's v5 protocol as part of the application."""
+
+from collections.abc import Callable
+from functools import partial
+
+from fastapi import APIRouter, Request, Response
+
+from app.api.osrm import polyline
+from app.api.osrm.legs_json import route_json
+from app.api.osrm.parsing import parse
+from app.api.osrm.refusals import REFUSED, OsrmError, refusal
+from app.api.osrm.schema import OsrmRefusal, parameters
+from app.api.osrm.services import SERVICES
+from app.api.osrm.services.definition import OsrmService
+from app.http.context import INLINE_COST, context_of
+from app.http.encoding import json_response, to_json
+from app.http.limits import Limits
+from oracle_core import Oracle
+
+PREFIXES = tuple(f"/{name}/" for name in SERVICES)
+
+_PROTOCOL_SERVICES = ("route", "table", "nearest", "match", "trip", "tile")  # offered or not
+_URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}."
+_LONGEST_SHORTCUT = 600  # characters of a path; longer ones would be parsed only to be handed on
+
+router = APIRouter(tags=["OSRM"])
+
+
+def shortcut(oracle: Oracle, limits: Limits, path: str, query: bytes) -> bytes | None:
+    """The body of a small request's answer. None, or an error, leaves it to the route."""
+    if len(path) > _LONGEST_SHORTCUT:
+        return None
+    cost, work = _prepare(oracle, limits, path, query)
+    return work() if cost <= INLINE_COST else None
+
+
+def warm_up(oracle: Oracle) -> None:
+    """Compile or load the kernels of the steps, with a route that stays at a vertex."""
+    if oracle.geo is not None:
+        request = parse("route", SERVICES["route"].options, "0,0", b"steps=true&geometries=geojson")
+        route_json(oracle.geo, request, oracle.geo.directions([oracle.ids[0]] * 2))
+        polyline.encode(request.points, 5)
+
+
+async def _answer(request: Request) -> Response:
+    context, query = context_of(request), request.scope["query_string"]
+    try:
+        cost, work = _prepare(context.oracle, context.limits, _path_of(request), query)
+        return json_response(await context.compute(cost, work))
+    except REFUSED as error:
+        return _refuse(refusal(error))
+
+
+async def _near_miss(request: Request) -> Response:
+    """Refuses in the format that an OSRM client expects. It needs no key, so it never answers."""
+    try:
+        _split_path(_path_of(request))
+    except OsrmError as error:
+        return _refuse(refusal(error))
+    return _refuse(refusal(OsrmError("InvalidUrl", _URL_FORM)))
+
+
+def _path_of(request: Request) -> str:
+    path: str = request.scope["path"]
+    return path.removeprefix(request.scope.get("root_path", ""))
+
+
+def _refuse(body: dict[str, str]) -> Response:
+    return json_response(to_json(body), 400)
+
+
+def _split_path(path: str) -> tuple[OsrmService, str]:
+    """The service and the text of the coordinates."""
+    parts = path.split("/")
+    if len(parts) != 5 or not all(parts[1:]):
+        raise OsrmError("InvalidUrl", _URL_FORM)
+    _, service, version, _profile, coordinates = parts
+    if service not in SERVICES:
+        raise OsrmError("InvalidService", f"The services are {', '.join(SERVICES)}.")
+    if version != "v1":
+        raise OsrmError("InvalidVersion", "The only version is v1.")
+    return SERVICES[service], coordinates
+
+
+def _prepare(
+    oracle: Oracle, limits: Limits, path: str, query: bytes
+) -> tuple[int, Callable[[], bytes]]:
+    """What the answer will cost, in distance queries, and the function that makes it."""
+    service, coordinates = _split_path(path)
+    request = parse(service.name, service.options, coordinates, query)
+    if oracle.geo is None:
+        raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
+    return service.cost(oracle.geo, request, limits), partial(service.answer, oracle.geo, request)
+
+
+def _add_routes() -> None:
+    for name, service in SERVICES.items():
+        router.add_api_route(
+            f"/{name}/v1/{{profile}}/{{coordinates}}",
+            _answer,
+            name=f"OSRM {name}",
+            operation_id=f"osrm_{name}",
+            description=service.description,
+            responses={200: {"model": service.answer_model}, 400: {"model": OsrmRefusal}},
+            openapi_extra={"parameters": parameters(service.options, service.example)},
+        )
+    for name in _PROTOCOL_SERVICES:
+        router.add_api_route(f"/{name}/v{{rest:path}}", _near_miss, include_in_schema=False)
+
+
+_add_routes()

@@ -1,0 +1,8 @@
+"""OSRM's services. A new one is a module here that defines `SERVICE`, and its place in this list.
+
+Its route, its short cut, the parsing of its options and its part of the schema follow from that.
+"""
+
+from app.api.osrm.services import nearest, route, table
+
+SERVICES = {module.SERVICE.name: module.SERVICE for module in (route, table, nearest)}

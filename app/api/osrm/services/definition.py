@@ -1,0 +1,22 @@
+"""What a service says of itself."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from app.api.osrm.options import Option
+from app.api.osrm.parsing import Request
+from app.http.limits import Limits
+from oracle_core.geo import Geo
+
+
+class OsrmService(NamedTuple):
+    name: str
+    description: str | None
+    options: Mapping[str, Option]
+    # Refuses a request that is wrong or too large, or says how many distance queries it is worth.
+    cost: Callable[[Geo, Request, Limits], int]
+    answer: Callable[[Geo, Request], bytes]
+    answer_model: type[BaseModel]  # only for the schema
+    example: str = "-1.25,52.35;-1.24,52.355"

@@ -1,0 +1,64 @@
+"""`/route/v1`: the best route through the coordinates in their order, leg by leg."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+from app.api.osrm.legs_json import route_json
+from app.api.osrm.options import FLAG, GENERAL, LEGS, WHOLE, option, several
+from app.api.osrm.parsing import Request
+from app.api.osrm.refusals import OsrmError
+from app.api.osrm.schema import OsrmRoute, OsrmWaypoint
+from app.api.osrm.services.definition import OsrmService
+from app.api.osrm.waypoints import Json, snap, waypoints
+from app.http.encoding import to_json
+from app.http.limits import Limits
+from oracle_core.geo import Geo
+
+_LEG_COST, _STEPS_COST = 10, 40  # in distance queries
+
+_OPTIONS = {
+    **LEGS,
+    "waypoints": option(
+        several(WHOLE), "The indices of the coordinates at which legs end, separated by `;`."
+    ),
+    "alternatives": option(f"{FLAG}|{WHOLE}", "`true`, `false` or a number. Ignored."),
+    "continue_straight": option(f"{FLAG}|default", "`true`, `false` or `default`. Ignored."),
+    **GENERAL,
+}
+
+
+class OsrmRouteAnswer(BaseModel):
+    code: Literal["Ok"]
+    routes: list[OsrmRoute]
+    waypoints: list[OsrmWaypoint] = []
+
+
+def _cost(geo: Geo, request: Request, limits: Limits) -> int:
+    if len(request.points) < 2:
+        raise OsrmError("InvalidOptions", "A route needs at least two coordinates.")
+    limits.check("max_stops", len(request.points))
+    return (len(request.points) - 1) * (_STEPS_COST if request.flag("steps") else _LEG_COST)
+
+
+def _answer(geo: Geo, request: Request) -> bytes:
+    stops = _stops(request)
+    snaps = snap(geo, request)
+    directions = geo.directions(snaps, stops=stops)
+    body: Json = {"code": "Ok", "routes": [route_json(geo, request, directions)]}
+    if not request.flag("skip_waypoints"):
+        body["waypoints"] = waypoints(request, snaps if stops is None else snaps.take(stops))
+    return to_json(body)
+
+
+def _stops(request: Request) -> list[int] | None:
+    if "waypoints" not in request.options:
+        return None
+    stops: list[int] = request.indices("waypoints").tolist()
+    if stops != sorted({0, *stops, len(request.points) - 1}):
+        reason = "must rise from the first coordinate to the last"
+        raise OsrmError("InvalidValue", f"The indices in `waypoints` {reason}.")
+    return stops
+
+
+SERVICE = OsrmService("route", __doc__, _OPTIONS, _cost, _answer, OsrmRouteAnswer)

@@ -1,0 +1,74 @@
+"""A leg as a line of arcs, each with its three measures."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.geo.measures import Measurer
+from oracle_core.geo.place_paths import PlacePath, arc_costs
+from oracle_core.support.arrays import Floats, Int32s, Int64s
+
+WEIGHT, DURATION, LENGTH = range(3)  # the rows of a chain's measures
+NO_ARC = -1  # the one arc of a leg that stays at a vertex
+
+
+class ArcChain(NamedTuple):
+    """Arc a runs from `points[first[a]]` to `points[first[a + 1]]`."""
+
+    points: Floats
+    numbers: Int64s  # of the points, as in a Trace
+    first: Int64s
+    arcs: Int32s
+    measures: Floats  # of the arcs: a row each for weight, duration and length
+
+
+def chain_of(measurer: Measurer, path: PlacePath) -> ArcChain:
+    if len(path.arcs) == 0:
+        no_arc = np.array([NO_ARC], np.int32)
+        return ArcChain(path.points, path.numbers, np.arange(2), no_arc, np.zeros((3, 1)))
+    weight, secondary = arc_costs(path, measurer.router, measurer.pricer.units).T
+    length = measurer.in_unit("meters", weight, secondary)
+    if length is None:
+        of_segments = measurer.segment_lengths(path.points)
+        length = np.bincount(_arc_of_segment(path.first), of_segments, len(path.arcs))
+    measures = np.array([weight, measurer.duration(weight, secondary), length])
+    return ArcChain(path.points, path.numbers, path.first, path.arcs, measures)
+
+
+def joined(chains: Sequence[ArcChain]) -> ArcChain:
+    """Each begins where the one before it ends."""
+    parts = [chain for chain in chains if chain.arcs[0] != NO_ARC] or chains[:1]
+    if len(parts) == 1:
+        return parts[0]
+    return ArcChain(
+        np.concatenate([parts[0].points[:1], *(part.points[1:] for part in parts)]),
+        np.concatenate([parts[0].numbers[:1], *(part.numbers[1:] for part in parts)]),
+        np.concatenate([[0], *(np.diff(part.first) for part in parts)]).cumsum(),
+        np.concatenate([part.arcs for part in parts]),
+        np.concatenate([part.measures for part in parts], axis=1),
+    )
+
+
+def tidied(chain: ArcChain) -> ArcChain:
+    """Without the arcs of which nothing is left, and with those whole that a stop has cut."""
+    kept = (chain.first[1:] > chain.first[:-1]).nonzero()[0]
+    arcs = chain.arcs[kept]
+    cut = arcs[1:] == arcs[:-1]
+    if len(kept) == len(chain.arcs) and not np.count_nonzero(cut):
+        return chain
+    kept = kept[np.append(True, ~cut)]
+    first, measures = chain.first[np.append(kept, -1)], np.add.reduceat(chain.measures, kept, 1)
+    return ArcChain(chain.points, chain.numbers, first, chain.arcs[kept], measures)
+
+
+def segment_measures(measurer: Measurer, chain: ArcChain) -> Floats:
+    """An arc's measures are shared among its segments by their lengths."""
+    arc, length = _arc_of_segment(chain.first), measurer.segment_lengths(chain.points)
+    whole = np.bincount(arc, length)[arc]
+    share = np.divide(length, whole, out=1 / np.diff(chain.first)[arc], where=whole > 0)
+    return np.asarray(chain.measures.take(arc, 1) * share)
+
+
+def _arc_of_segment(first: Int64s) -> Int64s:
+    return np.arange(len(first) - 1).repeat(np.diff(first))

@@ -1,0 +1,120 @@
+"""A route through several places, leg by leg. Lines and steps are made when they are asked for."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.errors import OptionError
+from oracle_core.geo.guidance.arc_chains import ArcChain, chain_of, joined, segment_measures
+from oracle_core.geo.guidance.steps import Steps
+from oracle_core.geo.measures import Measurer, Measures
+from oracle_core.geo.place_costs import NO_WAY, Places
+from oracle_core.geo.place_paths import PlacePath
+from oracle_core.geo.point_errors import NoRouteError
+from oracle_core.geo.simplification import simplified
+from oracle_core.graph.ids import VertexId
+from oracle_core.support.arrays import Floats
+
+
+class Segments(NamedTuple):
+    """The measures from each point of a leg's line to the next."""
+
+    weight: Floats
+    duration: Floats
+    length: Floats
+
+
+class _Hops:
+    """The best route from each place to the next: priced at once, and traced once at most."""
+
+    def __init__(self, measurer: Measurer, places: Places) -> None:
+        self.measurer, self._places = measurer, places
+        pairs = np.array(list(pairwise(range(len(places.spots)))))
+        self._ways: list[int] = []
+        self._paths: dict[int, PlacePath] = {}
+        self.measures: list[Measures] = []
+        for hop, (weight, second, way) in enumerate(measurer.pricer.pairs(places, pairs).tolist()):
+            if way == NO_WAY:
+                raise NoRouteError(hop, hop + 1)
+            self._ways.append(int(way))
+            meters = measurer.in_unit("meters", weight, second)
+            length = measurer.line_length(self.path(hop).points) if meters is None else meters
+            self.measures.append(Measures(weight, measurer.duration(weight, second), length))
+
+    def path(self, hop: int) -> PlacePath:
+        if hop not in self._paths:
+            self._paths[hop] = self.measurer.path(self._places, hop, hop + 1, self._ways[hop])
+        return self._paths[hop]
+
+
+class _Stretch:
+    """The part of a route between two of its places."""
+
+    def __init__(self, hops: _Hops, start: int, stop: int) -> None:
+        self._hops, self._range = hops, range(start, stop)
+        self.hops = hops.measures[start:stop]  # from each place to the next
+
+    @property
+    def weight(self) -> float:
+        return sum(hop.weight for hop in self.hops)
+
+    @property
+    def duration(self) -> float:
+        return sum(hop.duration for hop in self.hops)
+
+    @property
+    def length(self) -> float:
+        return sum(hop.length for hop in self.hops)
+
+    def geometry(self, detail: float | None = None) -> Floats:
+        """`detail` drops the points that move a hop's line by less than that share of its size."""
+        lines = [self._hops.path(hop).points for hop in self._range]
+        if detail is not None:
+            geographic = self._hops.measurer.drawing.index.geographic
+            x_unit = math.cos(math.radians(lines[0][0, 1])) if geographic else 1.0
+            lines = [simplified(line, x_unit, float(detail)) for line in lines]
+        return np.concatenate([lines[0], *(line[1:] for line in lines[1:])])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of duration {self.duration:g} and length {self.length:g}>"
+
+
+class Leg(_Stretch):
+    """From one stop to the next."""
+
+    _known_chain: ArcChain | None = None
+
+    def steps(self) -> Steps:
+        return Steps(self._hops.measurer, self._chain())
+
+    def segments(self) -> Segments:
+        return Segments(*segment_measures(self._hops.measurer, self._chain()))
+
+    def point_ids(self) -> list[VertexId]:
+        """Of the segments' ends. A stop inside a segment has the id of the point beyond it."""
+        return self._hops.measurer.drawing.point_ids(self._chain().numbers)
+
+    def _chain(self) -> ArcChain:
+        if self._known_chain is None:
+            hops = self._hops
+            chains = [chain_of(hops.measurer, hops.path(hop)) for hop in self._range]
+            self._known_chain = joined(chains)
+        return self._known_chain
+
+
+class Directions(_Stretch):
+    """The whole route. Its legs end at `stops`, which are positions in `places`."""
+
+    def __init__(self, measurer: Measurer, places: Places, stops: Sequence[int] | None) -> None:
+        last = len(places.spots) - 1
+        if last < 1:
+            raise OptionError("directions need at least two places")
+        if stops is None:
+            stops = range(last + 1)
+        elif list(stops) != sorted({0, last, *stops} & set(range(last + 1))):
+            raise OptionError(f"stops must rise from 0 to {last}, the last place, not {stops}")
+        super().__init__(_Hops(measurer, places), 0, last)
+        self.legs = [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]
