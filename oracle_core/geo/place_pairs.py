@@ -4,7 +4,16 @@ import numpy as np
 
 from oracle_core.geo import place_costs
 from oracle_core.geo.index.edge_index import EdgeIndex, as_pair
-from oracle_core.geo.place_costs import ARRIVING, ENDS_SHAPE, LEAVING, NODE, ArcCosts, CostScale, Places, TurnNodes
+from oracle_core.geo.place_costs import (
+    ARRIVING,
+    ENDS_SHAPE,
+    LEAVING,
+    NODE,
+    ArcCosts,
+    CostScale,
+    Places,
+    TurnNodes,
+)
 from oracle_core.routing.router import Costs, Router
 from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 
@@ -16,9 +25,9 @@ _NO_COSTS = np.empty(0, np.int64)
 class Pricer:
     def __init__(self, router: Router, index: EdgeIndex, total_ticks: list[float]) -> None:
         self._router, self._edge_kind = router, index.edge_kind
-        arcs, metric = router.arcs, router.metric
-        weight_fineness = _fineness(metric.scale, total_ticks[0])
-        secondary_fineness = _fineness(metric.secondary_scale, total_ticks[1])
+        arcs, units = router.arcs, router.units
+        weight_fineness = _fineness(units.scale, total_ticks[0])
+        secondary_fineness = _fineness(units.secondary_scale, total_ticks[1])
         self._arc_costs = (
             ArcCosts(*as_pair(arcs.weight, np.int32, np.int64), weight_fineness),
             ArcCosts(*as_pair(arcs.secondary, np.int32, np.int64), secondary_fineness),
@@ -27,8 +36,8 @@ class Pricer:
         self.units = CostScale(
             weight_fineness,
             secondary_fineness,
-            metric.scale * weight_fineness,
-            metric.secondary_scale * secondary_fineness,
+            units.scale * weight_fineness,
+            units.secondary_scale * secondary_fineness,
         )
 
     def places(self, spots: Array) -> Places:

@@ -36,7 +36,9 @@ class PlacePath(NamedTuple):
     unused: tuple[list[int], list[int]]  # each metric's steps before and after the points
 
 
-def path_between(index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int], way: int) -> PlacePath:
+def path_between(
+    index: EdgeIndex, router: Router, places: Places, pair: tuple[int, int], way: int
+) -> PlacePath:
     """Between two positions in `places`, by the way that pricing found."""
     start, stop = (Spot._make(places.spots.item(position)) for position in pair)
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
@@ -72,7 +74,7 @@ def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:
     """Rows of weight and secondary, for the part of each arc that is travelled."""
     steps = np.zeros((len(path.arcs), 2), np.int64)
     steps[:, 0] = router.arcs.weight[path.arcs]
-    if router.metric.has_secondary:
+    if router.units.has_secondary:
         steps[:, 1] = router.arcs.secondary[path.arcs]
     steps *= units.weight_fineness, units.secondary_fineness
     steps[:1] -= path.unused[0]

@@ -166,12 +166,12 @@ class Geo:
 
     def lines(self, box: Sequence[float] | None = None, limit: int | None = None) -> Lines:
         """The edges in and near a box of west, south, east, north; an even sample past `limit`."""
-        drawing, arcs, metric = self.drawing, self.router.arcs, self.router.metric
+        drawing, arcs, units = self.drawing, self.router.arcs, self.router.units
         edges = edges_near(drawing.index, self.bounds if box is None else box)
         stride = 1 if limit is None else max(math.ceil(len(edges) / max(limit, 1)), 1)
         edges = edges[::stride]
         arc = drawing.index.edge_arc[edges]
-        secondary = arcs.secondary[arc] / metric.secondary_scale if metric.has_secondary else None
+        secondary = arcs.secondary[arc] / units.secondary_scale if units.has_secondary else None
         first, points, _ = trace(drawing.index, arc, chain=False)
         return Lines(
             first=first,
@@ -182,7 +182,7 @@ class Geo:
             one_way=drawing.index.edge_kind[edges] & TWO_WAY == 0,
             flags=drawing.flags(arc),
             name=drawing.name_numbers(arc),
-            weight=arcs.weight[arc] / metric.scale,
+            weight=arcs.weight[arc] / units.scale,
             secondary=secondary,
             complete=stride == 1,
         )

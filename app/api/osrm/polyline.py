@@ -62,5 +62,3 @@ def _encode(points: Floats, cuts: Int64s, scale: float, text: Bytes) -> int:
         text[length] = _SPACE
         length += 1
     return length
-
-

@@ -13,7 +13,7 @@ def decimals_of(geo: Geo) -> int:
 
 
 def rounded_total(hops: Sequence[Measures], decimals: int) -> list[float]:
-    """The sum of the rounded hops, so that a route is the sum of its legs and of a table's cells."""
+    """Hops are rounded first, so that a route is the sum of its legs, and of a table's cells."""
     scale: int = 10**decimals
     if len(hops) == 1:
         return [round(value * scale) / scale for value in hops[0]]  # as `np.round` does it

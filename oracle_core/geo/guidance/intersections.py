@@ -84,7 +84,10 @@ def _position(found: Intersections, row: int, bearing: int, entry: bool) -> int:
 @helper
 def _add_road(found: Intersections, row: int, bearing: int, entry: bool) -> None:
     """Into the last row, which stays sorted, unless it holds the like already."""
-    at, end = found.first_road[row] + _position(found, row, bearing, entry), found.first_road[row + 1]
+    at, end = (
+        found.first_road[row] + _position(found, row, bearing, entry),
+        found.first_road[row + 1],
+    )
     if at < end and found.bearing[at] == bearing and found.entry[at] == entry:
         return
     for road in range(end, at, -1):

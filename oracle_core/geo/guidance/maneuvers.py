@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.geo.guidance.junctions import Junctions
 from oracle_core.geo.guidance.arc_chains import DURATION, LENGTH
+from oracle_core.geo.guidance.junctions import Junctions
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.support.arrays import Bytes, Floats, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel

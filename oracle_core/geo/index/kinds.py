@@ -40,10 +40,10 @@ def _mainland(network: Network) -> Bools:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    present = network.cost < INFINITY
-    first = np.concatenate([[0], np.cumsum(present)])[network.first]
-    shape = (network.node_count, network.node_count)
-    darts = csr_array((np.ones(first[-1], np.int8), network.head[present], first), shape)
+    present = network.metric.cost < INFINITY
+    first = np.concatenate([[0], np.cumsum(present)])[network.topology.first]
+    shape = (network.topology.node_count, network.topology.node_count)
+    darts = csr_array((np.ones(first[-1], np.int8), network.topology.head[present], first), shape)
     for connection in ("strong", "weak"):
         component = connected_components(darts, connection=connection)[1]
         size = np.bincount(component)

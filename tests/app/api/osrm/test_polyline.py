@@ -27,5 +27,3 @@ def test_what_is_not_a_polyline_is_refused(text):
 def test_coordinates_that_cannot_be_encoded_are_refused():
     with pytest.raises(OverflowError):
         polyline.encode(np.array([[1e18, 0.0]]), 5)
-
-

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from routingpy.utils import decode_polyline5, decode_polyline6
 
+from app.api.osrm import polyline
 from app.api.osrm.services import SERVICES
 from app.http.limits import Limits
 from oracle_core import Graph, build
-from app.api.osrm import polyline
 from tests.app.api.osrm.asking import answer, refusal, route, url
 from tests.oracle_core.geo.maps import Road, graph_of, on_earth, town_of
 from tests.support.servers import client_for

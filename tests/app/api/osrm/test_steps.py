@@ -5,10 +5,9 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from app.api.osrm import intersections_json
+from app.api.osrm import intersections_json, polyline
 from app.api.osrm.endpoints import warm_up
 from app.api.osrm.services import SERVICES
-from app.api.osrm import polyline
 from oracle_core.geo.guidance import intersections, junctions, maneuvers
 from oracle_core.graph.roads import ArcFlag
 from tests.app.api.osrm.asking import answer, route, url
