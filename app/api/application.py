@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from app.api import openapi
 from app.api.native import many, operations, single
-from app.api.osrm import routes as osrm
+from app.api.osrm import endpoints as osrm
 from app.api.page import routes as page
 from app.http.gateway import Gateway
 from app.http.limits import Limits
@@ -30,7 +30,7 @@ SHORTCUTS: dict[str, Shortcut] = {
     "/distance": single.pair_shortcut,
     "/path": single.pair_shortcut,
     "/nearest": single.nearest_shortcut,
-    **dict.fromkeys(("/route/", "/table/", "/nearest/"), osrm.shortcut),
+    **dict.fromkeys(osrm.PREFIXES, osrm.shortcut),
 }
 
 _DOCUMENTATION = ("/docs", "/openapi.json")

@@ -6,7 +6,7 @@ import pytest
 import oracle_core.geo
 from oracle_core.errors import OptionError
 from oracle_core.geo import Intersection, NoRouteError
-from tests.oracle_core.geo.maps import Road, geo_of, on_earth
+from tests.oracle_core.geo.maps import Road, on_earth, town_of
 from tests.support.environment import ROOT
 
 PLACES = {1: (0, -200), 2: (0, 0), 3: (0, 200), 4: (200, 0)}
@@ -20,7 +20,7 @@ SOUTH, NORTH, EAST = on_earth((0, -100)), on_earth((0, 50)), on_earth((150, 0))
 
 @pytest.fixture(scope="module")
 def geo():
-    return geo_of(PLACES, ROADS)
+    return town_of(PLACES, ROADS).geo
 
 
 def test_steps_are_values(geo):
