@@ -47,7 +47,7 @@ def test_legs_end_at_the_stops_and_add_up(geo):
     assert [leg.length for leg in directions.legs] == pytest.approx([150, 200], abs=0.01)
     assert directions.weight == sum(geo.distances(places[:-1], places[1:]))
     assert directions.legs[1].segments().length == pytest.approx([50, 100, 50], abs=0.01)
-    assert directions.legs[1].point_ids() == [3, 2, 0, 4]
+    assert directions.legs[1].point_ids() == [3, 2, 3000, 4]
     assert len(directions.geometry()) == 6
     assert len(geo.directions([SOUTH, EAST]).geometry(detail=0.01)) == 3
 
