@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from functools import partial
 from urllib.parse import urlencode
 
+from app.cli.bars import shown_if_compiling
+from app.cli.interrupts import termination_as_interrupt
 from app.cli.served_file import oracle_file_for
 from app.http.logs import log, start_logging
 from app.http.settings import Settings
 from app.server.supervisor import Supervisor
+from app.server.warming import warm_up
 from oracle_core import Oracle
 from oracle_core.errors import OptionError
 
@@ -20,10 +23,19 @@ def serve(settings: Settings, args: argparse.Namespace, build_flags: Sequence[st
     with _bind(settings.host, settings.port) as listener:
         path = oracle_file_for(args, build_flags)
         start_logging()
-        supervisor = Supervisor(path, settings, listener)
-        example = _example(supervisor.load())
+        supervisor = Supervisor(path, settings, listener, _warm_up_visibly)
+        with termination_as_interrupt():
+            example = _example(supervisor.load())
         for_person = args.file is None or sys.stdout.isatty()
         supervisor.run(partial(_greet, _url_of(listener), example, for_person))
+
+
+def _warm_up_visibly(oracle: Oracle) -> None:
+    if sys.stderr.isatty():
+        shown_if_compiling("warming up", partial(warm_up, oracle))
+    else:
+        log("warming up", note="kernels are compiled at their first use on a machine")
+        warm_up(oracle)
 
 
 def _bind(host: str, port: int) -> socket.socket:

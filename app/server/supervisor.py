@@ -12,13 +12,12 @@ from pathlib import Path
 from time import monotonic, time
 
 from app.api.application import Application
-from app.cli.interrupts import termination_as_interrupt
 from app.http.logs import log
 from app.http.metrics import Fact
 from app.http.settings import Settings
 from app.server.held_file import HeldFile
 from app.server.pool import Pool
-from app.server.warming import warm_up_on_two_cores, warm_up_visibly
+from app.server.warming import WarmUp, warm_up_on_two_cores
 from app.server.worker import BACKLOG
 from oracle_core import Oracle
 from oracle_core.errors import OptionError, OracleError, OracleFileError
@@ -30,7 +29,10 @@ _KILL_GRACE = 2.0
 
 
 class Supervisor:
-    def __init__(self, path: Path, settings: Settings, listener: socket.socket) -> None:
+    def __init__(
+        self, path: Path, settings: Settings, listener: socket.socket, warm_up: WarmUp
+    ) -> None:
+        self._warm_up = warm_up
         self._path = path
         self._settings = settings
         self._listener = listener
@@ -47,11 +49,10 @@ class Supervisor:
         faulthandler.enable()
         signal.signal(signal.SIGIO, signal.SIG_IGN)
         signal.signal(signal.SIGHUP, self._on_signal)
-        with termination_as_interrupt():
-            self._pool.file = file = self._hold()
-            oracle = self._verify(file)
-            warm_up_on_two_cores(oracle, partial(self._pool.fork, keep=file.descriptor))
-            return oracle
+        self._pool.file = file = self._hold()
+        oracle = self._verify(file)
+        warm_up_on_two_cores(oracle, partial(self._pool.fork, keep=file.descriptor), self._warm_up)
+        return oracle
 
     def run(self, on_ready: Callable[[], None]) -> None:
         """Serve until SIGTERM or SIGINT."""
@@ -149,7 +150,7 @@ class Supervisor:
 
         def examine(channel: socket.socket) -> None:
             try:
-                warm_up_visibly(self._verify(file))
+                self._warm_up(self._verify(file))
             except OracleError as error:
                 channel.send(str(error).encode(errors="backslashreplace")[:4000])
 

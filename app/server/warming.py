@@ -2,23 +2,20 @@
 
 import signal
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import partial
 
 import numpy as np
 
-from app.api.native.json_shape import outline_of
+from app.api.native.json_shape import shape_of
 from app.api.osrm import endpoints as osrm
-from app.cli.bars import shown_if_compiling
 from app.http.encoding import table_json
-from app.http.logs import log
 from app.server.children import Child
 from oracle_core import Oracle
 from oracle_core.support.machine import core_count
 
 Fork = Callable[[Callable[[socket.socket], None]], Child]
+WarmUp = Callable[[Oracle], None]  # `warm_up`, perhaps with a show of progress
 
 
 def warm_up(oracle: Oracle) -> None:
@@ -26,15 +23,7 @@ def warm_up(oracle: Oracle) -> None:
     _warm_up_protocols(oracle)
 
 
-def warm_up_visibly(oracle: Oracle) -> None:
-    if sys.stderr.isatty():
-        shown_if_compiling("warming up", partial(warm_up, oracle))
-    else:
-        log("warming up", note="kernels are compiled at their first use on a machine")
-        warm_up(oracle)
-
-
-def warm_up_on_two_cores(oracle: Oracle, fork: Fork) -> None:
+def warm_up_on_two_cores(oracle: Oracle, fork: Fork, warm_up_here: WarmUp) -> None:
     """Numba compiles on one core, so a child starts from the other end and fills the cache."""
     with ExitStack() as stack:
         if core_count() > 1:
@@ -42,7 +31,7 @@ def warm_up_on_two_cores(oracle: Oracle, fork: Fork) -> None:
                 child = fork(lambda _channel: _warm_up_backward(oracle))
                 stack.callback(child.reap)
                 stack.callback(child.signal, signal.SIGKILL)
-        warm_up_visibly(oracle)
+        warm_up_here(oracle)
 
 
 def _warm_up_backward(oracle: Oracle) -> None:
@@ -52,6 +41,6 @@ def _warm_up_backward(oracle: Oracle) -> None:
 
 
 def _warm_up_protocols(oracle: Oracle) -> None:
-    outline_of(b"{}")
+    shape_of(b"{}")
     table_json(np.zeros((1, 1)))
     osrm.warm_up(oracle)

@@ -90,6 +90,3 @@ def _scan(text: Bytes, cuts: Int64s) -> tuple[int, int, int, int, int, int]:
             cuts[cut_count] = at
             cut_count += 1
     return depth, max(longest, commas), second_longest, values, keys, cut_count
-
-
-outline_of = shape_of
