@@ -5,7 +5,8 @@ The distance between two nodes is the least sum of their labels over their commo
 nodes with a subtree of at least `theta` store one. The others' labels follow from those of their
 portals: the labelled nodes that their shortest upward paths reach first.
 
-Whatever differs by direction has the sources' entries first, and the targets' from `back` on.
+Whatever differs by direction has the sources' entries first, and the targets' from `back` on. So an
+*entry* is a rank or a node, plus `back` for a target. In a symmetric network `back` is 0.
 """
 
 from collections.abc import Mapping
@@ -16,27 +17,29 @@ import numpy as np
 from oracle_core.engines.labels.construction.contraction import infinity_of
 from oracle_core.engines.labels.construction.elimination import Int16s
 from oracle_core.support.arrays import Array, Int32s, Int64s
+from oracle_core.support.jit import inline, widen
 from oracle_core.support.jit.bundles import bundle_of
 from oracle_core.support.jit.vectors import LINE_BYTES, aligned
 
+HEAD, MIDDLE, ARC_FIELDS = range(3)  # of a record in `arc`
 ARC_PADDING = LINE_BYTES // 4
 
 
 class LabelIndex(NamedTuple):
     rank: Int32s  # by node
     node: Int32s  # by rank, like all that follow
-    depth: Int16s
+    depth: Int16s  # in the elimination tree
     least_depth: Int16s  # see `ancestry`
-    first_arc: Int32s
-    arc: Int32s  # the head of each, and its middle or stretch; then a line of padding
+    first_arc: Int32s  # by entry: where its upward arcs start
+    arc: Int32s  # each one's HEAD, and its MIDDLE or stretch; then a line of padding
     arc_cost: Array
     stretch_node: Int32s  # the nodes inside the shortcuts that are stored unpacked
     row: Int32s  # the line at which the label starts, or 0 if there is none
     label: Array  # line 0 is infinity; then labels, longest first, padded with infinity
     row_stop: Int32s  # the labels with more than k lines are those with row < row_stop[k]
     first_portal: Int32s  # by node; empty if portals are not stored
-    portal_row: Int32s
-    portal_cost: Array
+    portal_row: Int32s  # the `row` of the portal's label
+    portal_cost: Array  # between the node and the portal
 
     theta: int
     has_portals: int
@@ -46,9 +49,9 @@ class LabelIndex(NamedTuple):
     span: int  # the longest label, in whole lines, counted in items
 
     # One thread's scratch: `span` items for the source, then as many for the target.
-    own_label: Array
+    own_label: Array  # by depth, like all that follow
     reach: Array  # the cost of climbing to the ancestor, if that is of use
-    ancestor: Int32s
+    ancestor: Int32s  # its rank, where it was reached
     previous: Int32s  # the depth from which it was reached
 
 
@@ -56,8 +59,17 @@ _STORED = LabelIndex._fields[: LabelIndex._fields.index("theta")]
 SECTIONS = {"trail" if field == "stretch_node" else field: field for field in _STORED}
 
 
+@inline
+def head_of(index: LabelIndex, arc: int) -> int:
+    """The rank at the upper end of an arc."""
+    return widen(index.arc[ARC_FIELDS * arc + HEAD])
+
+
 class BundledIndex:
-    """An index for one thread. Kernels take `bundle` and `like`, and `unpack` them."""
+    """An index for one thread.
+
+    Kernels take `bundle`, and `like`, which only gives the type of a cost, and `unpack` them.
+    """
 
     def __init__(self, theta: int, sections: Mapping[str, Array]) -> None:
         kind = sections["label"].dtype

@@ -5,7 +5,14 @@ import numpy as np
 from oracle_core.engines.labels.construction.contraction import EDGE
 from oracle_core.engines.labels.construction.unpacked_shortcuts import parts_of
 from oracle_core.engines.labels.format.ancestry import least_depth_table, padded_depth
-from oracle_core.engines.labels.format.records import ARC_PADDING, SECTIONS, LabelIndex
+from oracle_core.engines.labels.format.records import (
+    ARC_FIELDS,
+    ARC_PADDING,
+    HEAD,
+    MIDDLE,
+    SECTIONS,
+    LabelIndex,
+)
 from oracle_core.engines.protocol import EngineData
 from oracle_core.errors import DamagedFileError
 from oracle_core.support.arrays import Array
@@ -37,7 +44,7 @@ def check_shapes(data: EngineData) -> None:
         and size["row"] in (size["rank"], 2 * size["rank"])
         and size["first_arc"] == size["row"] + 1
         and size["first_portal"] in (0, size["row"] + 1)
-        and size["arc"] == 2 * size["arc_cost"] + ARC_PADDING
+        and size["arc"] == ARC_FIELDS * size["arc_cost"] + ARC_PADDING
         and size["portal_row"] == size["portal_cost"],
         "label sizes",
     )
@@ -68,7 +75,8 @@ def _check_tree(index: LabelIndex) -> None:
 
 
 def _check_arcs(index: LabelIndex) -> None:
-    count, (head, middle) = index.node_count, index.arc[:-ARC_PADDING].reshape(-1, 2).T
+    count, arcs = index.node_count, index.arc[:-ARC_PADDING].reshape(-1, ARC_FIELDS)
+    head, middle = arcs[:, HEAD], arcs[:, MIDDLE]
     _require(_are_offsets(index.first_arc, len(head)) and _within(head, 0, count), "shortcuts")
     tail = np.resize(np.arange(count, dtype=np.int32), len(index.row))
     tail = tail.repeat(np.diff(index.first_arc))

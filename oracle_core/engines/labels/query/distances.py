@@ -5,10 +5,10 @@ batch fetches those lines some pairs ahead, since waiting for memory is most of 
 """
 
 from oracle_core.engines.labels.format.ancestry import common_ancestors, fetch_ancestry
-from oracle_core.engines.labels.format.records import LabelIndex
+from oracle_core.engines.labels.format.records import ARC_FIELDS, LabelIndex
 from oracle_core.engines.labels.query.upward_search import distance_by_climbing
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.instructions import prefetch
 from oracle_core.support.jit.vectors import (
@@ -27,16 +27,21 @@ _STRIDE = 4  # pairs between two stages of fetching
 
 @hot_kernel
 def distance(bundle: Int64s, like: Array, source: int, target: int) -> int:
+    """Between two nodes of the `LabelIndex` in `bundle`, or INFINITY."""
     index = unpack(LabelIndex, bundle, like)
     _fetch_lists(index, source, target)
     common = _common(index, source, target)
-    _fetch_rest(index, source, 0, common)
-    _fetch_rest(index, target, index.back, common)
+    _fetch_labels(index, source, 0, common)
+    _fetch_labels(index, target, index.back, common)
     return _distance(index, source, target, common)
 
 
 @hot_kernel
 def distances(bundle: Int64s, like: Array, sources: Int32s, targets: Int32s, out: Int64s) -> None:
+    """Writes the cost from node `sources[k]` to node `targets[k]` to `out[k]`.
+
+    Each pair passes three stages of fetching. Meanwhile `out` holds its count of common ancestors.
+    """
     index = unpack(LabelIndex, bundle, like)
     count = len(out)
     for lead in range(count + 4 * _STRIDE):
@@ -50,8 +55,8 @@ def distances(bundle: Int64s, like: Array, sources: Int32s, targets: Int32s, out
         pair -= _STRIDE
         if 0 <= pair < count:
             out[pair] = _common(index, sources[pair], targets[pair])
-            _fetch_rest(index, sources[pair], 0, out[pair])
-            _fetch_rest(index, targets[pair], index.back, out[pair])
+            _fetch_labels(index, sources[pair], 0, out[pair])
+            _fetch_labels(index, targets[pair], index.back, out[pair])
         pair -= 2 * _STRIDE
         if pair >= 0:
             out[pair] = _distance(index, sources[pair], targets[pair], out[pair])
@@ -64,7 +69,7 @@ def _common(index: LabelIndex, source: int, target: int) -> int:
 
 @inline
 def _distance(index: LabelIndex, source: int, target: int, common: int) -> int:
-    one, other = index.rank[source] + 0, index.rank[target] + 0
+    one, other = widen(index.rank[source]), widen(index.rank[target])
     if not index.has_portals or abs(one - other) < index.theta - 1:
         cost = distance_by_climbing(index, one, other, common)  # they may meet below the labels
     else:
@@ -103,10 +108,11 @@ def _fetch_node(index: LabelIndex, node: int, offset: int) -> None:
 
 @inline
 def _fetch_lists(index: LabelIndex, source: int, target: int) -> None:
-    one, other = index.rank[source] + 0, index.rank[target] + 0
+    """What counts the common ancestors, and the lists of portals or of arcs."""
+    one, other = widen(index.rank[source]), widen(index.rank[target])
     fetch_ancestry(index, one, other)
     if index.has_portals:
-        for entry in (source + 0, target + index.back):
+        for entry in (widen(source), target + index.back):
             prefetch(index.portal_row, index.first_portal[entry])
             prefetch(index.portal_cost, index.first_portal[entry])
     else:
@@ -116,10 +122,11 @@ def _fetch_lists(index: LabelIndex, source: int, target: int) -> None:
 
 
 @inline
-def _fetch_rest(index: LabelIndex, node: int, offset: int, common: int) -> None:
+def _fetch_labels(index: LabelIndex, node: int, offset: int, common: int) -> None:
+    """The portals' labels, or else the first arcs of the climb."""
     if not index.has_portals:
         arc = index.first_arc[offset + index.rank[node]]
-        prefetch(index.arc, 2 * arc)
+        prefetch(index.arc, ARC_FIELDS * arc)
         prefetch(index.arc_cost, arc)
         return
     entry = offset + node

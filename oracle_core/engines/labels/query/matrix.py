@@ -11,9 +11,9 @@ import numpy as np
 
 from oracle_core.engines.labels.format.ancestry import common_ancestors
 from oracle_core.engines.labels.format.records import BundledIndex, LabelIndex
-from oracle_core.engines.labels.query.upward_search import climb
+from oracle_core.engines.labels.query.upward_search import SOURCE, TARGET, climb
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.vectors import (
     LINE_BYTES,
@@ -56,19 +56,21 @@ def matrix(bundled: BundledIndex, sources: Int32s, targets: Int32s) -> Int64s:
         place[order] = np.arange(len(order))
         padded = len(rank) + -len(rank) % lanes
         room = aligned(padded * (index.span + 3), kind)
-        tile = _Tile(rank[order], place, room[3 * padded :], *room[: 3 * padded].reshape(3, -1))
+        shared, common, cost = room[: 3 * padded].reshape(3, -1)
+        tile = _Tile(rank[order], place, room[3 * padded :], shared, common, cost)
         _fill_columns(bundled.bundle, tile, sources, out, start)
     return out
 
 
 @hot_kernel
 def _fill_columns(bundle: Int64s, tile: _Tile, sources: Int32s, out: Int64s, start: int) -> None:
+    """Writes the costs from the nodes `sources` to the tile, to `out` from column `start`."""
     index = unpack(LabelIndex, bundle, tile.cost)
     _transpose_labels(index, tile)
     place, cost = tile.place, tile.cost
     for source in range(len(sources)):
-        rank = index.rank[sources[source]] + 0
-        climb(index, rank, 0, _count_common(index, tile, rank))
+        rank = widen(index.rank[sources[source]])
+        climb(index, rank, SOURCE, _count_common(index, tile, rank))
         _multiply(index, tile)
         row = out[source, start:]
         for column in range(len(place)):
@@ -78,9 +80,10 @@ def _fill_columns(bundle: Int64s, tile: _Tile, sources: Int32s, out: Int64s, sta
 
 @helper
 def _transpose_labels(index: LabelIndex, tile: _Tile) -> None:
+    """Fills `tile.label` and `tile.shared`."""
     rank, label, lanes = tile.rank, tile.label, width(tile.label)
     for target in range(len(rank)):
-        climb(index, rank[target] + 0, 1, index.span)
+        climb(index, widen(rank[target]), TARGET, index.span)
         column = label[target // lanes * lanes * index.span + target % lanes :]
         for depth in range(index.depth[rank[target]] + 1):
             column[depth * lanes] = index.own_label[index.span + depth]
@@ -111,6 +114,7 @@ def _count_common(index: LabelIndex, tile: _Tile, source: int) -> int:
 
 @inline
 def _multiply(index: LabelIndex, tile: _Tile) -> None:
+    """Fills `tile.cost` from the source's `own_label`. Two minima run side by side, for speed."""
     own, label, lanes = index.own_label, tile.label, width(tile.label)
     for target in range(0, len(tile.cost), lanes):
         common, start = load(tile.common, target), target * index.span

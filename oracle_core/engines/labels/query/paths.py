@@ -2,7 +2,7 @@
 
 Below the labels the climb remembers its way. Above, the next arc is the one whose cost and head's
 label add up. Shortcuts are unpacked in one step per node of the path, breadth first, so that many
-of them can wait for memory at once. Those on the trail are copied from it.
+of them can wait for memory at once. Those that are stored unpacked are copied.
 """
 
 from oracle_core.engines.labels.construction.contraction import EDGE, EDGE_OF_FREE_CYCLE
@@ -12,10 +12,10 @@ from oracle_core.engines.labels.construction.unpacked_shortcuts import (
     turned_round,
 )
 from oracle_core.engines.labels.format.ancestry import common_ancestors
-from oracle_core.engines.labels.format.records import LabelIndex
-from oracle_core.engines.labels.query.upward_search import distance_by_climbing
+from oracle_core.engines.labels.format.records import ARC_FIELDS, HEAD, MIDDLE, LabelIndex, head_of
+from oracle_core.engines.labels.query.upward_search import SOURCE, TARGET, distance_by_climbing
 from oracle_core.support.arrays import Array, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.instructions import lowest_bit, prefetch
 from oracle_core.support.jit.vectors import load, where_equal, width
@@ -23,8 +23,8 @@ from oracle_core.support.jit.vectors import load, where_equal, width
 UNREACHABLE = 0
 NO_ROOM = -1
 
-# The path grows as a linked list of stops, each a rank or a stretch of the trail. These are the
-# rows of the array that holds it.
+# The path grows as a linked list of stops, each a rank or a stretch of `stretch_node`. These are
+# the rows of the array that holds it.
 _RANK, _NEXT, _BEFORE, ROWS = range(4)
 _AHEAD = 10  # stops between fetching their arcs and reading them
 
@@ -38,7 +38,7 @@ def write_path(
     The nodes are left in the last row of `stops`, which has at least four times `span` columns.
     """
     index = unpack(LabelIndex, bundle, like)
-    one, other = index.rank[source] + 0, index.rank[target] + 0
+    one, other = widen(index.rank[source]), widen(index.rank[target])
     common = common_ancestors(index, one, other)
     cost = distance_by_climbing(index, one, other, common)
     if cost >= index.infinity:
@@ -48,8 +48,8 @@ def write_path(
         hub -= 1
 
     rank, following, nodes = stops[_RANK], stops[_NEXT], stops[ROWS - 1]
-    top = _write_way_up(index, 0, hub, rank) - 1
-    last = top + _write_way_up(index, 1, hub, nodes) - 1
+    top = _write_way_up(index, SOURCE, hub, rank) - 1
+    last = top + _write_way_up(index, TARGET, hub, nodes) - 1
     for stop in range(last + 1):
         following[stop] = stop + 1
         if stop > top:
@@ -60,6 +60,7 @@ def write_path(
 
 @helper
 def _write_nodes(index: LabelIndex, stops: Int32s, count: int) -> int:
+    """Follows the list of `count` stops, and writes their nodes to the last row. Counts those."""
     rank, following, nodes = stops[_RANK], stops[_NEXT], stops[ROWS - 1]
     stop = written = 0
     for _ in range(count):
@@ -69,7 +70,7 @@ def _write_nodes(index: LabelIndex, stops: Int32s, count: int) -> int:
             nodes[written] = index.node[rank[stop]]
             written += 1
         else:
-            start, step, length = parts_of(rank[stop] + 0)
+            start, step, length = parts_of(widen(rank[stop]))
             for item in range(length):
                 nodes[written + item] = index.stretch_node[start + step * item]
             written += length
@@ -81,10 +82,11 @@ def _write_nodes(index: LabelIndex, stops: Int32s, count: int) -> int:
 def _write_way_up(index: LabelIndex, end: int, hub: int, out: Int32s) -> int:
     """Write the ranks from a climbed node up to its ancestor at depth `hub`, and count them."""
     base, offset = end * index.span, end * index.back
-    remaining = index.own_label[base + hub] + 0
-    last = base + hub
+    remaining = widen(index.own_label[base + hub])
+    last = base + hub  # where the way leaves the climb for the labels
     while index.reach[last] != remaining if last == base + hub else _misses(index, end, last, hub):
         last += 1
+
     count, here = 0, last
     while here >= 0:
         count += 1
@@ -97,14 +99,14 @@ def _write_way_up(index: LabelIndex, end: int, hub: int, out: Int32s) -> int:
     while index.depth[out[count - 1]] > hub:
         entry = offset + out[count - 1]
         for arc in range(index.first_arc[entry], index.first_arc[entry + 1]):
-            onward = offset + index.arc[2 * arc]
+            onward = offset + head_of(index, arc)
             prefetch(index.label, index.row[onward] * width(index.label) + hub)
             prefetch(index.first_arc, onward)
         arc = index.first_arc[entry + 1] - 1
-        while index.arc_cost[arc] + _to_hub(index, offset + index.arc[2 * arc], hub) != remaining:
+        while index.arc_cost[arc] + _to_hub(index, offset + head_of(index, arc), hub) != remaining:
             arc -= 1
         remaining -= index.arc_cost[arc]
-        out[count] = index.arc[2 * arc]
+        out[count] = head_of(index, arc)
         count += 1
     return count
 
@@ -133,18 +135,18 @@ def _fetch_stop(index: LabelIndex, rank: int) -> None:
         return
     prefetch(index.node, rank)
     for entry in (rank, rank + index.back):  # the first vector of `_middle` straddles two lines
-        prefetch(index.arc, 2 * index.first_arc[entry])
-        prefetch(index.arc, 2 * index.first_arc[entry] + width(index.arc) - 1)
+        prefetch(index.arc, ARC_FIELDS * index.first_arc[entry])
+        prefetch(index.arc, ARC_FIELDS * index.first_arc[entry] + width(index.arc) - 1)
 
 
 @inline
 def _middle(index: LabelIndex, entry: int, head: int) -> int:
     """Of the arc from `entry` to `head`. No middle of those arcs can be mistaken for a head."""
-    item = 2 * index.first_arc[entry]
+    item = ARC_FIELDS * index.first_arc[entry]
     while not where_equal(load(index.arc, item), head):
         item += width(index.arc)
     found = where_equal(load(index.arc, item), head)
-    return int(index.arc[item + lowest_bit(found) + 1])
+    return int(index.arc[item + lowest_bit(found) - HEAD + MIDDLE])
 
 
 @helper
@@ -156,7 +158,7 @@ def _unpack_shortcuts(index: LabelIndex, stops: Int32s, top: int, last: int) -> 
         if count + 2 > len(rank):
             return NO_ROOM, False
         while fetched < min(count, stop + _AHEAD):
-            _fetch_stop(index, rank[fetched] + 0)
+            _fetch_stop(index, widen(rank[fetched]))
             fetched += 1
         for forward in range(2 if rank[stop] >= 0 else 0):
             if stop > last:

@@ -1,10 +1,10 @@
 """Works out any node's label in scratch, by climbing the hierarchy to labelled nodes.
 
-The climb stays within a subtree of fewer than `theta` nodes. `end` is 0 for a source and 1 for a
-target; it selects the direction and the half of the scratch.
+The climb stays within a subtree of fewer than `theta` nodes. `end` is SOURCE or TARGET; it
+selects the direction and the half of the scratch.
 """
 
-from oracle_core.engines.labels.format.records import LabelIndex
+from oracle_core.engines.labels.format.records import LabelIndex, head_of
 from oracle_core.support.arrays import Array
 from oracle_core.support.jit import helper, inline, widen
 from oracle_core.support.jit.instructions import bit_length, prefetch
@@ -20,6 +20,8 @@ from oracle_core.support.jit.vectors import (
     width,
 )
 
+SOURCE, TARGET = range(2)
+
 
 @inline
 def lower_to(target: Array, start: int, label: Array, row: int, length: int, cost: int) -> None:
@@ -30,7 +32,7 @@ def lower_to(target: Array, start: int, label: Array, row: int, length: int, cos
 
 
 @helper
-def rise(index: LabelIndex, rank: int, end: int) -> int:
+def _relax_unlabelled(index: LabelIndex, rank: int, end: int) -> int:
     """Relax the arcs of the unlabelled ancestors. Returns the depth above which all have labels."""
     own, reach, ancestor, previous = index.own_label, index.reach, index.ancestor, index.previous
     first_arc, infinity = index.first_arc, index.infinity
@@ -48,7 +50,7 @@ def rise(index: LabelIndex, rank: int, end: int) -> int:
                 break
             own[here] = cost
             for arc in range(first_arc[entry], first_arc[entry + 1]):
-                head, total = index.arc[2 * arc], cost + index.arc_cost[arc]
+                head, total = head_of(index, arc), cost + index.arc_cost[arc]
                 there = base + index.depth[head]
                 known = reach[there]
                 ancestor[there], reach[there] = head, min(total, known)
@@ -58,8 +60,11 @@ def rise(index: LabelIndex, rank: int, end: int) -> int:
 
 
 @helper
-def add_labels(index: LabelIndex, end: int, top: int, length: int, fetch_only: bool) -> None:
-    """Lower `own_label` by the labels reached above depth `top`, but not those it already beats."""
+def _add_labels(index: LabelIndex, end: int, top: int, length: int, fetch_only: bool) -> None:
+    """Lower `own_label` by the labels reached above depth `top`, but not those it already beats.
+
+    A first pass, `fetch_only`, starts to load them all, so that their waits overlap.
+    """
     own, lanes, base = index.own_label, width(index.label), end * index.span
     for line in range((top - 1) // lanes, -1, -1):
         reached = where_less(load(index.reach, base + line * lanes), index.infinity)
@@ -80,9 +85,9 @@ def add_labels(index: LabelIndex, end: int, top: int, length: int, fetch_only: b
 @helper
 def climb(index: LabelIndex, rank: int, end: int, length: int) -> None:
     """Write the first `length` items of the label to `own_label`, and the way up to `reach`."""
-    top = rise(index, rank, end)
+    top = _relax_unlabelled(index, rank, end)
     for fetch_only in (True, False):
-        add_labels(index, end, top, length, fetch_only)
+        _add_labels(index, end, top, length, fetch_only)
 
 
 @inline
@@ -98,8 +103,8 @@ def least_sum(one: Array, start: int, other: Array, other_start: int, length: in
 @helper
 def distance_by_climbing(index: LabelIndex, source: int, target: int, common: int) -> int:
     """Between two ranks with `common` common ancestors."""
-    tops = rise(index, source, 0), rise(index, target, 1)
+    tops = _relax_unlabelled(index, source, SOURCE), _relax_unlabelled(index, target, TARGET)
     for fetch_only in (True, False):
         for end in range(2):
-            add_labels(index, end, tops[end], common, fetch_only)
+            _add_labels(index, end, tops[end], common, fetch_only)
     return least_sum(index.own_label, 0, index.own_label, index.span, common, index.infinity)
