@@ -1,5 +1,6 @@
 """Tells the format of a file from its content, and from its name where that says too little."""
 
+import importlib
 import re
 from collections.abc import Callable
 
@@ -8,8 +9,18 @@ from oracle_core.readers.dataset import SAMPLE, Dataset
 from oracle_core.readers.foreign import refuse_coordinates
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.reading import Reader
-from oracle_core.readers.registry import readers, titles
+from oracle_core.readers.registry import FORMATS, titles
 from oracle_core.readers.text.document import Document
+
+
+def reader_of(name: str) -> Reader:
+    module = importlib.import_module(f"oracle_core.readers.formats.{FORMATS[name].module}")
+    reader: Reader = module.READER
+    return reader
+
+
+def readers() -> dict[str, Reader]:
+    return {name: reader_of(name) for name in FORMATS}
 
 
 def detect_format(dataset: Dataset, options: Options) -> str:

@@ -10,10 +10,9 @@ from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.edges import two_way
 from oracle_core.graph.graph import Graph, graph_of
 from oracle_core.readers.dataset import Dataset, files_in
-from oracle_core.readers.detect import detect_format
+from oracle_core.readers.detect import detect_format, reader_of, readers
 from oracle_core.readers.read_options import EVERYWHERE, FilePath, Options, flag_of, options_of
 from oracle_core.readers.reading import Reading
-from oracle_core.readers.registry import reader_of, readers
 
 
 def read_graph(path: FilePath, **options: Any) -> Graph:

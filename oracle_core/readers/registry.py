@@ -1,10 +1,6 @@
 """The formats. A new one is a module of `formats/` that defines `READER`, and a line here."""
 
-import importlib
-from typing import TYPE_CHECKING, NamedTuple
-
-if TYPE_CHECKING:
-    from oracle_core.readers.reading import Reader
+from typing import NamedTuple
 
 
 class Format(NamedTuple):
@@ -28,13 +24,3 @@ FORMATS = {
 def titles() -> str:
     *others, last = (format.title for format in FORMATS.values())
     return f"{', '.join(others)} or {last}"
-
-
-def reader_of(name: str) -> "Reader":
-    module = importlib.import_module(f"oracle_core.readers.formats.{FORMATS[name].module}")
-    reader: Reader = module.READER
-    return reader
-
-
-def readers() -> dict[str, "Reader"]:
-    return {name: reader_of(name) for name in FORMATS}
