@@ -4,7 +4,7 @@ from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
 from oracle_core.geo.guidance.directions import Directions, Leg, Segments
 from oracle_core.geo.guidance.intersections import Intersection, Intersections
 from oracle_core.geo.guidance.steps import Step, Steps
-from oracle_core.geo.measures import Measures, Table
+from oracle_core.geo.measures import Measures, MeasureTable
 from oracle_core.geo.point_errors import FarPointError, NoRouteError, PointError
 from oracle_core.geo.queries import Geo
 
@@ -16,6 +16,7 @@ __all__ = [
     "Intersections",
     "Leg",
     "Lines",
+    "MeasureTable",
     "Measures",
     "NoRouteError",
     "PointError",
@@ -25,6 +26,5 @@ __all__ = [
     "Snaps",
     "Step",
     "Steps",
-    "Table",
     "Trip",
 ]

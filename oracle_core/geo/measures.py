@@ -22,7 +22,7 @@ class Measures(NamedTuple):
     length: float  # the metric in metres, or else the length of the line
 
 
-class Table(NamedTuple):
+class MeasureTable(NamedTuple):
     """Measures from each source to each target; inf where there is no route."""
 
     weight: Floats
@@ -55,12 +55,14 @@ class Measurer:
     def path(self, places: Places, source: int, target: int, way: int) -> PlacePath:
         return path_between(self.drawing.index, self.router, places, (source, target), way)
 
-    def table(self, places: Places, sources: Int64s, targets: Int64s, with_lengths: bool) -> Table:
+    def table(
+        self, places: Places, sources: Int64s, targets: Int64s, with_lengths: bool
+    ) -> MeasureTable:
         weight, secondary = self.pricer.matrix(places, sources, targets)
         length = self.in_unit("meters", weight, secondary) if with_lengths else None
         if with_lengths and length is None:
             length = self._traced_lengths(places, sources, targets)
-        return Table(weight, self.duration(weight, secondary), length)
+        return MeasureTable(weight, self.duration(weight, secondary), length)
 
     def _traced_lengths(self, places: Places, sources: Int64s, targets: Int64s) -> Floats:
         pairs = list(product(sources.tolist(), targets.tolist()))

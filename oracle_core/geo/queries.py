@@ -13,7 +13,7 @@ from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
 from oracle_core.geo.lengths import lengths
-from oracle_core.geo.measures import Measurer, Table
+from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
 from oracle_core.geo.place_pairs import Pricer
 from oracle_core.geo.point_errors import PointError
@@ -151,7 +151,7 @@ class Geo:
         lengths: bool = True,
         radius: float | None = None,
         strict: bool = False,
-    ) -> Table:
+    ) -> MeasureTable:
         """All three measures, between positions in `places`: by default all of them."""
         priced = self.pricer.places(self._spots(places, radius, strict))
         sources, targets = _positions(sources, len(places)), _positions(targets, len(places))

@@ -48,7 +48,7 @@ class Junctions(NamedTuple):
     entry: Bools  # whether the chain could have turned into it
 
 
-class _Scratch(NamedTuple):
+class _EdgeSearch(NamedTuple):
     edges: Int64s  # those that end at one vertex
     stack: Int64s
 
@@ -58,7 +58,7 @@ def junctions_along(index: EdgeIndex, router: Router, chain: ArcChain) -> Juncti
     before, after = np.zeros(count, np.int64), np.zeros(count, np.int64)
     first = np.zeros(count + 1, np.int64)
     roads = np.empty((3, MOST_SIDE_ROADS * count), np.int64)
-    scratch = _Scratch(np.empty(_MOST_EDGES, np.int64), np.empty(_STACK_SHAPE, np.int64))
+    scratch = _EdgeSearch(np.empty(_MOST_EDGES, np.int64), np.empty(_STACK_SHAPE, np.int64))
     _find_side_roads(index, chain, before, after, first, roads, scratch)
     found = first[-1]
     entry = _may_turn(router, roads[_INCOMING, :found], roads[_OUTGOING, :found])
@@ -84,7 +84,7 @@ def _find_side_roads(
     after: Int64s,
     first: Int64s,
     roads: Int64s,
-    scratch: _Scratch,
+    scratch: _EdgeSearch,
 ) -> None:
     """Fill `before`, `after` and `first` as in Junctions, and a column of `roads` for each road."""
     points, numbers, arcs = chain.points, chain.numbers, chain.arcs
@@ -124,7 +124,7 @@ def _add_side_roads(
 
 @helper
 def _edges_at(
-    index: EdgeIndex, vertex: int, position: tuple[float, float], scratch: _Scratch
+    index: EdgeIndex, vertex: int, position: tuple[float, float], scratch: _EdgeSearch
 ) -> int:
     """List the edges that end at a vertex in `scratch.edges`, and count them."""
     edges, stack = scratch.edges, scratch.stack
