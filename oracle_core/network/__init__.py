@@ -1,1 +1,1 @@
-"""The graph as engines see it, and what is computed from its shape alone."""
+"""The graph as engines see it, as a topology and a metric, and what is computed from each."""

@@ -55,7 +55,10 @@ def _find_arcs(
     vertices: Int32s,
     found: Int32s,
 ) -> int:
-    """A step that matches no arc is a turn within a junction."""
+    """Writes to `found` the arcs of a path of `nodes`, which lie at `vertices`, and counts them.
+
+    A step that matches no arc is a turn within a junction.
+    """
     count = 0
     for step in range(1, len(nodes)):
         tail, end = vertices[step - 1], first[vertices[step - 1] + 1]

@@ -102,6 +102,11 @@ def _follow_chains(tail: Int32s, head: Int32s, step: Floats, onward: Floats) -> 
 def _sweep_backward(
     first: Int32s, tail: Int32s, step: Floats, unfinished: Int64s, ready: Int64s, onward: Floats
 ) -> None:
+    """Takes components in reverse topological order, raising the `onward` of those before.
+
+    `tail` and `step` list the links into each component from `first` on. `unfinished` counts the
+    links out of each that are still to come, and `ready` is the queue of those with none.
+    """
     ready_count = 0
     for waiting in unfinished:
         ready_count += waiting == 0

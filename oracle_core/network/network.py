@@ -1,6 +1,6 @@
 """The graph as engines see it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from oracle_core.network.metric import Metric
 from oracle_core.network.topology import Topology
@@ -11,6 +11,3 @@ class Network(NamedTuple):
 
     topology: Topology
     metric: Metric
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.metric if name in Metric._fields else self.topology, name)

@@ -15,7 +15,7 @@ from oracle_core.support.jit import hot_kernel
 
 _FLOOR = -(1 << 60)  # far below any accepted distance, and safe to add a weight to
 _SCANS_PER_CALL = 1 << 22  # Ctrl-C is heard between calls
-_FRONT, _WAITING, _CYCLE_TAIL, _CYCLE_HEAD = range(4)
+_FRONT, _WAITING, _CYCLE_TAIL, _CYCLE_HEAD = range(4)  # the items of `cursor`
 _OUTSIDE = -1
 
 
@@ -64,8 +64,10 @@ def _cycle(search: _BellmanFord) -> Int32s:
 
 @hot_kernel
 def _relax(first: Int32s, head: Int32s, weight: Int64s, search: _BellmanFord) -> bool:
-    """Scans a batch of nodes, and says whether to go on."""
-    potential, parent, depth, following, preceding, queue, queued, cursor = search
+    """Scans a batch of nodes, and says whether to go on. The arrays are those of `Links`."""
+    potential, parent, depth = search.potential, search.parent, search.depth
+    following, preceding = search.following, search.preceding
+    queue, queued, cursor = search.queue, search.queued, search.cursor
     for _ in range(_SCANS_PER_CALL):
         if cursor[_WAITING] == 0:
             return False

@@ -6,14 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from oracle_core.errors import DamagedFileError
-from oracle_core.graph.columns import narrowed
-from oracle_core.graph.coordinates import Coordinates, encode_points
-from oracle_core.graph.graph import Graph, with_arcs_in_order
+from oracle_core.graph.coordinates import Coordinates
 from oracle_core.graph.units import Units
 from oracle_core.network.arcs import Arcs
-from oracle_core.network.links import first_of_each, pair_keys
-from oracle_core.pipeline.prepare import Prepared
-from oracle_core.support.arrays import Array, Int32s, Int64s, frozen
+from oracle_core.support.arrays import Array, Int32s, Int64s
 
 
 class StoredGraph(NamedTuple):
@@ -85,45 +81,6 @@ class StoredGraph(NamedTuple):
 
 
 _NODE_ARRAYS = StoredGraph._fields[3:]
-
-
-def store_graph(graph: Graph, prepared: Prepared, origin: Int32s) -> tuple[StoredGraph, Graph]:
-    """Also the graph with its arcs in their stored order. `origin` is that of the degree split."""
-    expansion = prepared.expansion
-    order = _arc_order(graph, prepared)
-    graph = with_arcs_in_order(graph, order)
-    with_turns = order[: len(order) if len(expansion.junction) else 0]
-    columns = (
-        first_of_each(graph.tail, graph.vertex_count),
-        graph.head,
-        narrowed(prepared.weight[order]),
-        narrowed(prepared.secondary[order[: len(prepared.secondary)]]),
-        expansion.tail[with_turns],
-        expansion.head[with_turns],
-    )
-    points = graph.coordinates
-    stored = StoredGraph(
-        Arcs(*map(frozen, columns)),
-        prepared.units,
-        None if points is None else Coordinates(*encode_points(points), graph.geographic),
-        graph.forbidden_turns,
-        expansion.target_node,
-        expansion.junction,
-        origin[expansion.node_count :],
-        prepared.potential,
-    )
-    return stored, graph
-
-
-def _arc_order(graph: Graph, prepared: Prepared) -> Array:
-    keys = pair_keys(graph.tail, graph.head)
-    order = np.argsort(keys, kind="stable")
-    repeated = np.diff(keys[order]) == 0
-    places = np.flatnonzero(np.append(repeated, False) | np.insert(repeated, 0, False))
-    parallel = order[places]
-    costs = [ticks[parallel] for ticks in (prepared.secondary, prepared.weight) if len(ticks)]
-    order[places] = parallel[np.lexsort([*costs, keys[parallel]])]
-    return order
 
 
 def _indexes(array: Array, length: int | None, limit: int) -> bool:

@@ -73,6 +73,7 @@ def vertices_of(nodes: Int32s, junction: Int32s, vertex_count: int) -> Int32s:
 def _to_vertices(
     nodes: Int32s, junction: Int32s, vertex_count: int, departures_too: bool, vertices: Int32s
 ) -> int:
+    """Writes the `vertices` of `nodes`, and counts them. `junction` is that of `Expansion`."""
     count = 0
     for node in nodes:
         vertex = node if node < vertex_count else junction[node - vertex_count]

@@ -11,8 +11,8 @@ from oracle_core.graph.ids import store_ids
 from oracle_core.network.division import split_high_degrees
 from oracle_core.network.embedding import embed
 from oracle_core.network.network import Network
-from oracle_core.network.stored_graph import store_graph
 from oracle_core.pipeline.prepare import prepare
+from oracle_core.pipeline.storing import store_graph
 from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array
 

@@ -26,7 +26,6 @@ class Router:
     def __init__(self, graph: StoredGraph, ids: Ids, engine: Engine) -> None:
         self.graph, self.ids, self.engine = graph, ids, engine
         self.arcs, self.units, self.coordinates = graph.arcs, graph.units, graph.coordinates
-        self.metric = self.units
         self.potential = graph.potential
         self._bits, self._scale = graph.units.secondary_bits, graph.units.scale
         self._potential_of, self._target_of = graph.potential.data, graph.target_node.data
@@ -128,6 +127,7 @@ class Router:
 
 @hot_kernel
 def _convert(cost: Int64s, distance: Floats, bits: int, scale: float) -> None:
+    """Writes each packed `cost` as a `distance` in units. The two may share their memory."""
     for index in range(len(cost)):
         distance[index] = (cost[index] >> bits) / scale if cost[index] < INFINITY else np.inf
 

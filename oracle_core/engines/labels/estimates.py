@@ -11,20 +11,24 @@ import numpy as np
 
 from oracle_core.engines.labels.construction.contraction import (
     Hierarchy,
-    contract,
     cost_type,
+    customize,
     side_count,
 )
-from oracle_core.engines.labels.construction.elimination import Tree, arc_counts, elimination_tree
+from oracle_core.engines.labels.construction.elimination import (
+    Tree,
+    arc_counts,
+    candidate_arcs,
+    elimination_tree,
+)
 from oracle_core.engines.labels.construction.labelling import label_lines, label_sections
-from oracle_core.engines.labels.construction.separators import dissection_order
-from oracle_core.engines.labels.construction.unpacked_shortcuts import trail_room
+from oracle_core.engines.labels.construction.unpacked_shortcuts import stretch_room
 from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import Estimate
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.network.topology import Topology
-from oracle_core.progress import SILENT, Progress
+from oracle_core.progress import SILENT
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 from oracle_core.support.jit.vectors import LINE_BYTES
 
@@ -46,31 +50,30 @@ class _Shape(NamedTuple):
 
 
 class Estimator:
-    def __init__(self, network: Network, bisection: Bisection) -> None:
+    def __init__(self, network: Network, bisection: Bisection, tree: Tree) -> None:
         self._network = network
         self._in_sample = _sampled_nodes(bisection)
-        self.tree = elimination_tree(network, dissection_order(network, bisection))
-        self._sides, self._width = side_count(network), cost_type(network.bound).itemsize
+        self._tree = tree
+        self._sides, self._width = side_count(network), cost_type(network.metric.bound).itemsize
 
-    def hierarchy(self, progress: Progress) -> Hierarchy:
-        """Of the whole network. A small one is its own sample, and is not contracted twice."""
-        if self._in_sample.all():
-            return self._sample[1]
-        return contract(self._network, self.tree, progress)
+    @property
+    def whole_hierarchy(self) -> Hierarchy | None:
+        """A small network is its own sample, and need not be contracted twice."""
+        return self._sample[1] if self._in_sample.all() else None
 
     @cached_property
     def _shape(self) -> _Shape:
-        return _shape_of(self._network, self.tree)
+        return _shape_of(self._network, self._tree)
 
     @cached_property
     def _sample(self) -> tuple[_Shape, Hierarchy]:
-        chosen, order = self._in_sample, self.tree.node
+        chosen, order = self._in_sample, self._tree.node
         if chosen.all():
-            return self._shape, contract(self._network, self.tree, SILENT)
+            return self._shape, _hierarchy_of(self._network, self._tree)
         network = _induced(self._network, chosen)
         number = np.cumsum(chosen, dtype=np.int32) - 1
-        tree = elimination_tree(network, number[order[chosen[order]]])
-        return _shape_of(network, tree), contract(network, tree, SILENT)
+        tree = elimination_tree(network.topology, number[order[chosen[order]]])
+        return _shape_of(network, tree), _hierarchy_of(network, tree)
 
     @cached_property
     def _needed_arcs(self) -> Floats:
@@ -87,19 +90,19 @@ class Estimator:
         return float(_scaled_up(shape.boundary(theta), by_rank, self._shape.boundary(theta)).mean())
 
     def estimate(self, layout: LabelsLayout) -> Estimate:
-        nodes, width = len(self.tree.rank), self._width
-        lines = label_lines(self.tree, layout.theta, width)
+        nodes, width = len(self._tree.rank), self._width
+        lines = label_lines(self._tree, layout.theta, width)
         portals = self._portals(min(layout.theta, _SAMPLE_PART // 4))
         per_direction = 8 + lines.mean() * LINE_BYTES + self._needed_arcs.mean() * (8 + width)
         if layout.portals:
             per_direction += 4 + portals * (4 + width)
-        size = int(nodes * (11 + self._sides * per_direction)) + 4 * trail_room(nodes)
+        size = int(nodes * (11 + self._sides * per_direction)) + 4 * stretch_room(nodes)
         times = self._query_seconds(layout, portals), self._build_seconds(layout)
         return Estimate(size, *times, self._peak_bytes(size, portals * layout.portals))
 
     def _peak_bytes(self, size: int, stored_portals: float) -> int:
-        """While contracting; while laying the trail; or at the end, with some tables held twice."""
-        nodes, width, sides = len(self.tree.rank), self._width, self._sides
+        """While contracting; while unpacking shortcuts; or at the end, with tables held twice."""
+        nodes, width, sides = len(self._tree.rank), self._width, self._sides
         needed = sides * self._needed_arcs.sum()
         contracting = self._shape.arcs.sum(dtype=np.int64) * (6 + sides * (6 + width)) + needed * 24
         twice = 8 * needed + nodes * sides * stored_portals * (4 + width)
@@ -107,21 +110,25 @@ class Estimator:
 
     def _query_seconds(self, layout: LabelsLayout, portals: float) -> float:
         """Fitted to batches of random pairs, on roads, meshes and grids."""
-        share = (self.tree.size / len(self.tree.size)) ** 2  # of pairs that have this ancestor
+        share = (self._tree.size / len(self._tree.size)) ** 2  # of pairs that have this ancestor
         lines = 1 + share.sum() * self._width / LINE_BYTES
-        low = np.where(self.tree.size < layout.theta, self.tree.size / len(share), 0)
+        low = np.where(self._tree.size < layout.theta, self._tree.size / len(share), 0)
         climbed_arcs = (low * self._needed_arcs).sum()
         seconds = 20e-9 + portals * (35e-9 + 13e-9 * lines)
         return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
 
     def _build_seconds(self, layout: LabelsLayout) -> float:
         triangles = (self._shape.arcs.astype(np.float64) ** 2).sum() / 2
-        per_node = 1.2e-6 + layout.portals * 10e-9 * self.tree.depth.mean()
-        return float(self._sides * (3e-9 * triangles + per_node * len(self.tree.rank)))
+        per_node = 1.2e-6 + layout.portals * 10e-9 * self._tree.depth.mean()
+        return float(self._sides * (3e-9 * triangles + per_node * len(self._tree.rank)))
 
 
 def _shape_of(network: Network, tree: Tree) -> _Shape:
-    return _Shape(tree, arc_counts(network, tree))
+    return _Shape(tree, arc_counts(network.topology, tree))
+
+
+def _hierarchy_of(network: Network, tree: Tree) -> Hierarchy:
+    return customize(candidate_arcs(network.topology, tree), network, SILENT)
 
 
 def _sampled_nodes(bisection: Bisection) -> Bools:
@@ -137,16 +144,17 @@ def _sampled_nodes(bisection: Bisection) -> Bools:
 
 
 def _induced(network: Network, chosen: Bools) -> Network:
-    inward = chosen[network.head]
-    kept = inward & inward[network.twin]
+    whole, metric = network.topology, network.metric
+    inward = chosen[whole.head]
+    kept = inward & inward[whole.twin]
     darts_before = np.concatenate([[0], np.cumsum(kept)]).astype(np.int32)
     topology = Topology(
-        first=darts_before[network.first[np.append(chosen, True)]],
-        head=(np.cumsum(chosen, dtype=np.int32) - 1)[network.head[kept]],
-        twin=darts_before[network.twin[kept]],
-        link=network.link[kept],
+        first=darts_before[whole.first[np.append(chosen, True)]],
+        head=(np.cumsum(chosen, dtype=np.int32) - 1)[whole.head[kept]],
+        twin=darts_before[whole.twin[kept]],
+        link=whole.link[kept],
     )
-    return Network(topology, network.metric._replace(cost=network.cost[kept]))
+    return Network(topology, metric._replace(cost=metric.cost[kept]))
 
 
 def _scaled_up(possible: Int32s, needed: Array, possible_in_all: Int32s) -> Floats:

@@ -16,7 +16,7 @@ from oracle_core.errors import OptionError
 from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Int32s, Int64s
 from oracle_core.support.batches import batches
-from oracle_core.support.jit import helper, hot_kernel
+from oracle_core.support.jit import helper, hot_kernel, widen
 from oracle_core.support.jit.bundles import unpack
 from oracle_core.support.jit.vectors import LINE_BYTES, aligned, repeated, store, width
 
@@ -56,7 +56,7 @@ def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, A
             np.column_stack([hierarchy.head, hierarchy.middle]).ravel(), (0, ARC_PADDING)
         ),
         "arc_cost": hierarchy.cost,
-        "trail": hierarchy.trail,
+        "trail": hierarchy.stretch_node,
         "row": row * (lines > 0),
         "label": aligned(int(stop[-1]) * LINE_BYTES // kind.itemsize, kind),
         "row_stop": stop[np.searchsorted(-lines[longest_first], -line_counts)].astype(np.int32),
@@ -102,6 +102,7 @@ def _portal_sections(bundled: BundledIndex, progress: Progress) -> dict[str, Arr
 
 @hot_kernel
 def _write_labels(bundle: Int64s, like: Array, start: int, stop: int) -> None:
+    """Fills `label` for the entries (a rank and a side) from `start` to `stop` that have a row."""
     index = unpack(LabelIndex, bundle, like)
     label, depth, row = index.label, index.depth, index.row
     for entry in range(start, stop):
@@ -119,14 +120,17 @@ def _write_labels(bundle: Int64s, like: Array, start: int, stop: int) -> None:
 
 @hot_kernel
 def _list_portals(bundle: Int64s, cost: Array, row: Int32s, count: Int32s, start: int) -> int:
-    """List portals from entry `start` on, while there is room. Returns the entry it stopped at."""
+    """List portals from entry `start` on, while there is room. Returns the entry it stopped at.
+
+    An entry is a node and a side. `row` and `cost` get an item per portal, and `count` per entry.
+    """
     index = unpack(LabelIndex, bundle, cost)
     used = 0
     for entry in range(start, len(count)):
         if used + index.span > len(row):
             return entry
         end = 0 if entry < index.node_count else 1
-        rank = index.rank[entry - end * index.back] + 0
+        rank = widen(index.rank[entry - end * index.back])
         climb(index, rank, end, index.span)
         for depth in range(index.depth[rank] + 1):
             here = end * index.span + depth

@@ -6,16 +6,16 @@ Cuts are covered from the top, one level at a time, and a node already chosen co
 import numpy as np
 
 from oracle_core.network.division.tree import Bisection
-from oracle_core.network.network import Network
+from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Int32s, Int64s
 
 
-def dissection_order(network: Network, bisection: Bisection) -> Int32s:
+def dissection_order(topology: Topology, bisection: Bisection) -> Int32s:
     """All nodes, each separator before the nodes that it separates."""
     order = bisection.order
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
-    left, right = place[network.head[network.twin]], place[network.head]
+    left, right = place[topology.head[topology.twin]], place[topology.head]
     left, right = left[left < right], right[left < right]
     roots = bisection.roots
     part = roots[np.searchsorted(bisection.begin[roots], left, side="right") - 1]

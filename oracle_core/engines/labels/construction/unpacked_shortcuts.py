@@ -1,6 +1,6 @@
 """Writes out the busiest shortcuts in full, so that a path copies them and does not unpack them.
 
-The trail is one array of nodes. A shortcut's stretch of it holds the nodes between its ends, and
+They share one array of nodes. A shortcut's stretch of it holds the nodes between its ends, and
 the shortcuts within it share that stretch. Long paths crowd onto few roads, so about an item per
 node covers most of each. Choosing takes a sort of the shortcuts.
 """
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from oracle_core.engines.labels.construction.contraction import EDGE, Hierarchy
 from oracle_core.support.arrays import Bytes, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import bundle_of, unpack
 
 LONGEST_STRETCH = 127
-_LONGEST_TRAIL = 1 << 23
+_MOST_STRETCH_NODES = 1 << 23
 _MOST_EDGES = 48  # of a shortcut that is written out; longer ones would repeat each other
 
 
@@ -33,27 +33,27 @@ class _Shortcuts(NamedTuple):
     traffic: NDArray[np.float32]
 
 
-def trail_room(node_count: int) -> int:
-    return min(node_count, _LONGEST_TRAIL)
+def stretch_room(node_count: int) -> int:
+    return min(node_count, _MOST_STRETCH_NODES)
 
 
-def lay_trail(hierarchy: Hierarchy, node: Int32s) -> Hierarchy:
+def unpack_busiest(hierarchy: Hierarchy, node: Int32s) -> Hierarchy:
     """Stretches take the place of some middles."""
-    first, head, middle, *_ = hierarchy
+    first, head, middle = hierarchy.first, hierarchy.head, hierarchy.middle
     columns: list[Any] = [np.zeros(len(head), kind) for kind in ("i4", "i4", "u1", "f4")]
     arcs = _Shortcuts(len(node), len(first) - 1 - len(node), node, first, head, middle, *columns)
     _measure(bundle_of(arcs), np.ones(len(first) - 1, np.float32))
     short = np.flatnonzero((arcs.edges > 1) & (arcs.edges <= _MOST_EDGES))
     best_first = short[np.argsort(-arcs.traffic[short] * (arcs.edges[short] - 1), kind="stable")]
-    trail, marked = np.empty(trail_room(len(node)), np.int32), middle.copy()
+    stretch_node, marked = np.empty(stretch_room(len(node)), np.int32), middle.copy()
     stack = np.empty(_MOST_EDGES, np.int64)
-    used = _write_stretches(bundle_of(arcs), best_first, stack, trail, marked)
-    return hierarchy._replace(middle=marked, trail=trail[:used])
+    used = _write_stretches(bundle_of(arcs), best_first, stack, stretch_node, marked)
+    return hierarchy._replace(middle=marked, stretch_node=stretch_node[:used])
 
 
 @inline
 def stretch_of(start: int, step: int, count: int) -> int:
-    """A negative int32 for `count` items of the trail from `start` on, by a `step` of 1 or -1."""
+    """A negative int32 for `count` items of the array from `start` on, by a `step` of 1 or -1."""
     return ~(start << 8 | (step < 0) << 7 | count)
 
 
@@ -71,9 +71,14 @@ def turned_round(stretch: int) -> int:
 
 @hot_kernel
 def _measure(bundle: Int64s, flow: NDArray[np.float32]) -> None:
-    """Traffic is that of a walk from every node, which takes each upward arc with equal chance."""
+    """Fills each shortcut's halves, `edges` and `traffic`. `flow` starts at 1 per rank and side.
+
+    Traffic is that of a walk from every node, which takes each upward arc with equal chance.
+    """
     arcs = unpack(_Shortcuts, bundle, bundle)
-    count, back, _, first, head, middle, to_tail, to_head, edges, traffic = arcs
+    count, back = arcs.node_count, arcs.back
+    first, head, middle = arcs.first, arcs.head, arcs.middle
+    to_tail, to_head, edges, traffic = arcs.to_tail, arcs.to_head, arcs.edges, arcs.traffic
     for tail in range(count - 1, -1, -1):
         for entry in range(tail, len(flow), count):
             offset = entry - tail
@@ -82,7 +87,7 @@ def _measure(bundle: Int64s, flow: NDArray[np.float32]) -> None:
                 flow[offset + head[arc]] += traffic[arc]
                 if middle[arc] < EDGE:
                     to_tail[arc] = _find(arcs, middle[arc] + back - offset, tail)
-                    to_head[arc] = _find(arcs, middle[arc] + offset, head[arc] + 0)
+                    to_head[arc] = _find(arcs, middle[arc] + offset, widen(head[arc]))
                     edges[arc] = min(edges[to_tail[arc]] + edges[to_head[arc]], _MOST_EDGES + 1)
                 else:  # a path must see the edges of free cycles
                     edges[arc] = 1 if middle[arc] == EDGE else _MOST_EDGES + 1
@@ -96,7 +101,7 @@ def _measure(bundle: Int64s, flow: NDArray[np.float32]) -> None:
 
 @helper
 def _find(arcs: _Shortcuts, entry: int, head: int) -> int:
-    arc, stop = arcs.first[entry] + 0, arcs.first[entry + 1] + 0
+    arc, stop = widen(arcs.first[entry]), widen(arcs.first[entry + 1])
     while stop - arc > 1:
         halfway = (arc + stop) // 2
         arc, stop = (arc, halfway) if arcs.head[halfway] > head else (halfway, stop)
@@ -105,14 +110,17 @@ def _find(arcs: _Shortcuts, entry: int, head: int) -> int:
 
 @hot_kernel
 def _write_stretches(
-    bundle: Int64s, order: Int64s, stack: Int64s, trail: Int32s, marked: Int32s
+    bundle: Int64s, order: Int64s, stack: Int64s, stretch_node: Int32s, marked: Int32s
 ) -> int:
-    """Returns how much of the trail is used. A stretch runs from its arc's tail to its head."""
+    """Returns how much of `stretch_node` is used. A stretch runs from its arc's tail to its head.
+
+    `order` lists shortcuts, best first. `marked` is `middle`, in which stretches take their place.
+    """
     arcs = unpack(_Shortcuts, bundle, bundle)
     used = 0
     for position in range(len(order)):
         count = arcs.edges[order[position]] - 1
-        if marked[order[position]] < 0 or used + count > len(trail):
+        if marked[order[position]] < 0 or used + count > len(stretch_node):
             continue
         stack[0], height = order[position], 1
         marked[stack[0]] = stretch_of(used, 1, count)
@@ -120,9 +128,9 @@ def _write_stretches(
         while height:
             height -= 1
             arc = stack[height]
-            start, step, _ = parts_of(marked[arc] + 0)
+            start, step, _ = parts_of(widen(marked[arc]))
             place = start + step * (arcs.edges[arcs.to_tail[arc]] - 1)
-            trail[place] = arcs.node[arcs.middle[arc]]
+            stretch_node[place] = arcs.node[arcs.middle[arc]]
             for half, away in ((arcs.to_tail[arc], -step), (arcs.to_head[arc], step)):
                 if arcs.edges[half] > 1:
                     marked[half] = stretch_of(place + away, away, arcs.edges[half] - 1)

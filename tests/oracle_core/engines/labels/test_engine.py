@@ -108,7 +108,7 @@ def test_a_path_longer_than_its_first_buffer(monkeypatch):
 @pytest.mark.parametrize("symmetric", [False, True])
 @pytest.mark.parametrize("room", [0, 40, 9000])
 def test_paths_are_the_same_however_much_is_on_the_trail(monkeypatch, symmetric, room):
-    monkeypatch.setattr(unpacked_shortcuts, "trail_room", lambda _: room)
+    monkeypatch.setattr(unpacked_shortcuts, "stretch_room", lambda _: room)
     case = graphs.weighted(graphs.grid(70, 2), random.Random(3), 1, 50, symmetric=symmetric)
     sections = check_all_pairs(case, LabelsLayout(4, True)).sections
     assert min(room * 0.9, 200) <= len(sections["trail"]) <= room
