@@ -1,10 +1,14 @@
-"""The public names, and the direction of imports."""
+"""The layout of the source: public names, the direction of imports, and what things are called."""
 
 import ast
 import importlib
 import re
 import subprocess
 import sys
+import tomllib
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from importlib.metadata import packages_distributions
 
 import pytest
 
@@ -26,9 +30,19 @@ LAYERS = [
 ]
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
 
+SOURCE = {
+    path: ast.parse(path.read_text(encoding="utf-8"))
+    for package in ("oracle_core", "app")
+    for path in sorted((ROOT / package).rglob("*.py"))
+}
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(SOURCE[path]):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -62,6 +76,57 @@ def test_imports_point_one_way():
             if outward or (inner and RANK[rest[0]] >= RANK[part]):
                 wrong.append(f"{path.relative_to(ROOT)} imports {'.'.join([package, *rest])}")
     assert wrong == []
+
+
+def test_no_modules_import_each_other():
+    modules = {module_of(path): path for path in SOURCE if module_of(path) != "oracle_core"}
+
+    def imported_module(name):
+        return ".".join(name) if ".".join(name) in modules else ".".join(name[:-1])
+
+    needs = {
+        module: set(map(imported_module, imports_of(path))) for module, path in modules.items()
+    }
+    assert set(TopologicalSorter(needs).static_order()) >= set(modules)
+
+
+def test_what_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    for_users = [line for extra in extras.keys() - {"dev", "bench"} for line in extras[extra]]
+    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"] + for_users}
+    imported = {name[0] for path in SOURCE for name in imports_of(path)}
+    providers = packages_distributions()
+    for package in imported - sys.stdlib_module_names - {"oracle_core", "app"}:
+        assert declared & {name.lower().replace("_", "-") for name in providers[package]}, package
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    for path, tree in SOURCE.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name.lstrip("_")].append(module_of(path))
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
+
+
+def test_a_file_name_repeats_only_where_the_engines_mirror_each_other():
+    homes = defaultdict(set)
+    for path in SOURCE:
+        homes[path.name].add(module_of(path).replace("engines.voronoi", "engines.labels"))
+    assert [name for name, modules in homes.items() if len(modules) > 1] == ["__init__.py"]
+
+
+def test_every_kernel_has_a_docstring():
+    kernels = [
+        (f"{module_of(path)}.{node.name}", ast.get_docstring(node))
+        for path, tree in SOURCE.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.FunctionDef)
+        and any(ast.unparse(decorator).endswith("kernel") for decorator in node.decorator_list)
+    ]
+    assert len(kernels) > 50
+    assert [name for name, docstring in kernels if not docstring] == []
 
 
 def test_the_kernel_cache_sees_every_import_of_a_kernels_module():
