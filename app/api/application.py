@@ -1,10 +1,11 @@
 """The FastAPI application."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
@@ -14,8 +15,9 @@ from app.api.osrm import endpoints as osrm
 from app.api.page import routes as page
 from app.http.gateway import Gateway
 from app.http.limits import Limits
-from app.http.metrics import Metrics, section_of
+from app.http.metrics import section_of
 from app.http.problems import Code, invalid_request, problem
+from app.http.profiles import UNNAMED, Profiles
 from app.http.service import Service
 from app.http.settings import Settings
 from oracle_core import Oracle
@@ -24,6 +26,7 @@ ROUTERS = [single.router, many.router, osrm.router, operations.router, page.rout
 
 # Given the path and the query string of a GET, a short cut returns the body that the route would,
 # with status 200. If it returns None or raises, the route is asked, so errors are made only there.
+# It has the event loop's budget, and must reach checkpoints as `Context.compute` says.
 Shortcut = Callable[[Oracle, Limits, str, bytes], bytes | None]
 
 SHORTCUTS: dict[str, Shortcut] = {
@@ -42,17 +45,19 @@ _DESCRIPTION = (
 
 
 class Application(FastAPI):
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, profiles: Sequence[str] = (UNNAMED,)) -> None:
         super().__init__(
             title="planar-oracle",
             version="1",
             description=_DESCRIPTION,
+            docs_url=None,
             redoc_url=None,
             redirect_slashes=False,
             generate_unique_id_function=lambda route: route.name,
             exception_handlers={HTTPException: _no_route, RequestValidationError: _invalid},
         )
-        self.service = Service(settings, Metrics(_sections(), settings.workers))
+        self.service = Service(settings, Profiles(profiles), list(_sections()))
+        self.add_route("/docs", _docs, include_in_schema=False)
         self.add_middleware(Gateway, service=self.service, is_public=_is_public)
         for router in ROUTERS:
             self.include_router(router)
@@ -60,7 +65,7 @@ class Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         schema = super().openapi()
         if "Problem" not in schema["components"]["schemas"]:
-            openapi.complete(schema, with_keys=bool(self.service.settings.api_keys))
+            openapi.complete(schema, self.service)
         return schema
 
 
@@ -73,6 +78,7 @@ def _routes_at(path: str) -> list[APIRoute]:
 
 
 def _sections() -> Iterator[tuple[str, str]]:
+    yield from (("GET", path) for path in _DOCUMENTATION)
     for route in _routes():
         yield from ((method, section_of(route.path)) for method in route.methods or ())
 
@@ -82,6 +88,11 @@ def _is_public(path: str) -> bool:
     routes = _routes_at(path)
     is_asset = bool(routes) and not any(route.include_in_schema for route in routes)
     return is_asset or path in operations.PROBES or path in _DOCUMENTATION
+
+
+async def _docs(_request: Request) -> Response:
+    """The link is relative, unlike FastAPI's own, so that it works behind any path prefix."""
+    return get_swagger_ui_html(openapi_url="openapi.json", title="planar-oracle")
 
 
 async def _no_route(request: Request, error: HTTPException) -> Response:

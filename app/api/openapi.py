@@ -5,7 +5,7 @@ from typing import Any
 
 from app.api.native.operations import PROBES
 from app.http.problems import Code, Problem, documented
-from app.http.service import VERSION_HEADER
+from app.http.service import VERSION_HEADER, Service
 
 _ANYWHERE = (Code.TIMEOUT, Code.LIMIT_EXCEEDED, Code.HEADERS_TOO_LARGE, Code.INTERNAL_ERROR)
 _WITHOUT_ORACLE = ("/healthz", "/metrics")
@@ -21,7 +21,9 @@ _VERSION = {
 }
 
 
-def complete(schema: dict[str, Any], with_keys: bool) -> None:
+def complete(schema: dict[str, Any], service: Service) -> None:
+    with_keys = bool(service.settings.api_keys)
+    schema["servers"] = [{"url": service.prefix.path or "."}]  # "." is where this document is
     components = schema["components"]
     problem = Problem.model_json_schema(ref_template=_REFERENCE + "{model}")
     components["schemas"] |= problem.pop("$defs") | {"Problem": problem}
@@ -31,6 +33,8 @@ def complete(schema: dict[str, Any], with_keys: bool) -> None:
         components["securitySchemes"] = _KEYS
     for path, operations in schema["paths"].items():
         for operation in operations.values():
+            if service.profiles.are_named and path not in _WITHOUT_ORACLE:
+                _add_profile(path, operation, service.profiles.names)
             _complete_operation(path, operation, with_keys and path not in PROBES)
     _name_by_title(schema)
     _simplify_tuples(schema)
@@ -60,6 +64,19 @@ def _objects_in(node: Any) -> Iterator[dict[str, Any]]:
         node = list(node.values())
     for child in node if isinstance(node, list) else ():
         yield from _objects_in(child)
+
+
+def _add_profile(path: str, operation: dict[str, Any], names: list[str]) -> None:
+    if "{profile}" in path:
+        return
+    schema = {"type": "string", "default": names[0], "examples": names}
+    description = f"Which oracle answers: {', '.join(names)}."
+    parameter = {"name": "profile", "in": "query", "description": description, "schema": schema}
+    operation.setdefault("parameters", []).append(parameter)
+    unknown = documented(Code.UNKNOWN_PROFILE)["404"]
+    if known := operation["responses"].get("404"):
+        unknown["description"] = f"{known['description']}\n\n{unknown['description']}"
+    operation["responses"]["404"] = unknown
 
 
 def _complete_operation(path: str, operation: dict[str, Any], needs_key: bool) -> None:

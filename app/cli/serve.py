@@ -8,7 +8,6 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import Field, fields
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from app.cli.bars import visible_progress
@@ -30,8 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Every option is also an environment variable: --max-cells is ORACLE_MAX_CELLS, and FILE "
         "is ORACLE_FILE. Layout and input options apply when FILE is a graph."
     )
-    file_help = "an oracle file, or a graph to build one from (default: a demo town)"
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=file_help)
+    file_help = (
+        "an oracle file, or a graph to build one from (default: a demo town); "
+        "or several oracle files with names, as car=a.oracle bike=b.oracle"
+    )
+    parser.add_argument("file", nargs="*", default=(), metavar="FILE", help=file_help)
     service = parser.add_argument_group("service")
     limits = parser.add_argument_group("limits: the most")
     for field in _OPTIONS:
@@ -72,7 +74,7 @@ def _description(field: Field[Any]) -> dict[str, Any]:
     if isinstance(default, tuple):
         shown = ",".join(default) or "none"
         return {"type": _words, "metavar": "A,B", "help": f"{purpose} (default: {shown})"}
-    described = {"help": f"{purpose} (default: {default})"}
+    described = {"help": f"{purpose} (default: {default or 'none'})"}
     if isinstance(default, str):
         return described
     kind = int if isinstance(default, int) else float
@@ -116,6 +118,9 @@ def _convert(action: argparse.Action, text: str) -> object:
         if isinstance(action, argparse.BooleanOptionalAction):
             return _TRUTH[text.lower()]
         return action.const if _TRUTH[text.lower()] else action.default
+    if action.nargs == "*":  # a lone path may have spaces in it
+        words = _words(text)
+        return words if all("=" in word for word in words) and not os.path.exists(text) else [text]
     value = action.type(text) if callable(action.type) else text
     if action.choices is not None and value not in action.choices:
         raise ValueError(f"expected one of {', '.join(map(str, action.choices))}, not {text!r}")

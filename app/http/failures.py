@@ -9,8 +9,18 @@ class NoCoordinatesError(OracleError):
 
 
 class BusyError(Exception):
-    """The worker holds as many large requests as it may."""
+    """The worker has no room for a large request just now."""
 
 
 class NotReadyError(Exception):
     """There is no oracle that can be trusted."""
+
+
+class UnsupportedEncodingError(OracleError):
+    """A body is packed in a way that the service does not unpack."""
+
+
+class UnknownProfileError(OracleError):
+    def __init__(self, word: str, profiles: list[str]) -> None:
+        super().__init__(f"this server has no profile {word!r:.40}; it has {', '.join(profiles)}")
+        self.profiles = profiles

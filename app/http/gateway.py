@@ -4,13 +4,14 @@ from collections.abc import Callable
 from time import perf_counter
 
 from starlette.requests import ClientDisconnect
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.access import preflight_headers, split_key
-from app.http.context import SCOPE_KEY, Context
+from app.http.context import OVERRAN_KEY, SCOPE_KEY, Context
 from app.http.logs import log_exception
 from app.http.problems import Code, problem, problem_for
+from app.http.profiles import profile_word
 from app.http.service import Service
 
 # nginx's status for a client that left before its answer. It is counted, but never sent.
@@ -27,7 +28,10 @@ class Gateway:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         started, status = perf_counter(), _CLIENT_LEFT
-        service, context = self._service, Context(self._service)
+        service, path = self._service, self._service.prefix.removed_from(scope["path"])
+        context = Context(service, receive, OVERRAN_KEY in scope)
+        if service.profiles.are_named:
+            context.profile_word = profile_word(path, scope["query_string"])
 
         async def send_with_headers(message: Message) -> None:
             nonlocal status
@@ -38,7 +42,7 @@ class Gateway:
             await send(message)
 
         method = "GET" if scope["method"] == "HEAD" else scope["method"]  # uvicorn drops the body
-        inner = {**scope, "method": method, SCOPE_KEY: context}
+        inner = {**scope, "method": method, "path": path, SCOPE_KEY: context}
         try:
             await (self._refusal(inner) or self._app)(inner, receive, send_with_headers)
         except ClientDisconnect:
@@ -49,7 +53,8 @@ class Gateway:
             await _explain(error, scope)(inner, receive, send_with_headers)
         finally:
             context.release()
-            service.record(method, scope["path"], status, perf_counter() - started)
+            profile = service.profiles.find(context.profile_word)
+            service.record(profile, method, path, status, perf_counter() - started)
 
     def _refusal(self, scope: Scope) -> Response | None:
         """The answer to a request that is not for the routes. Takes the API key from `scope`."""
@@ -60,13 +65,20 @@ class Gateway:
         query = scope["query_string"]
         url_bytes = len(scope["raw_path"]) + (len(query) + 1 if query else 0)
         self._service.settings.limits.check("max_url_bytes", url_bytes)
+        if self._service.prefix.lacks_its_slash(scope["path"]):
+            return RedirectResponse(f"{scope['path']}/?{query.decode('latin-1')}".removesuffix("?"))
         scope["query_string"], key = split_key(query)
-        if self._service.access.admits(scope["headers"], key) or self._is_public(scope["path"]):
+        if self._service.access.admits(scope["headers"], key) or self._needs_no_key(scope):
             return None
         advice = (
             "Send a valid key as `Authorization: Bearer KEY`, `X-API-Key: KEY` or `api_key=KEY`."
         )
         return problem(Code.UNAUTHORIZED, advice)
+
+    def _needs_no_key(self, scope: Scope) -> bool:
+        if scope["path"] == "/metrics" and (port := self._service.settings.metrics_port):
+            return bool(scope["server"][1] == port)
+        return self._is_public(scope["path"])
 
 
 def _explain(error: Exception, scope: Scope) -> Response:

@@ -23,14 +23,20 @@ class Limits:
     max_cells: int = option(4_000_000, "cells in a matrix")
     max_stops: int = option(2_000, "points in a route")
     max_url_bytes: int = option(256 << 10, "bytes in a URL", least=64)
+    max_memory_bytes: int = option(
+        600_000_000, "bytes of memory for the requests of one worker", least=1 << 20
+    )
 
     def check(self, name: str, amount: int) -> None:
         """Raise a `LimitError` if `amount` is above the limit called `name`."""
+        if amount > getattr(self, name):
+            raise self.error(name)
+
+    def error(self, name: str) -> LimitError:
         limit: int = getattr(self, name)
-        if amount > limit:
-            counted = next(field.metadata["help"] for field in fields(self) if field.name == name)
-            message = (
-                f"This server allows at most {limit:,} {counted}. "
-                f"The limit is set by {flag_of(name)} or {variable_of(name)}."
-            )
-            raise LimitError(message, variable_of(name), limit)
+        counted = next(field.metadata["help"] for field in fields(self) if field.name == name)
+        message = (
+            f"This server allows at most {limit:,} {counted}. "
+            f"The limit is set by {flag_of(name)} or {variable_of(name)}."
+        )
+        return LimitError(message, variable_of(name), limit)

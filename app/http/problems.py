@@ -9,7 +9,13 @@ from pydantic import BaseModel, Field
 from starlette.responses import Response
 
 from app.http.encoding import to_json
-from app.http.failures import BusyError, NoCoordinatesError, NotReadyError
+from app.http.failures import (
+    BusyError,
+    NoCoordinatesError,
+    NotReadyError,
+    UnknownProfileError,
+    UnsupportedEncodingError,
+)
 from app.http.limits import LimitError
 from oracle_core.errors import OracleError, UnknownVertexError
 from oracle_core.geo import FarPointError
@@ -31,10 +37,12 @@ class Code(StrEnum):
     BAD_HTTP = "bad_http", 400, "The request is not HTTP, or its URL is not percent-encoded."
     UNAUTHORIZED = "unauthorized", 401, "The request has no valid API key."
     UNKNOWN_VERTEX = "unknown_vertex", 404, "The graph has no such vertex."
+    UNKNOWN_PROFILE = "unknown_profile", 404, "The server has no oracle of that name."
     NOT_FOUND = "not_found", 404, "No route has this path."
     METHOD_NOT_ALLOWED = "method_not_allowed", 405, "The route does not take this method."
     TIMEOUT = "timeout", 408, "The request arrived too slowly."
     LIMIT_EXCEEDED = "limit_exceeded", 413, "The request is past a limit."
+    UNSUPPORTED_ENCODING = "unsupported_encoding", 415, "The body is neither plain nor gzip."
     INVALID_REQUEST = "invalid_request", 422, "A parameter or the body is malformed."
     NO_COORDINATES = "no_coordinates", 422, "A point was given, but the graph has no coordinates."
     POINT_TOO_FAR = "point_too_far", 422, "No edge lies within the radius of a point."
@@ -57,10 +65,12 @@ class Problem(BaseModel):
     swapped: bool | None = Field(None, description="Whether y, x would be on the network.")
     setting: str | None = Field(None, description="The variable that sets the limit.")
     limit: int | None = None
+    profiles: list[str] | None = Field(None, description="Those that the server has.")
 
 
 _HEADERS = {
     HTTPStatus.UNAUTHORIZED: {"WWW-Authenticate": "Bearer"},
+    HTTPStatus.UNSUPPORTED_MEDIA_TYPE: {"Accept-Encoding": "gzip"},
     HTTPStatus.SERVICE_UNAVAILABLE: {"Retry-After": "1"},
 }
 
@@ -84,6 +94,10 @@ def problem_for(error: Exception) -> Response | None:
             return problem(Code.POINT_TOO_FAR, str(error), point=error.point, swapped=error.swapped)
         case NoCoordinatesError():
             return problem(Code.NO_COORDINATES, str(error))
+        case UnknownProfileError():
+            return problem(Code.UNKNOWN_PROFILE, str(error), profiles=error.profiles)
+        case UnsupportedEncodingError():
+            return problem(Code.UNSUPPORTED_ENCODING, str(error))
         case OracleError():
             return problem(Code.INVALID_REQUEST, str(error))
         case BusyError():

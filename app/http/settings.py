@@ -10,6 +10,8 @@ from app.http.setting_fields import option
 class Settings:
     host: str = option("127.0.0.1", "address to listen on")
     port: int = option(8000, "port to listen on, or 0 for any free one", least=0)
+    metrics_port: int = option(0, "a second port, on which /metrics needs no key", least=0)
+    root_path: str = option("", "a prefix, such as /routing, that paths may begin with")
     workers: int = option(1, "worker processes")
     job_threads: int = option(2, "large requests that each worker computes at once")
     max_jobs: int = option(32, "large requests that each worker holds, running or waiting")

@@ -5,32 +5,49 @@ plain keep-alive GET that is admitted and succeeds; all else goes to the applica
 
 Its answer is held until the loop has read every ready socket: writes made together cost a third
 less than writes between reads. Whatever else happens on the connection sends the held answer first.
+
+One read can hold thousands of requests or chunks. It is parsed a piece at a time, for no longer
+than the loop's budget, and not at all while a request waits for its turn.
 """
 
 import asyncio
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from time import monotonic
+from typing import Any
 from urllib.parse import unquote
 
 import httptools
-from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import (
+    STATUS_LINE,
+    HttpToolsProtocol,
+    RequestResponseCycle,
+)
 
 from app.api.application import SHORTCUTS
+from app.api.native.single import id_shortcut
 from app.http.access import Headers, split_key
+from app.http.budgets import LOOP_SECONDS, OverrunError, on_the_loop
+from app.http.context import OVERRAN_KEY
 from app.http.metrics import section_of
 from app.http.problems import Code, problem
-from app.http.service import Service
+from app.http.profiles import UNNAMED, profile_word
+from app.http.service import Service, Version
+from app.server.streams import Inflow, ProbingTransport
+from oracle_core import Oracle
 
 MAX_HEADER_BYTES = 64 << 10
 SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
 
 _LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
+_PIECE_BYTES = 4096
 _FRAGMENT = ord("#")
 _NOT_PLAIN = {b"content-length", b"transfer-encoding", b"expect"}
 
 
 class Connection(HttpToolsProtocol):
+    flow: Inflow
+
     @cached_property
     def _service(self) -> Service:
         service: Service = self.config.app.service  # type: ignore[union-attr]
@@ -40,28 +57,41 @@ class Connection(HttpToolsProtocol):
         super().connection_made(transport)
         self._settings = self._service.settings
         self._limits = self._settings.limits
-        self._receiving = False
-        self._in_head = False
+        self.flow = Inflow(transport)
+        self._running: RequestResponseCycle | None = None  # `cycle` is the last that has come
+        self._receiving = self._in_head = self._is_half_closed = False
+        self._shortcut_seconds = 0.0  # in this turn of the loop
         self._held = b""
         self._header_bytes = self._body_bytes = self._unsent_bytes = 0
         self._give_up_at = monotonic() + self._settings.client_timeout
 
     def data_received(self, data: bytes) -> None:
-        self._header_bytes += len(data)  # the callbacks take away what is URL or body
-        self._unset_keepalive_if_required()
-        while data and not self.transport.is_closing():
-            try:
-                self.parser.feed_data(data)
-                break
-            except httptools.HttpParserUpgrade as stop:
-                data = self._head_without_upgrade() + data[stop.args[0] :]
-            except httptools.HttpParserError:
-                self._refuse(Code.BAD_HTTP)
-        if self._header_bytes > MAX_HEADER_BYTES:
-            self._refuse(Code.HEADERS_TOO_LARGE)
+        if len(data) <= _PIECE_BYTES and not (self.flow.backlog or self.pipeline):
+            self._shortcut_seconds = 0.0
+            self._parse(data)
+        else:
+            self.flow.backlog += data
+            self._parse_backlog()
 
-    def eof_received(self) -> None:
+    def eof_received(self) -> bool:  # type: ignore[override]
+        """A client may shut its own side, and still wait for its answers."""
         self._send_held()
+        self._is_half_closed = True
+        self._probe()
+        return self._is_working()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._running is not None and not self._running.response_complete:
+            self._running.disconnected = True
+            self._running.message_event.set()
+        super().connection_lost(exc)
+
+    def on_response_complete(self) -> None:
+        super().on_response_complete()
+        if self._is_half_closed and not self._is_working():
+            self.transport.close()
+        elif self.flow.backlog:
+            self._parse_backlog()
 
     def on_message_begin(self) -> None:
         self._send_held()
@@ -90,6 +120,8 @@ class Connection(HttpToolsProtocol):
             self.scope["path"] = unquote(path.decode("ascii"))
             self.scope["raw_path"], self.scope["query_string"] = path, query
         self._in_head = False
+        if self.pipeline:
+            self._probe()
 
     def on_body(self, body: bytes) -> None:
         self._header_bytes = 0
@@ -131,6 +163,45 @@ class Connection(HttpToolsProtocol):
             else:
                 self.transport.close()
 
+    def _parse_backlog(self) -> None:
+        backlog, turn_ends = self.flow.backlog, monotonic() + LOOP_SECONDS
+        self._shortcut_seconds = 0.0
+        while backlog and not (self.pipeline or self.transport.is_closing()):
+            piece = bytes(backlog[:_PIECE_BYTES])
+            del backlog[:_PIECE_BYTES]
+            self._parse(piece)
+            if backlog and monotonic() > turn_ends:
+                self.loop.call_soon(self._parse_backlog)
+                break
+        if not self.transport.is_closing():
+            self.flow.adjust()
+
+    def _parse(self, data: bytes) -> None:
+        self._header_bytes += len(data)  # the callbacks take away what is URL or body
+        self._unset_keepalive_if_required()
+        while data and not self.transport.is_closing():
+            try:
+                self.parser.feed_data(data)
+                break
+            except httptools.HttpParserUpgrade as stop:
+                data = self._head_without_upgrade() + data[stop.args[0] :]
+            except httptools.HttpParserError:
+                self._refuse(Code.BAD_HTTP)
+        if self._header_bytes > MAX_HEADER_BYTES:
+            self._refuse(Code.HEADERS_TOO_LARGE)
+
+    def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
+        self._running = cycle
+        super()._start_asgi_task(cycle, app)
+        if self._is_half_closed or self.pipeline:
+            self._probe()
+
+    def _probe(self) -> None:
+        """For when nothing is read, so that the client could leave unnoticed."""
+        cycle: Any = self._running
+        if cycle and not cycle.response_started and cycle.transport is self.transport:
+            cycle.transport = ProbingTransport(cycle, self.loop.call_later)
+
     def _head_without_upgrade(self) -> bytes:
         """Java's client offers HTTP/2 with every request, and the parser then skips the body."""
         method, version = self.parser.get_method(), self.parser.get_http_version().encode()
@@ -150,23 +221,41 @@ class Connection(HttpToolsProtocol):
         started, service = monotonic(), self._service
         raw_path, _, query = self.url.partition(b"?")
         path = raw_path.decode("latin-1")
-        shortcut = SHORTCUTS.get(section_of(path))
-        if shortcut is None or service.version is None or not self._is_plain(started):
+        if service.prefix.path:
+            path = service.prefix.removed_from(path)
+        section = section_of(path)
+        if section not in SHORTCUTS or not self._is_plain(started):
             return False
         query, key = split_key(query)
-        if not service.access.admits(self.headers, key):
+        profile: str | None = UNNAMED
+        if service.profiles.are_named:
+            profile = service.profiles.find(profile_word(unquote(path), query))
+        version = None if profile is None else service.versions[profile]
+        if version is None or not service.access.admits(self.headers, key):
             return False
-        try:
-            body = shortcut(service.version.oracle, self._limits, unquote(path), query)
-        except Exception:  # the route meets the same error, and reports it
-            return False
+        body = self._shortcut_body(version.oracle, section, path, query)
         if body is None:
             return False
         own = [(b"content-length", b"%d" % len(body)), (b"content-type", b"application/json")]
-        self._held = self._response(200, own, body)
+        self._held = self._response(200, own, body, version)
         self.loop.call_soon(self._send_held)
-        service.record("GET", path, 200, monotonic() - started)
+        seconds = monotonic() - started
+        self._shortcut_seconds += seconds
+        service.record(profile, "GET", path, 200, seconds)
         return True
+
+    def _shortcut_body(self, oracle: Oracle, section: str, path: str, query: bytes) -> bytes | None:
+        try:
+            if section == "/distance" and (body := id_shortcut(oracle, query)):
+                return body
+            return on_the_loop(
+                partial(SHORTCUTS[section], oracle, self._limits, unquote(path), query)
+            )
+        except OverrunError:
+            self.scope[OVERRAN_KEY] = True  # type: ignore[literal-required]
+        except Exception:  # the route meets the same error, and reports it
+            pass
+        return None
 
     def _is_plain(self, now: float) -> bool:
         return (
@@ -174,6 +263,7 @@ class Connection(HttpToolsProtocol):
             and self.parser.get_http_version() == "1.1"
             and self.parser.should_keep_alive()
             and now < self.deadline
+            and self._shortcut_seconds < LOOP_SECONDS
             and len(self.url) <= self._limits.max_url_bytes
             and _FRAGMENT not in self.url
             and _NOT_PLAIN.isdisjoint(dict(self.headers))
@@ -191,9 +281,10 @@ class Connection(HttpToolsProtocol):
             response = problem(code)
             self.headers = self.headers or []
             own = [*response.raw_headers, (b"connection", b"close")]
-            self.transport.write(self._response(code.status, own, bytes(response.body)))
+            version = self._service.versions.get(UNNAMED)
+            self.transport.write(self._response(code.status, own, bytes(response.body), version))
             if not in_body:  # else the gateway counts it, as a client that left
-                self._service.record("", "", code.status, 0.0)
+                self._service.record(None, "", "", code.status, 0.0)
         self.transport.close()
 
     def _send_held(self) -> None:
@@ -201,8 +292,8 @@ class Connection(HttpToolsProtocol):
             self.transport.write(self._held)
         self._held = b""
 
-    def _response(self, status: int, own: Headers, body: bytes) -> bytes:
-        common = self._service.common_headers(self._service.version, self.headers)
+    def _response(self, status: int, own: Headers, body: bytes, version: Version | None) -> bytes:
+        common = self._service.common_headers(version, self.headers)
         lines = _lines((*self.server_state.default_headers, *own, *common))
         return b"".join((STATUS_LINE[status], lines, body))
 

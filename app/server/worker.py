@@ -1,8 +1,8 @@
 """A worker process: serves requests, and changes oracle when the supervisor says so.
 
-Each message on the channel is one byte. To the worker it means "serve this", with a verified
-file's descriptor attached, or with none to serve nothing. The reply means that it does, and that no
-request reads the earlier file any more.
+Each message on the channel is one byte, the position of a profile. To the worker it means "serve
+this as that profile", with a verified file's descriptor attached, or with none to serve nothing.
+The reply means that it does, and that no request reads the profile's earlier file any more.
 """
 
 import asyncio
@@ -10,8 +10,10 @@ import gc
 import os
 import socket
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from time import monotonic
+from typing import NamedTuple
 
 import uvicorn
 
@@ -22,7 +24,6 @@ from app.server.connection import Connection
 from app.server.warming import warm_up
 from oracle_core import Oracle
 
-MESSAGE = b"!"
 BACKLOG = 2048
 
 # While a job runs Python code, the event loop waits this long for the GIL after each system call.
@@ -30,6 +31,11 @@ _SWITCH_SECONDS = 0.0002
 
 # Before connections are closed, busy ones are told to: their next request may be on its way.
 _FAREWELL_SECONDS = 0.2
+
+
+class _Order(NamedTuple):
+    position: int
+    descriptors: list[int]
 
 
 def open_warm(path: Path, descriptor: int) -> Oracle:
@@ -40,7 +46,9 @@ def open_warm(path: Path, descriptor: int) -> Oracle:
 
 
 class Worker(uvicorn.Server):
-    def __init__(self, application: Application, path: Path, channel: socket.socket) -> None:
+    def __init__(
+        self, application: Application, paths: Mapping[str, Path], channel: socket.socket
+    ) -> None:
         settings = application.service.settings
         config = uvicorn.Config(
             application,
@@ -59,44 +67,58 @@ class Worker(uvicorn.Server):
         )
         super().__init__(config)
         self._service = application.service
-        self._path = path
+        self._paths = paths
+        self._turns = [asyncio.Lock() for _ in paths]  # a profile's orders are followed in order
         self._channel = channel
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         sys.setswitchinterval(_SWITCH_SECONDS)
-        if not await self._follow_order():
-            self.should_exit = True
-            return
+        for _ in self._paths:
+            order = await self._next_order()
+            if order is None:
+                self.should_exit = True
+                return
+            await self._follow(order)
+        self._service.jobs.memory.start_measuring()
         await super().startup(sockets)
-        self._channel.send(MESSAGE)
+        self._channel.send(bytes(range(len(self._paths))))
         self._chores = [asyncio.create_task(self._obey()), asyncio.create_task(self._sweep())]
 
     async def _obey(self) -> None:
+        """One profile may wait for a long job, and the others do not wait with it."""
         try:
-            while await self._follow_order():
-                self._channel.send(MESSAGE)
-        except ConnectionError:
+            async with asyncio.TaskGroup() as orders:
+                while order := await self._next_order():
+                    orders.create_task(self._follow_and_reply(order))
+                self.should_exit = True
+        except* ConnectionError:
             pass
-        except Exception:
+        except* Exception:
             log_exception("worker cannot change oracle")
         self.should_exit = True
 
-    async def _follow_order(self) -> bool:
-        """False if the supervisor has gone."""
+    async def _next_order(self) -> _Order | None:
+        """None if the supervisor has gone."""
         await _readable(self._channel)
         message, descriptors, _, _ = socket.recv_fds(self._channel, 1, 1)
-        if not message:
-            return False
-        version = None
-        for descriptor in descriptors:
-            version = Version(await asyncio.to_thread(open_warm, self._path, descriptor))
+        return _Order(message[0], descriptors) if message else None
+
+    async def _follow_and_reply(self, order: _Order) -> None:
+        async with self._turns[order.position]:
+            await self._follow(order)
+            self._channel.send(bytes([order.position]))
+
+    async def _follow(self, order: _Order) -> None:
+        profile, path = list(self._paths.items())[order.position]
+        version, versions = None, self._service.versions
+        for descriptor in order.descriptors:
+            version = Version(await asyncio.to_thread(open_warm, path, descriptor))
             os.close(descriptor)
-        earlier, self._service.version = self._service.version, version
+        earlier, versions[profile] = versions[profile], version
         while earlier is not None and earlier.readers:
             await asyncio.sleep(0.01)
         del earlier
         gc.collect()  # a cycle would keep the earlier file mapped
-        return True
 
     async def _sweep(self) -> None:
         settings = self._service.settings

@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,10 @@ COMMAND = [sys.executable, "-m", "app.cli"]
 
 
 def client_for(oracle, **settings):
-    """A client of the application itself, with no process, socket or short cut."""
+    """A client of the application itself, with no process, socket or short cut.
+
+    `oracle` may be a dict of them, by profile.
+    """
     with warnings.catch_warnings(action="ignore"):  # it would prefer a fork of httpx
         from starlette.testclient import TestClient
 
@@ -27,8 +31,9 @@ def client_for(oracle, **settings):
     from app.http.service import Version
     from app.http.settings import Settings
 
-    application = Application(Settings(**settings))
-    application.service.version = Version(oracle)
+    oracles = oracle if isinstance(oracle, dict) else {"": oracle}
+    application = Application(Settings(**settings), list(oracles))
+    application.service.versions = {name: Version(one) for name, one in oracles.items()}
     return TestClient(application)
 
 
@@ -88,3 +93,26 @@ def running_server(*arguments, env=None, command=COMMAND, **popen):
                 process.wait(40)
             process.kill()
             process.wait()
+
+
+def connect(server, text=""):
+    connection = socket.create_connection(("127.0.0.1", server.port), timeout=30)
+    connection.sendall(text.encode())
+    return connection
+
+
+def read_to_end(connection):
+    with connection, connection.makefile("rb") as stream:
+        return stream.read().decode()
+
+
+def replace(path, content):
+    path.with_suffix(".new").write_bytes(content)
+    path.with_suffix(".new").replace(path)
+
+
+def after(server, event, action):
+    """Do something, and wait for the log line that it should cause."""
+    count = len(server.logs(event))
+    action()
+    return wait_until(lambda: server.logs(event)[count:], seconds=300)[0]

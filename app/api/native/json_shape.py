@@ -1,92 +1,127 @@
 """The shape of a JSON body, found in one pass without parsing it.
 
 Parsed JSON takes many times the size of its text, so limits are checked on the shape first.
-Parsers hold the GIL, so the shape also says where a long list can be cut into slices.
+Parsers hold the GIL, so the shape also says where each long list can be cut into slices.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import orjson
 
-from oracle_core.support.arrays import Bytes, Int64s
+from oracle_core.errors import OptionError
+from oracle_core.support.arrays import Bytes, Int64s, frozen
 from oracle_core.support.jit import hot_kernel
 
-_SLICE_BYTES = 1 << 15
-_MOST_FRAME_BYTES = 1000  # what surrounds the list is parsed again with every slice
-_QUOTE, _ESCAPE, _COMMA, _COLON = b'"\\,:'
+Text = bytes | bytearray
+
+SLICE_BYTES = 1 << 15
+
+_MOST_LISTS = 32
+_QUOTE, _ESCAPE, _COMMA = b'"\\,'
 _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b"[]{}"
-_LIST_LEVEL = 2  # inside the outer object, and inside one of its members
+_MEMBER_LEVEL, _ITEM_LEVEL = 1, 2  # inside the outer object, and inside one of its members too
+
+# The columns of a table of lists: three positions in the text, and a count.
+_KEY_AT, _OPEN_AT, _CLOSE_AT, _COMMAS = _COLUMNS = range(4)
+
+
+class JsonList(NamedTuple):
+    length: int  # an empty list counts as 1
+    cuts: list[int]  # the positions of its opening bracket, some commas, and its closing bracket
 
 
 class JsonShape(NamedTuple):
-    """The lists meant here are those that are members of the outer object."""
-
     depth: int
-    longest: int  # items in the longest list; an empty one counts as 1
-    second_longest: int
     values: int  # at any depth
-    keys: int
-    cuts: list[int]  # the first list's opening bracket, some of its commas, and its closing bracket
+    lists: dict[str, JsonList]  # the members of the outer object that are lists, in order
 
 
-def shape_of(body: bytes) -> JsonShape:
+def shape_of(text: Text) -> JsonShape:
     """Right for valid JSON. For anything else it only has to be harmless."""
-    cuts = np.empty(len(body) // _SLICE_BYTES + 2, np.int64)
-    text = np.frombuffer(body, np.uint8)
-    depth, longest, second_longest, values, keys, cut_count = _scan(text, cuts)
-    return JsonShape(depth, longest, second_longest, values, keys, cuts[:cut_count].tolist())
+    table = np.zeros((_MOST_LISTS, len(_COLUMNS)), np.int64)
+    cuts = np.empty(len(text) // SLICE_BYTES + 1, np.int64)
+    depth, values, list_count, cut_count = _scan(frozen(np.frombuffer(text, np.uint8)), table, cuts)
+    if list_count > _MOST_LISTS:
+        raise OptionError("the body has more lists than any request takes; see /docs")
+    lists: dict[str, JsonList] = {}
+    for row in table[:list_count].tolist():
+        start, end = row[_OPEN_AT], row[_CLOSE_AT]
+        with suppress(ValueError):
+            (name,) = orjson.loads(b"{%b0}" % bytes(text[row[_KEY_AT] : start]))
+            inner = [cut for cut in cuts[:cut_count].tolist() if start < cut < end]
+            lists.pop(name, None)  # of two members with one name, the last counts
+            lists[name] = JsonList(row[_COMMAS] + 1, [start, *inner, end])
+    return JsonShape(depth, values, lists)
 
 
-def slices(body: bytes, shape: JsonShape) -> Iterator[bytes]:
-    """Bodies like this one, each with a part of its only list. All are valid only if it is."""
-    cuts = shape.cuts
-    if len(cuts) < 3 or shape.second_longest or len(body) - cuts[-1] + cuts[0] > _MOST_FRAME_BYTES:
-        yield body
-        return
-    for start, end in pairwise(cuts):
-        items = body[start + 1 : end].strip(b" \t\r\n") or b","  # a stray comma must stay an error
-        yield body[: cuts[0] + 1] + items + body[cuts[-1] :]
+def abridged(text: Text, shape: JsonShape) -> Text:
+    """The body with only the first slice of each list."""
+    kept, start = [], 0
+    for _, cuts in shape.lists.values():
+        if len(cuts) > 2:
+            kept += [text[start : cuts[0] + 1], _items(text, cuts[0], cuts[1])]
+            start = cuts[-1]
+    return b"".join([*kept, text[start:]]) if kept else text
+
+
+def later_slices(text: Text, cuts: list[int]) -> Iterator[bytes]:
+    """What `abridged` leaves out of a list, as lists. All are valid only if the whole is."""
+    for start, end in pairwise(cuts[1:]):
+        yield b"[%b]" % _items(text, start, end)
+
+
+def _items(text: Text, start: int, end: int) -> bytes:
+    return (
+        bytes(text[start + 1 : end]).strip(b" \t\r\n") or b","
+    )  # a stray comma must stay an error
 
 
 @hot_kernel
-def _scan(text: Bytes, cuts: Int64s) -> tuple[int, int, int, int, int, int]:
-    """Returns the counts of a `JsonShape`, and how many cuts there are.
+def _scan(text: Bytes, table: Int64s, cuts: Int64s) -> tuple[int, int, int, int]:
+    """Returns the depth, and how many values, lists and cuts there are.
 
-    text  the body
-    cuts  filled with the positions in `text` of the cuts; it has room for one a slice, and two more
+    text   the body
+    table  zeros. A row is filled for each list that is a member of the outer object, while it fits
+    cuts   filled with the positions of commas between their items, a slice or more apart
     """
-    depth = longest = second_longest = keys = cut_count = 0
+    depth = level = list_count = cut_count = key_at = last_cut = 0
     values = 1
-    level = commas = 0  # the brackets that are open, and the commas so far of the current list
-    quoted = escaped = False
+    quoted = escaped = in_list = False
     for at in range(len(text)):
-        byte, is_cut, in_first_list = text[at], False, longest == 0
+        byte = text[at]
         if quoted:
             quoted = escaped or byte != _QUOTE
             escaped = not escaped and byte == _ESCAPE
         elif byte == _QUOTE:
             quoted = True
-        elif byte == _COLON:
-            keys += 1
         elif byte == _COMMA:
             values += 1
-            if level == _LIST_LEVEL:
-                commas += 1
-                is_cut = in_first_list and at >= cuts[cut_count - 1] + _SLICE_BYTES
-        elif byte in (_OPEN_LIST, _OPEN_OBJECT):
+            if level == _MEMBER_LEVEL:
+                key_at = at + 1
+            elif level == _ITEM_LEVEL and in_list:
+                table[list_count - 1, _COMMAS] += 1
+                if at >= last_cut + SLICE_BYTES:
+                    cuts[cut_count] = last_cut = at
+                    cut_count += 1
+        elif byte == _OPEN_LIST or byte == _OPEN_OBJECT:  # noqa: SIM109  `in` makes a loop
             values += 1
             level += 1
             depth = max(depth, level)
-            is_cut = in_first_list and level == _LIST_LEVEL
-        elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
-            if level == _LIST_LEVEL:
-                is_cut = in_first_list
-                second_longest = max(second_longest, min(longest, commas + 1))
-                longest, commas = max(longest, commas + 1), 0
+            if level == _MEMBER_LEVEL:
+                key_at = at + 1
+            elif level == _ITEM_LEVEL and byte == _OPEN_LIST:
+                in_list = list_count < len(table)
+                if in_list:
+                    table[list_count, _KEY_AT], table[list_count, _OPEN_AT] = key_at, at
+                    table[list_count, _CLOSE_AT] = len(text)
+                    last_cut = at
+                list_count += 1
+        elif byte == _CLOSE_LIST or byte == _CLOSE_OBJECT:  # noqa: SIM109
+            if level == _ITEM_LEVEL and in_list:
+                table[list_count - 1, _CLOSE_AT], in_list = at, False
             level -= 1
-        if is_cut:
-            cuts[cut_count] = at
-            cut_count += 1
-    return depth, max(longest, commas), second_longest, values, keys, cut_count
+    return depth, values, list_count, cut_count

@@ -12,6 +12,7 @@ from app.http.context import context_of
 from app.http.encoding import json_response, to_json
 from oracle_core import Oracle
 from oracle_core.geo import PointError
+from oracle_core.support.checkpoints import checkpoint
 
 PROBES = ("/healthz", "/readyz")
 
@@ -28,7 +29,7 @@ async def info(request: Request) -> Response:
 async def sample(request: Request, count: Annotated[int, Query(ge=1, le=1000)] = 10) -> Response:
     """Places to try, from all over the graph. One file always gives the same ones."""
     context = context_of(request)
-    return json_response(await context.compute(10 * count, lambda: _sample(context.oracle, count)))
+    return json_response(await context.compute(lambda: _sample(context.oracle, count)))
 
 
 @router.get("/healthz", response_model=Status)
@@ -39,8 +40,10 @@ async def health() -> Response:
 
 @router.get("/readyz", response_model=Status)
 async def readiness(request: Request) -> Response:
-    """Whether a verified oracle is loaded, and its kernels are warm."""
-    context_of(request).hold()
+    """Whether every oracle, or the one named, is verified and loaded, with its kernels warm."""
+    context = context_of(request)
+    for profile in [context.profile] if context.profile_word else context.service.versions:
+        context.hold(profile)
     return json_response(b'{"status":"ready"}')
 
 
@@ -48,9 +51,10 @@ async def readiness(request: Request) -> Response:
 async def metrics(request: Request) -> Response:
     """Prometheus metrics, summed over all workers."""
     service = context_of(request).service
-    facts = service.version.oracle.info() if service.version else {}
-    labels: dict[str, str] = {
-        name: str(facts[name]) for name in ("checksum", "engine", "unit") if name in facts
+    loaded = {name: version.oracle.info() for name, version in service.versions.items() if version}
+    labels = {
+        profile: {name: str(facts[name]) for name in ("checksum", "engine", "unit")}
+        for profile, facts in loaded.items()
     }
     return Response(service.metrics.exposition(labels), media_type="text/plain; version=0.0.4")
 
@@ -61,6 +65,7 @@ def _sample(oracle: Oracle, count: int) -> bytes:
     vertices, points = oracle.ids.names(chosen.astype(np.int32)), []
     if geo is not None:
         for location in geo.locations(vertices):
+            checkpoint()
             with suppress(PointError):  # a vertex may have no edge near it
                 between = geo.locations(geo.snap(location).edge).mean(axis=0)
                 points.append(geo.snap(between).location)

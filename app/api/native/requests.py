@@ -72,15 +72,17 @@ class NearestQuery(Snapping):
     bearing: str | None = Field(None, description=_BEARING)
 
 
-class PairsBody(Snapping):
+class PlacesBody(Snapping):
     model_config = ConfigDict(extra="forbid", strict=True)
 
+    profile: str | None = Field(None, description="Which oracle answers, if there are several.")
+
+
+class PairsBody(PlacesBody):
     pairs: Annotated[list[tuple[Place, Place]], FailFast()]
 
 
-class MatrixBody(Snapping):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
+class MatrixBody(PlacesBody):
     sources: Annotated[list[Place], FailFast()]
     targets: Annotated[list[Place], FailFast()]
 

@@ -1,6 +1,7 @@
 """The routes for one pair or one point, and their short cuts."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated
 from urllib.parse import unquote_plus
 
@@ -18,7 +19,7 @@ from oracle_core import Oracle
 POINT_ERRORS = (Code.INVALID_REQUEST, Code.NO_COORDINATES, Code.POINT_TOO_FAR)
 PLACE_ERRORS = (Code.UNKNOWN_VERTEX, *POINT_ERRORS)
 
-_PLAIN_IDS = re.compile(r"source=([^&%+]*)&target=([^&%+]*)")
+_PLAIN_IDS = re.compile(r"source=([^&%+]*)&target=([^&%+]*)(?:&profile=[^&]*)?")
 
 router = APIRouter(tags=["queries"])
 
@@ -26,19 +27,19 @@ router = APIRouter(tags=["queries"])
 @router.get("/distance", response_model=responses.Distance, responses=documented(*PLACE_ERRORS))
 async def distance(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
     """The exact distance from one vertex or point to another."""
-    return json_response(pair_json(context_of(request).oracle, *query.ends(), with_path=False))
+    return await _answer(request, lambda oracle: pair_json(oracle, *query.ends(), with_path=False))
 
 
 @router.get("/path", response_model=responses.Path, responses=documented(*PLACE_ERRORS))
 async def path(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
     """A shortest path from one vertex or point to another."""
-    return json_response(pair_json(context_of(request).oracle, *query.ends(), with_path=True))
+    return await _answer(request, lambda oracle: pair_json(oracle, *query.ends(), with_path=True))
 
 
 @router.get("/nearest", response_model=responses.SnapAnswer, responses=documented(*POINT_ERRORS))
 async def nearest(request: Request, query: Annotated[NearestQuery, Query()]) -> Response:
     """The nearest point on an edge."""
-    return json_response(_nearest_json(context_of(request).oracle, query))
+    return await _answer(request, lambda oracle: _nearest_json(oracle, query))
 
 
 @router.get(
@@ -48,9 +49,13 @@ async def nearest(request: Request, query: Annotated[NearestQuery, Query()]) -> 
 )
 async def explain(request: Request, query: Annotated[IdPairQuery, Query()]) -> Response:
     """How a distance was found: the pieces, each level's last exit, diagrams and look-ups."""
-    oracle = context_of(request).oracle
-    source, target = oracle.ids.parse(query.source), oracle.ids.parse(query.target)
-    return json_response(to_json(oracle.explain(source, target)))
+    return await _answer(request, lambda oracle: _explanation_json(oracle, query))
+
+
+def id_shortcut(oracle: Oracle, query: bytes) -> bytes | None:
+    """`/distance` between two ids is one call of the engine, so it needs no budget."""
+    ids = _PLAIN_IDS.fullmatch(query.decode("latin-1"))
+    return ids and pair_json(oracle, ids[1], ids[2], False)
 
 
 def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> bytes:
@@ -61,6 +66,15 @@ def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> b
 
 def nearest_shortcut(oracle: Oracle, _limits: Limits, _path: str, query: bytes) -> bytes:
     return _nearest_json(oracle, NearestQuery.model_validate(_fields(query)))
+
+
+async def _answer(request: Request, answer: Callable[[Oracle], bytes]) -> Response:
+    context = context_of(request)
+    return json_response(await context.compute(lambda: answer(context.oracle)))
+
+
+def _explanation_json(oracle: Oracle, query: IdPairQuery) -> bytes:
+    return to_json(oracle.explain(oracle.ids.parse(query.source), oracle.ids.parse(query.target)))
 
 
 def _nearest_json(oracle: Oracle, query: NearestQuery) -> bytes:

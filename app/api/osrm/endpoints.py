@@ -1,6 +1,5 @@
 """OSRM's v5 protocol as part of the application."""
 
-from collections.abc import Callable
 from functools import partial
 
 from fastapi import APIRouter, Request, Response
@@ -12,26 +11,29 @@ from app.api.osrm.refusals import REFUSED, OsrmError, refusal
 from app.api.osrm.schema import OsrmRefusal, parameters
 from app.api.osrm.services import SERVICES
 from app.api.osrm.services.definition import OsrmService
-from app.http.context import INLINE_COST, context_of
+from app.http.context import context_of
 from app.http.encoding import json_response, to_json
 from app.http.limits import Limits
 from oracle_core import Oracle
+from oracle_core.support.checkpoints import checkpoint
 
 PREFIXES = tuple(f"/{name}/" for name in SERVICES)
 
 _PROTOCOL_SERVICES = ("route", "table", "nearest", "match", "trip", "tile")  # offered or not
 _URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}."
-_LONGEST_SHORTCUT = 600  # characters of a path; longer ones would be parsed only to be handed on
+_PARSE_NANOSECONDS = 50  # for a character of the URL
 
 router = APIRouter(tags=["OSRM"])
 
 
-def shortcut(oracle: Oracle, limits: Limits, path: str, query: bytes) -> bytes | None:
-    """The body of a small request's answer. None, or an error, leaves it to the route."""
-    if len(path) > _LONGEST_SHORTCUT:
-        return None
-    cost, work = _prepare(oracle, limits, path, query)
-    return work() if cost <= INLINE_COST else None
+def shortcut(oracle: Oracle, limits: Limits, path: str, query: bytes) -> bytes:
+    """The body of an answer, for the routes too."""
+    checkpoint(_PARSE_NANOSECONDS * (len(path) + len(query)))
+    service, coordinates = _split_path(path)
+    request = parse(service.name, service.options, coordinates, query)
+    if oracle.geo is None:
+        raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
+    return service.answer(oracle.geo, request, limits)
 
 
 def warm_up(oracle: Oracle) -> None:
@@ -45,8 +47,8 @@ def warm_up(oracle: Oracle) -> None:
 async def _answer(request: Request) -> Response:
     context, query = context_of(request), request.scope["query_string"]
     try:
-        cost, work = _prepare(context.oracle, context.limits, _path_of(request), query)
-        return json_response(await context.compute(cost, work))
+        work = partial(shortcut, context.oracle, context.limits, _path_of(request), query)
+        return json_response(await context.compute(work))
     except REFUSED as error:
         return _refuse(refusal(error))
 
@@ -80,17 +82,6 @@ def _split_path(path: str) -> tuple[OsrmService, str]:
     if version != "v1":
         raise OsrmError("InvalidVersion", "The only version is v1.")
     return SERVICES[service], coordinates
-
-
-def _prepare(
-    oracle: Oracle, limits: Limits, path: str, query: bytes
-) -> tuple[int, Callable[[], bytes]]:
-    """What the answer will cost, in distance queries, and the function that makes it."""
-    service, coordinates = _split_path(path)
-    request = parse(service.name, service.options, coordinates, query)
-    if oracle.geo is None:
-        raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
-    return service.cost(oracle.geo, request, limits), partial(service.answer, oracle.geo, request)
 
 
 def _add_routes() -> None:

@@ -5,7 +5,6 @@ would take about as long as all the rest of the answer.
 """
 
 import numpy as np
-from orjson import Fragment
 
 from app.http.encoding import to_json
 from oracle_core.geo import Intersections, Steps
@@ -16,14 +15,14 @@ _MOST_BYTES_PER_ROAD, _MOST_OTHER_BYTES = 10, 80
 _CLOSING_BRACKET, _ZERO = b"]0"
 
 
-def intersections_json(steps: Steps, locations: Floats) -> list[Fragment]:
+def intersections_json(steps: Steps, locations: Floats) -> list[bytes]:
     """An array of objects for each step. `locations` are those of the intersections, rounded."""
     found = steps.intersections
     pairs = np.frombuffer(to_json(locations), np.uint8)  # orjson spells the floats
     room = _MOST_BYTES_PER_ROAD * len(found.bearing) + _MOST_OTHER_BYTES * len(locations)
     text = np.empty(len(pairs) + room, np.uint8)
     length = _write(found, steps.first_intersection, pairs, text)
-    return list(map(Fragment, text[:length].tobytes().split(b"\n")))
+    return text[:length].tobytes().split(b"\n")
 
 
 @hot_kernel

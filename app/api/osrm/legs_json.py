@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import orjson
 
 from app.api.osrm import polyline
 from app.api.osrm.intersections_json import intersections_json
@@ -31,7 +30,7 @@ def route_json(geo: Geo, request: Request, directions: Directions) -> Json:
         "distance": length,
         "weight_name": _WEIGHT_NAMES.get(geo.unit, geo.unit),
         # Written at once: the steps of many legs would fill the memory, and then hold the GIL.
-        "legs": [orjson.Fragment(to_json(_leg(request, leg, decimals))) for leg in directions.legs],
+        "legs": [to_json(_leg(request, leg, decimals)) for leg in directions.legs],
     }
     if overview in ("simplified", "full"):
         detail = _OVERVIEW_DETAIL if overview == "simplified" else None

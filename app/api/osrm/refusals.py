@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from app.http.failures import UnknownProfileError
 from app.http.limits import LimitError
 from oracle_core.errors import OracleError
 from oracle_core.geo import FarPointError, NoRouteError, PointError
@@ -25,14 +26,18 @@ class OsrmError(OracleError):
         self.code = code
 
 
-REFUSED = OsrmError, PointError, NoRouteError, LimitError
+REFUSED = OsrmError, PointError, NoRouteError, LimitError, UnknownProfileError
 
 
-def refusal(error: OsrmError | PointError | NoRouteError | LimitError) -> dict[str, str]:
+def refusal(
+    error: OsrmError | PointError | NoRouteError | LimitError | UnknownProfileError,
+) -> dict[str, str]:
     if isinstance(error, OsrmError):
         return {"code": error.code, "message": str(error)}
     if isinstance(error, LimitError):
         return {"code": "TooBig", "message": str(error)}
+    if isinstance(error, UnknownProfileError):
+        return {"code": "InvalidUrl", "message": f"Unknown profile: {error}."}
     if isinstance(error, NoRouteError):
         message = f"No route from coordinate {error.source} to {error.target}."
         return {"code": "NoRoute", "message": message}

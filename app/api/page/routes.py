@@ -11,11 +11,13 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from app.api.native.requests import IdPairQuery
-from app.api.page.map_arrays import MOST_EDGES, Box, network_bytes
+from app.api.page.map_arrays import Box, network_bytes
 from app.http.context import context_of
 from app.http.encoding import json_response, to_json
 from app.http.problems import Code, documented
+from oracle_core import Oracle
 from oracle_core.errors import OptionError
+from oracle_core.support.checkpoints import checkpoint
 
 router = APIRouter(tags=["map page"])
 
@@ -45,6 +47,8 @@ class Summary(BaseModel):
     checksum: str
     geographic: bool
     bounds: Box | None = Field(description="x0, y0, x1, y1; null without coordinates.")
+    profile: str = Field(description="The oracle's name, or empty.")
+    profiles: list[str] = Field(description="The names of all that the server has.")
 
 
 class Cost(BaseModel):
@@ -55,13 +59,16 @@ class Cost(BaseModel):
 @router.get("/page/summary", response_model=Summary)
 async def page_summary(request: Request) -> Response:
     """What the map page starts from. The routes under `/page` may change with the page."""
-    oracle = context_of(request).oracle
+    context = context_of(request)
+    oracle, profiles = context.oracle, context.service.profiles
     geo = oracle.geo
     summary = Summary.model_validate(
         {
             **oracle.info(),
             "geographic": geo is not None and geo.geographic,
             "bounds": geo and geo.bounds,
+            "profile": context.profile,
+            "profiles": profiles.names if profiles.are_named else [],
         }
     )
     return json_response(to_json(summary.model_dump()))
@@ -81,7 +88,7 @@ async def page_network(
     """The edges that the map page draws."""
     context = context_of(request)
     oracle, corners = context.oracle, None if box is None else _box(box)
-    content = await context.compute(MOST_EDGES, lambda: network_bytes(oracle, corners))
+    content = await context.compute(lambda: network_bytes(oracle, corners))
     return Response(content, media_type=_BINARY)
 
 
@@ -92,19 +99,8 @@ async def page_network(
 )
 async def page_cost(request: Request, query: Annotated[IdPairQuery, Query()]) -> Response:
     """How long one distance query takes in the server."""
-    oracle = context_of(request).oracle
-    source, target = oracle.ids.parse(query.source), oracle.ids.parse(query.target)
-    nanoseconds = []
-    for _ in range(_TIMED_REPEATS):
-        started = perf_counter_ns()
-        oracle.distance(source, target)
-        nanoseconds.append(perf_counter_ns() - started)
-    # Straight from the engine, which spares turning whole pieces into ids and coordinates.
-    nodes = oracle.ids.vertex(source), oracle.router.target_node(oracle.ids.vertex(target))
-    work: dict[str, Any] = oracle.router.engine.explain(*nodes)
-    counts = {name: value for name, value in work.items() if type(value) is int}
-    cost = {"microseconds": statistics.median(nanoseconds) / 1000, "work": counts}
-    return json_response(to_json(cost))
+    context = context_of(request)
+    return json_response(await context.compute(lambda: _cost_json(context.oracle, query)))
 
 
 @router.get("/", include_in_schema=False)
@@ -115,6 +111,22 @@ async def page() -> Response:
 @router.get("/page/{name}", include_in_schema=False)
 async def page_file(name: str) -> Response:
     return _file(name)
+
+
+def _cost_json(oracle: Oracle, query: IdPairQuery) -> bytes:
+    source, target = oracle.ids.parse(query.source), oracle.ids.parse(query.target)
+    nanoseconds = []
+    for _ in range(_TIMED_REPEATS):
+        checkpoint()
+        started = perf_counter_ns()
+        oracle.distance(source, target)
+        nanoseconds.append(perf_counter_ns() - started)
+    # Straight from the engine, which spares turning whole pieces into ids and coordinates.
+    nodes = oracle.ids.vertex(source), oracle.router.target_node(oracle.ids.vertex(target))
+    work: dict[str, Any] = oracle.router.engine.explain(*nodes)
+    counts = {name: value for name, value in work.items() if type(value) is int}
+    cost = {"microseconds": statistics.median(nanoseconds) / 1000, "work": counts}
+    return to_json(cost)
 
 
 def _file(name: str) -> Response:

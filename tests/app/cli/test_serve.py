@@ -9,7 +9,7 @@ from dataclasses import fields
 import pytest
 
 from app.cli.main import main, make_parser
-from app.cli.served_file import oracle_file_for
+from app.cli.served_file import oracle_files_for
 from app.http.limits import Limits
 from app.http.setting_fields import flag_of
 from app.http.settings import Settings
@@ -62,7 +62,7 @@ def test_options_come_from_flags_and_else_from_variables(started):
     assert settings == Settings(
         port=81, shortcuts=False, api_keys=("a", "b"), cors_origins=(), limits=Limits(max_cells=9)
     )
-    assert (args.file.name, args.engine, args.undirected) == ("roads.csv", "labels", True)
+    assert (*args.file, args.engine, args.undirected) == ("roads.csv", "labels", True)
     assert (args.geographic, bool(args.unweighted)) == (False, False)
 
 
@@ -92,6 +92,33 @@ def test_mistakes_get_one_message(grid_file, capsys):
     assert "absent.csv" in capsys.readouterr().err
 
 
+def test_files_may_have_names(started, grid_file, tmp_path, monkeypatch):
+    def files(*arguments, **variables):
+        return oracle_files_for(*started(*arguments, **variables)[1:])
+
+    both = {"car": grid_file, "bike": grid_file}
+    assert files(f"car={grid_file}", f"bike={grid_file}") == both
+    assert files(ORACLE_FILE=f"car={grid_file} bike={grid_file}") == both
+    monkeypatch.chdir(tmp_path)
+    odd = grid_file.rename("year=2026 day=1.oracle")
+    assert files(str(odd)) == files(ORACLE_FILE=str(odd)) == {"": odd}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["a.oracle", "bike=b.oracle"], "needs a name"),
+        (["car=a.oracle", "Car=b.oracle"], "two files have the name"),
+        ([f"bike={__file__}"], "build it first"),
+        (["--root-path=/a b"], "--root-path"),
+        (["--port=81", "--metrics-port=81"], "must differ"),
+    ],
+)
+def test_bad_names_and_addresses_are_explained(capsys, arguments, message):
+    assert main(["serve", "--port=0", *arguments]) == 1
+    assert message in capsys.readouterr().err
+
+
 def test_a_graph_is_built_once_and_again_when_it_changes(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setenv("ORACLE_KERNEL_CACHE", KERNELS)
@@ -100,7 +127,7 @@ def test_a_graph_is_built_once_and_again_when_it_changes(tmp_path, monkeypatch):
     def served(weight, *options):
         graph.write_text(f"source,target,weight\na,b,{weight}\n")
         args = make_parser().parse_args(["serve", str(graph), "--engine=labels", *options])
-        path = oracle_file_for(args, [])
+        (path,) = oracle_files_for(args, []).values()
         assert Oracle.open(path).distance("a", "b") == weight
         return path, path.stat().st_ino, path.stat().st_mtime_ns
 

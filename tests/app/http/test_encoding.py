@@ -2,9 +2,11 @@ import json
 import math
 
 import numpy as np
+import orjson
 import pytest
 
-from app.http.encoding import list_json, table_json
+from app.http.encoding import list_json, table_json, to_json
+from app.http.jobs import THIS_THREAD
 from tests.support.answers import as_json
 
 
@@ -18,3 +20,19 @@ def test_every_cell_is_read_back_as_the_same_double(shape, extreme):
     expected = [[as_json(cell) for cell in row] for row in table.tolist()]
     assert json.loads(table_json(table)) == expected
     assert json.loads(list_json(table.ravel())) == [cell for row in expected for cell in row]
+
+
+def test_a_job_writes_the_same_json_in_short_blocks(monkeypatch):
+    points = np.arange(200_000.0).reshape(-1, 2)
+    steps = [{"name": 'a "b"', "at": (step, None), "done": b"[1]"} for step in range(20_000)]
+    answer = {"routes": [{"line": points, "wide": points.reshape(2, -1), "steps": steps}], "no": []}
+    whole, blocks, dumps = to_json(answer), [], orjson.dumps
+    monkeypatch.setattr(orjson, "dumps", lambda *all: blocks.append(dumps(*all)) or blocks[-1])
+    monkeypatch.setattr(THIS_THREAD, "runs_jobs", True)
+    assert to_json(answer) == whole
+    assert json.loads(whole)["routes"][0]["steps"][1] == {
+        "name": 'a "b"',
+        "at": [1, None],
+        "done": [1],
+    }
+    assert max(map(len, blocks)) < 200_000 < len(whole) / 20

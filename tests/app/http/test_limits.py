@@ -1,15 +1,13 @@
 import json
-import threading
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from app.api.native.json_shape import shape_of
+from app.api.native.requests import MatrixBody, PairsBody
 from app.http.limits import Limits
-from oracle_core import Oracle
 from tests.support.answers import problem_of
-from tests.support.servers import client_for, wait_until
+from tests.support.servers import client_for
 
 SMALL = Limits(max_body_bytes=300, max_nesting=4, max_pairs=5, max_cells=12, max_url_bytes=100)
 
@@ -69,33 +67,11 @@ def test_a_thousand_by_a_thousand_works_by_default(town):
 def test_a_refusal_allocates_little_beyond_the_body(client, monkeypatch, route, make_body, status):
     body = make_body().encode()
     shape_of(b"")
-    monkeypatch.delattr("app.api.native.many._parse")
+    for model in (PairsBody, MatrixBody):
+        monkeypatch.setattr(model, "model_validate_json", None)
     tracemalloc.start()
     response = client.post(route, content=body)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert response.status_code == status
     assert peak < 2 * len(body) + 1_000_000
-
-
-def test_large_requests_are_bounded_and_leave_the_loop_free(grid, monkeypatch):
-    entered, gate, matrix = [], threading.Event(), Oracle.matrix
-
-    def held_matrix(*arguments):
-        entered.append(threading.current_thread().name)
-        assert gate.wait(30)
-        return matrix(*arguments)
-
-    monkeypatch.setattr(Oracle, "matrix", held_matrix)
-    body = {"sources": [0] * 50, "targets": [1] * 50}
-    with client_for(grid.oracle, job_threads=1, max_jobs=2) as client, ThreadPoolExecutor() as pool:
-        asked = [pool.submit(client.post, "/matrix", json=body) for _ in range(3)]
-        refused = wait_until(lambda: entered and [one for one in asked if one.done()])[0].result()
-        problem_of(refused, 503, "busy")
-        assert refused.headers["retry-after"] == "1"
-        assert client.get("/distance?source=0&target=1").status_code == 200
-        assert client.post("/distance", json={"pairs": [[0, 1]]}).status_code == 200
-        assert entered == ["job_0"]
-        gate.set()
-        assert sorted(one.result().status_code for one in asked) == [200, 200, 503]
-        assert client.post("/matrix", json=body).status_code == 200

@@ -12,7 +12,7 @@ import pytest
 from app.api.application import SHORTCUTS
 from app.http.metrics import section_of
 from tests.support.answers import metric, problem_of
-from tests.support.servers import running_server, wait_until
+from tests.support.servers import connect, read_to_end, running_server, wait_until
 
 KEY = "s3cret-key"
 OPTIONS = ["--api-keys", KEY, "--cors-origins", "https://maps.example", "--access-log"]
@@ -55,17 +55,6 @@ def server(town_file):
     with running_server(town_file, *options) as server:
         server.client.headers.update({"X-API-Key": KEY, "Connection": "close"})
         yield server
-
-
-def connect(server, text=""):
-    connection = socket.create_connection(("127.0.0.1", server.port), timeout=30)
-    connection.sendall(text.encode())
-    return connection
-
-
-def read_to_end(connection):
-    with connection, connection.makefile("rb") as stream:
-        return stream.read().decode()
 
 
 def exchange(server, url, headers):

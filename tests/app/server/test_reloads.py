@@ -12,25 +12,13 @@ import pytest
 from app.server.held_file import HeldFile
 from tests.support.answers import VERSION, checked_load, metric, problem_of
 from tests.support.environment import ROOT
-from tests.support.servers import COMMAND, running_server, wait_until
+from tests.support.servers import COMMAND, after, replace, running_server, wait_until
 
 WATCHFUL = ["--workers", "2", "--reload-interval", "0.05"]
 
 
-def replace(path, content):
-    path.with_suffix(".new").write_bytes(content)
-    path.with_suffix(".new").replace(path)
-
-
 def flipped(content, position):
     return content[:position] + bytes([content[position] ^ 4]) + content[position + 1 :]
-
-
-def after(server, event, action):
-    """Do something, and wait for the log line that it should cause."""
-    count = len(server.logs(event))
-    action()
-    return wait_until(lambda: server.logs(event)[count:], seconds=300)[0]
 
 
 def wait_for_answers(answered, known):

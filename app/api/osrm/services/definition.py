@@ -15,8 +15,6 @@ class OsrmService(NamedTuple):
     name: str
     description: str | None
     options: Mapping[str, Option]
-    # Refuses a request that is wrong or too large, or says how many distance queries it is worth.
-    cost: Callable[[Geo, Request, Limits], int]
-    answer: Callable[[Geo, Request], bytes]
+    answer: Callable[[Geo, Request, Limits], bytes]  # work for `Context.compute`
     answer_model: type[BaseModel]  # only for the schema
     example: str = "-1.25,52.35;-1.24,52.355"

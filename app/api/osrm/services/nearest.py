@@ -15,7 +15,6 @@ from app.http.limits import Limits
 from oracle_core.geo import Geo
 
 _MOST_EDGES = 100
-_EDGE_COST = 10  # in distance queries
 
 _OPTIONS = {"number": option(WHOLE, "How many edges to find, from 1 to 100."), **GENERAL}
 
@@ -25,17 +24,17 @@ class OsrmNearestAnswer(BaseModel):
     waypoints: list[OsrmWaypoint] = []
 
 
-def _cost(geo: Geo, request: Request, limits: Limits) -> int:
+def _check(request: Request) -> None:
     if len(request.points) != 1:
         raise OsrmError("InvalidOptions", "The nearest service takes one coordinate.")
     if _number(request) < 1:
         raise OsrmError("InvalidOptions", "`number` must be at least 1.")
     if _number(request) > _MOST_EDGES:
         raise OsrmError("TooBig", f"`number` can be at most {_MOST_EDGES}.")
-    return _number(request) * _EDGE_COST
 
 
-def _answer(geo: Geo, request: Request) -> bytes:
+def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
+    _check(request)
     (radius,), (bearing,) = radii(geo, request) or [None], bearings(request) or [None]
     point, strict = request.points[0].tolist(), is_strict(request)
     snaps = geo.nearest(point, _number(request), radius=radius, bearing=bearing, strict=strict)
@@ -52,5 +51,5 @@ def _number(request: Request) -> int:
 
 
 SERVICE = OsrmService(
-    "nearest", __doc__, _OPTIONS, _cost, _answer, OsrmNearestAnswer, example="-1.25,52.35"
+    "nearest", __doc__, _OPTIONS, _answer, OsrmNearestAnswer, example="-1.25,52.35"
 )

@@ -15,8 +15,6 @@ from app.http.encoding import to_json
 from app.http.limits import Limits
 from oracle_core.geo import Geo
 
-_LEG_COST, _STEPS_COST = 10, 40  # in distance queries
-
 _OPTIONS = {
     **LEGS,
     "waypoints": option(
@@ -34,14 +32,14 @@ class OsrmRouteAnswer(BaseModel):
     waypoints: list[OsrmWaypoint] = []
 
 
-def _cost(geo: Geo, request: Request, limits: Limits) -> int:
+def _check(request: Request, limits: Limits) -> None:
     if len(request.points) < 2:
         raise OsrmError("InvalidOptions", "A route needs at least two coordinates.")
     limits.check("max_stops", len(request.points))
-    return (len(request.points) - 1) * (_STEPS_COST if request.flag("steps") else _LEG_COST)
 
 
-def _answer(geo: Geo, request: Request) -> bytes:
+def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
+    _check(request, limits)
     stops = _stops(request)
     snaps = snap(geo, request)
     directions = geo.directions(snaps, stops=stops)
@@ -61,4 +59,4 @@ def _stops(request: Request) -> list[int] | None:
     return stops
 
 
-SERVICE = OsrmService("route", __doc__, _OPTIONS, _cost, _answer, OsrmRouteAnswer)
+SERVICE = OsrmService("route", __doc__, _OPTIONS, _answer, OsrmRouteAnswer)

@@ -16,6 +16,7 @@ from app.http.encoding import table_json, to_json
 from app.http.limits import Limits
 from oracle_core.geo import Geo
 from oracle_core.support.arrays import Bools, Floats
+from oracle_core.support.checkpoints import checkpoint
 
 _WALK_COST = 100  # cells that one traced route is worth
 
@@ -42,7 +43,7 @@ class OsrmTableAnswer(BaseModel):
     fallback_speed_cells: list[tuple[int, int]] = []
 
 
-def _cost(geo: Geo, request: Request, limits: Limits) -> int:
+def _check(geo: Geo, request: Request, limits: Limits) -> None:
     cells = len(request.indices("sources")) * len(request.indices("destinations"))
     limits.check("max_cells", cells)
     if _wants(request, "distance") and "meters" not in (geo.unit, geo.secondary_unit):
@@ -50,10 +51,10 @@ def _cost(geo: Geo, request: Request, limits: Limits) -> int:
         if cells > limits.max_cells:
             reason = "This graph stores no metres, so each distance takes a whole route"
             raise OsrmError("TooBig", f"{reason}: at most {limits.max_cells // _WALK_COST:,}.")
-    return cells + len(request.points)
 
 
-def _answer(geo: Geo, request: Request) -> bytes:
+def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
+    _check(geo, request, limits)
     speed, factor = _positive(request, "fallback_speed"), _positive(request, "scale_factor")
     sources, targets = request.indices("sources"), request.indices("destinations")
     snaps = snap(geo, request)
@@ -65,19 +66,17 @@ def _answer(geo: Geo, request: Request) -> bytes:
     if speed:
         snapped = request.options.get("fallback_coordinate") == "snapped"
         points = snaps.locations if snapped else request.points
+        checkpoint(100 * table.duration.size, memory=80 * table.duration.size)
         crow = geo.straight_lengths(points[sources, None], points[None, targets])
-        body["fallback_speed_cells"] = np.argwhere(_fall_back(tables, crow, speed)).tolist()
+        body["fallback_speed_cells"] = np.argwhere(_fall_back(tables, crow, speed)).copy()
     if factor and "durations" in tables:
         tables["durations"] = tables["durations"] * factor
     if not request.flag("skip_waypoints"):
         described = waypoints(request, snaps)
         body["sources"] = [described[row] for row in sources.tolist()]
         body["destinations"] = [described[row] for row in targets.tolist()]
-    # Joined as bytes: orjson would copy each table once more, and hold the GIL meanwhile.
-    members = [to_json(body).removesuffix(b"}")]
-    for name, cells in tables.items():
-        members.append(b'"%b":%b' % (name.encode(), table_json(cells.round(decimals_of(geo)))))
-    return b",".join(members) + b"}"
+    written = {name: table_json(cells.round(decimals_of(geo))) for name, cells in tables.items()}
+    return to_json(body | written)
 
 
 def _wants(request: Request, measure: str) -> bool:
@@ -99,4 +98,4 @@ def _fall_back(tables: dict[str, Floats], crow: Floats, speed: float) -> Bools:
     return unreachable
 
 
-SERVICE = OsrmService("table", __doc__, _OPTIONS, _cost, _answer, OsrmTableAnswer)
+SERVICE = OsrmService("table", __doc__, _OPTIONS, _answer, OsrmTableAnswer)

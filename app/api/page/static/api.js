@@ -7,8 +7,9 @@ export let servedVersion = null;
 
 function urlOf(path, parameters = {}) {
   const url = new URL(path, location.href);
-  const key = new URLSearchParams(location.search).get("api_key");
-  url.search = new URLSearchParams(key ? { ...parameters, api_key: key } : parameters);
+  const own = [...new URLSearchParams(location.search)];
+  const passedOn = own.filter(([name]) => name === "api_key" || name === "profile");
+  url.search = new URLSearchParams({ ...parameters, ...Object.fromEntries(passedOn) });
   return url.href;
 }
 

@@ -144,6 +144,15 @@ async function load() {
   for (const input of inputs) input.placeholder = map ? `${point} or id` : "vertex id";
 }
 
+/** The address holds the profile, and the places stay as they are. */
+async function changeProfile() {
+  const url = new URL(location.href);
+  url.searchParams.set("profile", element("profile").value);
+  history.replaceState(null, "", url);
+  await load();
+  update();
+}
+
 async function start() {
   await load();
   element("form").onsubmit = (event) => {
@@ -153,6 +162,7 @@ async function start() {
   element("swap").onclick = () => choose(places().reverse());
   element("random").onclick = () => chooseAtRandom().catch(showError);
   element("explain").onchange = update;
+  element("profile").onchange = () => changeProfile().catch(showError);
   onhashchange = recall;
   if (map || location.hash) recall();
   else await chooseAtRandom();

@@ -22,10 +22,13 @@ function duration(seconds) {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function showSummary({ vertices, arcs, engine, bytes }) {
+export function showSummary({ vertices, arcs, engine, bytes, profile, profiles }) {
   const size = bytes < 1e6 ? `${number(bytes / 1e3, 0)} kB` : `${number(bytes / 1e6, 1)} MB`;
   const parts = [counted(vertices, "vertex", "vertices"), counted(arcs, "arc"), engine, size];
   element("summary").textContent = parts.join(" · ");
+  const option = (name) => new Option(name, name, false, name === profile);
+  element("profile").replaceChildren(...profiles.map(option));
+  element("profile").hidden = profiles.length < 2;
 }
 
 export function showMessage(text, isError = false) {

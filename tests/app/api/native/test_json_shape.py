@@ -1,7 +1,9 @@
 import json
 import random
 
-from app.api.native.json_shape import shape_of, slices
+import pytest
+
+from app.api.native.json_shape import shape_of
 from tests.support.answers import as_json, problem_of
 
 
@@ -19,15 +21,15 @@ def test_the_shape_equals_that_of_the_parsed_body():
     for _ in range(300):
         lists = [[value(3) for _ in range(rng.randint(1, 9))] for _ in range(3)]
         shape = shape_of(json.dumps(dict(enumerate(lists)), indent=1).encode())
-        assert (shape.depth, shape.keys) == (depth_of(lists), 3)
-        assert [shape.second_longest, shape.longest] == sorted(map(len, lists))[1:]
+        assert shape.depth == depth_of(lists)
+        assert [shape.lists[name].length for name in "012"] == list(map(len, lists))
 
 
 def test_a_long_batch_is_answered_in_slices_as_if_it_were_whole(client, grid):
     rng = random.Random(0)
     ends = [rng.choices(range(144), k=2) for _ in range(9000)]
     body = json.dumps({"strict": True, "pairs": ends, "radius": 1}).encode()
-    assert len(list(slices(body, shape_of(body)))) > 2
+    assert len(shape_of(body).lists["pairs"].cuts) > 3
     found = client.post("/distance", content=body).json()["distances"]
     assert found == [as_json(grid.table[source][target]) for source, target in ends]
 
@@ -39,3 +41,24 @@ def test_a_long_batch_is_answered_in_slices_as_if_it_were_whole(client, grid):
         problem_of(
             client.post("/distance", content=stray % (b" " * 40_000)), 422, "invalid_request"
         )
+
+
+@pytest.mark.parametrize("long_side", ["sources", "targets"])
+def test_either_side_of_a_matrix_may_be_long(client, grid, long_side):
+    long = random.Random(1).choices(range(144), k=30_000)
+    body = {"sources": [3, "5"], "targets": [3, "5"]} | {long_side: [*long, "7"]}
+    exact = [
+        [as_json(grid.table[int(s)][int(t)]) for t in body["targets"]] for s in body["sources"]
+    ]
+    assert client.post("/matrix", json=body).json()["distances"] == exact
+    wrong = client.post("/matrix", json=body | {long_side: [*long, 2.5]})
+    assert f"{long_side}.30000" in problem_of(wrong, 422, "invalid_request")["detail"]
+
+
+def test_a_long_list_that_a_later_member_replaces_is_not_used(client):
+    long = json.dumps({"pairs": [[0, 1]] * 9000})[:-1]
+    assert client.post("/distance", content=long + ',"p\\u0061irs":[[1,1]]}').json() == {
+        "distances": [0]
+    }
+    many = long + ',"pairs":[[1,1]]' * 40 + "}"
+    problem_of(client.post("/distance", content=many), 422, "invalid_request")
