@@ -7,18 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oracle_core.errors import InputError
 from oracle_core.graph.attributes import street_name
 from oracle_core.graph.polylines import Polylines, inner_points
 from oracle_core.graph.roads import Shapes, Streets
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 
 FORWARD, BACKWARD, BOTH = 1, 2, 3
+_MOST_TURNS = 1 << 22
 
 
 class Vertices(NamedTuple):
     ids: Array
     coordinates: Floats | None = None
     geographic: bool | None = None
+    is_terminal: Bools | None = None  # a path may start or end there, but not pass through
 
 
 @dataclass
@@ -32,6 +35,7 @@ class Edges:
     lines: Polylines | None = None  # with their ends
     names: Sequence[str] | None = None
     notes: Counter[str] = field(default_factory=Counter)
+    ids: Array | None = None  # the user's, as integers or text; they may repeat
 
 
 def two_way(edges: Edges) -> Edges:
@@ -64,12 +68,17 @@ def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:
         details["shapes"] = Shapes(inner.first, inner.points, per_arc(shape, ~shape))
     if vertices.coordinates is not None and edges.names is not None:
         details["streets"] = _streets(edges.names, np.concatenate([along, against]))
+    if edges.ids is not None:
+        details["edge_ids"] = per_arc(edges.ids)
     if edges.meters is not None:
         details.update(secondary=per_arc(edges.meters), secondary_unit="meters")
         details["secondary_resolution"] = 0.1  # it shares 64 bits with the weight
+    tail, head = per_arc(edges.tail, edges.head), per_arc(edges.head, edges.tail)
+    if vertices.is_terminal is not None:
+        details["forbidden_turns"] = _turns_at(vertices.is_terminal, tail, head)
     return details | {
-        "source": per_arc(edges.tail, edges.head),
-        "target": per_arc(edges.head, edges.tail),
+        "source": tail,
+        "target": head,
         "weight": per_arc(edges.weight, edges.reverse_weight),
         "ids": vertices.ids,
         "coordinates": vertices.coordinates,
@@ -77,6 +86,17 @@ def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:
         "geographic": vertices.geographic,
         "notes": edges.notes,
     }
+
+
+def _turns_at(chosen: Bools, tail: Int32s, head: Int32s) -> Array:
+    """Rows of (incoming arc, outgoing arc), for every way through the chosen vertices."""
+    incoming, outgoing = np.flatnonzero(chosen[head]), np.argsort(tail, kind="stable")
+    degree = np.bincount(tail, minlength=len(chosen))
+    first, count = (np.cumsum(degree) - degree)[head[incoming]], degree[head[incoming]]
+    if count.sum() > _MOST_TURNS + 16 * len(tail):
+        raise InputError(f"its zones have so many links that {count.sum():,} turns would be barred")
+    onward = np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
+    return np.column_stack([np.repeat(incoming, count), outgoing[onward]])
 
 
 def _shapes(coordinates: Floats, edges: Edges, lines: Polylines) -> tuple[Polylines, Bools]:

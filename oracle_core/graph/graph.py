@@ -39,6 +39,7 @@ class Graph:
     streets: Streets | None
     forbidden_turns: Int32s  # (count, 2)
     notes: dict[str, int]
+    edge_ids: Array | None = None  # of each arc; of the same types as `ids`, but they may repeat
 
     @classmethod
     def from_arcs(
@@ -60,6 +61,7 @@ class Graph:
         streets: Streets | None = None,
         forbidden_turns: Any = None,
         notes: Mapping[str, int] | None = None,
+        edge_ids: Any = None,
     ) -> Self:
         """Arc a leads from `source[a]` to `target[a]`. Columns may be lists or arrays of any kind.
 
@@ -70,6 +72,7 @@ class Graph:
         geographic: coordinates are lon, lat. By default, if they could be and are not all whole.
         forbidden_turns: rows of (incoming arc, outgoing arc) that no path may take in a row.
         notes: counts of what a reader dropped or did not understand, for the build report.
+        edge_ids: an integer or a text for each arc, by which a path names its edges.
         """
         points = None if coordinates is None else two_columns(coordinates, "coordinates")
         names, tail, head = _vertices(source, target, ids, by_index)
@@ -91,6 +94,7 @@ class Graph:
             streets=streets,
             forbidden_turns=_turns(forbidden_turns, len(tail)),
             notes={phrase: int(count) for phrase, count in (notes or {}).items() if count},
+            edge_ids=None if edge_ids is None else id_column(edge_ids, "edge_ids"),
         )
         _check_sizes(graph)
         _check_arcs(graph)
@@ -143,6 +147,7 @@ def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
         head=graph.head[order],
         weight=graph.weight[order],
         secondary=None if graph.secondary is None else graph.secondary[order],
+        edge_ids=None if graph.edge_ids is None else graph.edge_ids[order],
         shapes=shapes,
         streets=streets,
         forbidden_turns=new_number[graph.forbidden_turns],
@@ -195,6 +200,7 @@ def _turns(turns: Any, arc_count: int) -> Int32s:
 
 def _check_sizes(graph: Graph) -> None:
     per_arc = {"target": graph.head, "weight": graph.weight, "secondary": graph.secondary}
+    per_arc["edge_ids"] = graph.edge_ids
     if graph.shapes is not None:
         per_arc["shapes"] = graph.shapes.of_arc
     if graph.streets is not None:
