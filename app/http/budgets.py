@@ -28,7 +28,7 @@ class ShortageError(Exception):
     """The work needs more memory than the worker has left."""
 
 
-class StoppedError(Exception):
+class AbandonedError(Exception):
     """Nobody waits for the work any more."""
 
 
@@ -89,7 +89,7 @@ class JobBudget:
 
     def check(self, nanoseconds: float, memory: int) -> None:
         if self.stopped:
-            raise StoppedError
+            raise AbandonedError
         if self.time is not None:
             self.time.check(nanoseconds, memory)
         self.declared += memory
