@@ -22,6 +22,7 @@ from oracle_core.geo.tracing import trace
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
 from oracle_core.support.arrays import Array, Floats, Int64s
+from oracle_core.support.checkpoints import checkpoint
 
 Point = Sequence[float]
 Place = VertexId | Point | Snap
@@ -167,9 +168,11 @@ class Geo:
     def lines(self, box: Sequence[float] | None = None, limit: int | None = None) -> Lines:
         """The edges in and near a box of west, south, east, north; an even sample past `limit`."""
         drawing, arcs, units = self.drawing, self.router.arcs, self.router.units
+        checkpoint(10 * len(drawing.index.edge_arc), memory=32 * len(drawing.index.edge_arc))
         edges = edges_near(drawing.index, self.bounds if box is None else box)
         stride = 1 if limit is None else max(math.ceil(len(edges) / max(limit, 1)), 1)
         edges = edges[::stride]
+        checkpoint(300 * len(edges), memory=300 * len(edges))
         arc = drawing.index.edge_arc[edges]
         secondary = arcs.secondary[arc] / units.secondary_scale if units.has_secondary else None
         first, points, _ = trace(drawing.index, arc, chain=False)
@@ -187,8 +190,11 @@ class Geo:
             complete=stride == 1,
         )
 
-    def street_names(self) -> list[str]:
-        return self.drawing.street_names()
+    def street_names(self, numbers: Any = None) -> list[str]:
+        """All of them, or those with these numbers, as in `Lines.name`."""
+        if numbers is None:
+            return self.drawing.street_names()
+        return [self.drawing.street_name(number) for number in np.asarray(numbers).tolist()]
 
     def warm_up(self) -> None:
         """Compile or load every kernel now, so that no later call waits for one."""

@@ -13,6 +13,7 @@ from oracle_core.errors import OptionError, UnknownVertexError
 from oracle_core.graph.columns import narrowed
 from oracle_core.graph.hashing import EMPTY, Hash, build_slots, choose_hash
 from oracle_core.support.arrays import Array, Int32s
+from oracle_core.support.checkpoints import chunks
 
 VertexId = int | str
 
@@ -59,7 +60,15 @@ class Ids(ABC):
     def names(self, vertices: Int32s) -> list[VertexId]: ...
 
     def vertices(self, names: Any) -> Int32s:
-        return self._each(_sequence(names))
+        names = _sequence(names)
+        if len(names) <= _FEW:
+            return self._each(names)
+        is_numeric = isinstance(names, np.ndarray) and names.dtype.kind in "iu" and not self.is_text
+        nanoseconds = 1000 if self.is_text else 20 if is_numeric else 100
+        vertices = np.empty(len(names), np.int32)
+        for part in chunks(len(names), nanoseconds, holds_gil=not is_numeric):
+            vertices[part] = self._many(names[part])
+        return vertices
 
     def parse(self, text: VertexId) -> VertexId:
         """The id that a URL, a table or a command line means. It must be in the graph."""
@@ -74,6 +83,9 @@ class Ids(ABC):
     def _name(self, vertex: int) -> VertexId:
         return self.names(np.array([vertex], np.int32))[0]
 
+    def _many(self, names: Any) -> Int32s:
+        return self._each(names)
+
     def _each(self, names: Any) -> Int32s:
         names = names.tolist() if isinstance(names, np.ndarray) else names
         return np.fromiter(map(self.vertex, names), np.int32, len(names))
@@ -84,12 +96,10 @@ class _IntegerIds(Ids):
         super().__init__(count)
         self.low, self.high = int(low), int(high)
 
-    def vertices(self, names: Any) -> Int32s:
-        names = _sequence(names)
-        if len(names) > _FEW:
-            column = _integer_array(names)
-            if column is not None and self.low <= column.min() and column.max() <= self.high:
-                return self._all(column)
+    def _many(self, names: Any) -> Int32s:
+        column = _integer_array(names)
+        if column is not None and self.low <= column.min() and column.max() <= self.high:
+            return self._all(column)
         return self._each(names)
 
     @abstractmethod

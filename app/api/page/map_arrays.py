@@ -34,12 +34,11 @@ def network_bytes(oracle: Oracle, box: Box | None) -> bytes:
     lines = geo.lines(box, MOST_EDGES)
     origin = lines.points[0] if len(lines.points) else np.zeros(2)
     used, name = np.unique(lines.name, return_inverse=True)
-    names = geo.street_names()
     header = to_json(
         {
             "edges": len(name),
             "origin": origin.tolist(),
-            "names": [names[index] for index in used.tolist()],
+            "names": geo.street_names(used),
             "complete": lines.complete,
         }
     )

@@ -6,6 +6,7 @@ import pytest
 from oracle_core.errors import OptionError, UnknownVertexError
 from oracle_core.graph.columns import id_column
 from oracle_core.graph.ids import load_ids, store_ids
+from oracle_core.support.checkpoints import watched
 
 rng = random.Random(1)
 KINDS = {
@@ -63,3 +64,13 @@ def test_text_is_parsed_strictly():
 def test_a_batch_must_be_a_flat_sequence(names):
     with pytest.raises(OptionError):
         table_of(["a", "b", "c"]).vertices(names)
+
+
+@pytest.mark.parametrize(
+    "names", [np.arange(9), np.arange(9) ** 3, np.array([*"abcdefghi"], object)]
+)
+def test_a_long_list_is_looked_up_in_short_steps(names):
+    ids, asked, steps = load_ids(*store_ids(names)), names.tolist() * 10_000, []
+    found = watched(lambda *step: steps.append(step), lambda: ids.vertices(asked))
+    assert found.tolist() == list(range(9)) * 10_000
+    assert len(steps) >= 9

@@ -88,3 +88,11 @@ def test_only_the_page_s_own_files_need_no_key(oracle):
     for path in ("/page/summary", "/page/network", "/page/cost?source=1&target=2"):
         assert client.get(path).status_code == 401
     assert client.get("/page/routes.py").status_code == 404
+
+
+def test_only_the_names_in_view_are_decoded(oracle, monkeypatch):
+    asked, drawing = [], oracle.geo.drawing
+    decode = drawing.street_name
+    monkeypatch.setattr(drawing, "street_name", lambda name: asked.append(name) or decode(name))
+    sent = decoded(client_for(oracle).get("/page/network?box=-1.251,52.349,-1.249,52.351"))
+    assert len(set(asked)) == len(sent["names"]) < len(TOWN.streets.names) / 2
