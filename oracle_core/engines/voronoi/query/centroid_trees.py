@@ -55,7 +55,7 @@ def triangle_field(search_bits: Bytes, tree: CentroidTree, triangle: int, field:
 @inline
 def centroid_across(search_bits: Bytes, tree: CentroidTree, triangle: int, side: int) -> int:
     """Side i runs from corner i to the next. 0 means that no triangle is left there."""
-    field = side % CORNERS + TriangleField.ACROSS_LOW_MIDDLE
+    field = side + TriangleField.ACROSS_LOW_MIDDLE
     return triangle_field(search_bits, tree, triangle, field)
 
 

@@ -2,7 +2,7 @@
 
 The row before a piece's sources is its frame. Frames linked by CALLER are the recursion's stack,
 and after a query they hold its route: the last exit from each piece, from the top one down.
-As many rows of notes again are spare, for the look-ups that are under way.
+As many rows of notes again are spare, for the look-ups or the candidates of the work under way.
 """
 
 from enum import IntEnum, auto
@@ -50,8 +50,7 @@ class FrameField(IntEnum):
 
     SOURCE = 0  # whose diagram is open
     CALLER = auto()  # the piece below, which waits for the answer
-    CURSOR = auto()  # the live site or triangle at which the work goes on
-    SEARCHING = auto()  # 1 for the centroid search, 0 for the scan
+    CURSOR = auto()  # the triangle at which the search goes on, or 0 for none
 
 
 def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
@@ -63,6 +62,21 @@ def new_scratch(tables: Tables, keys: np.dtype[np.generic]) -> Scratch:
 def forget(notes: Int64s) -> None:
     """Epochs are negative, as another chain's frame may have left a source in a row's epoch."""
     notes[CounterField.EPOCH] -= 1
+
+
+@inline
+def remember(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
+    """Marks a source's key as its distance to the target."""
+    row = word(tables, piece, PieceField.MEMO) + source
+    notes[note_at(row, NoteField.EPOCH)] = notes[CounterField.EPOCH]
+    notes[note_at(row, NoteField.PIECE)] = piece
+
+
+@inline
+def is_remembered(tables: Tables, notes: Int64s, piece: int, source: int) -> bool:
+    row = word(tables, piece, PieceField.MEMO) + source
+    is_fresh = notes[note_at(row, NoteField.EPOCH)] == notes[CounterField.EPOCH]
+    return bool(is_fresh and notes[note_at(row, NoteField.PIECE)] == piece)
 
 
 @inline
