@@ -199,6 +199,7 @@ def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> d
         "levels": None,
         "locator": None,
         **metadata["engine"],
+        "ever_searches": bool(metadata["engine"].get("searched_diagrams")),
         "vertices": graph.vertex_count,
         "arcs": len(graph.arcs.head),
         "forbidden_turns": len(graph.forbidden_turns),
