@@ -12,6 +12,7 @@ from oracle_core.network.division import bisect, split_high_degrees
 from oracle_core.network.embedding import embed
 from oracle_core.pipeline.prepare import prepare
 from oracle_core.support.arrays import INFINITY, frozen
+from tests.oracle_core.engines.voronoi.stored import StoredDiagram, StoredOracle
 
 # Each key width compiles anew, so the pass with bounds checks keeps to the narrowest.
 CHECKING_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
@@ -38,6 +39,22 @@ def random_layout(seed, scan_limit):
 def built(network, layout):
     data = api.build(network, bisect(network.topology), layout)
     return EngineData(data.settings, {name: frozen(a) for name, a in data.sections.items()})
+
+
+def with_every_site_flagged(data):
+    """For a scan limit of 0. Still exact, but the search skips no side and makes every test."""
+    stored, bits = (
+        StoredOracle(data.sections),
+        np.unpackbits(data.sections["bits"], bitorder="little"),
+    )
+    for piece in stored.pieces.values():
+        around = piece.parent
+        while around and around.parent:
+            for source in range(piece.record.source_count):
+                bits[StoredDiagram(piece, source, around).flag_bits] = 1
+            around = around.parent if stored.header.keeps_levels and not piece.vertices else None
+    flagged = frozen(np.packbits(bits, bitorder="little"))
+    return data._replace(sections={**data.sections, "bits": flagged})
 
 
 def as_floats(costs):

@@ -131,14 +131,17 @@ class StoredDiagram:
         pair, count = [layout.site_bits, layout.weight_bits], through - before
         at = layout.body_at + before * (sum(pair) + layout.bitmap_count)
         body = list(fields(bits, at, pair * count))
-        self.site, self.weight, self._flags_at = body[::2], body[1::2], at + count * sum(pair)
+        self.site, self.weight, at = body[::2], body[1::2], at + count * sum(pair)
+        self.flag_bits = slice(at, at + count * layout.bitmap_count)
         self._search = self.oracle.record(around.record.search, SearchField)
 
     def flags(self, zone):
         """For each live site, whether its cell reaches the zone."""
         width, bits = self.layout.bitmap_count.bit_length(), self.oracle.bits
         (bitmap,) = fields(bits, self.layout.bitmap_of_zone_at + zone * width, [width])
-        return list(fields(bits, self._flags_at + bitmap * len(self.site), [1] * len(self.site)))
+        return list(
+            fields(bits, self.flag_bits.start + bitmap * len(self.site), [1] * len(self.site))
+        )
 
     def hole(self, vertex):
         """The live sites on the hole that holds a vertex."""

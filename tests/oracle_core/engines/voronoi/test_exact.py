@@ -22,6 +22,7 @@ from tests.oracle_core.engines.voronoi.engines import (
     random_layout,
     real_path,
     split_network,
+    with_every_site_flagged,
 )
 from tests.support import graphs, reference
 
@@ -39,18 +40,19 @@ def small_case(seed, planar):
     return graphs.weighted(shape, rng, *rng.choice(WEIGHTS), rng.choice([0, 0, 0.3, 0.8]))
 
 
-def check_case(case, layout, seed, seen):
+def check_case(case, layout, seed, seen, skips=True):
     """Compares distances, the matrix and some paths, and counts the hard cases in `seen`."""
     network, origin = split_network(case)
     data, count = built(network, layout), len(case.ids)
-    engine, exact = api.load(data), np.array(reference.all_pairs(case.ids, case.arcs), float)
+    engine = api.load(data if skips else with_every_site_flagged(data))
+    exact = np.array(reference.all_pairs(case.ids, case.arcs), float)
     engine.check_structure()
     nodes, failure = np.arange(count, dtype=np.int32), f"{case!r}, {layout!r}"
     assert np.array_equal(all_pairs_shuffled(engine, count, seed), exact), failure
     assert np.array_equal(as_floats(engine.matrix(nodes, nodes)), exact), failure
     seen[f"{data.settings['key_bits']}-bit keys"] += 1
     rng, cheapest = random.Random(seed), reference.cheapest_arcs(case.arcs)
-    for number in range(12):
+    for number in range(12 if skips else 30):
         source, target = rng.randrange(count), rng.randrange(count)
         path, work = real_path(engine, origin, source, target), engine.explain(source, target)
         reference.check_path(cheapest, path, source, target, exact[source, target])
@@ -64,10 +66,10 @@ def check_case(case, layout, seed, seen):
             seen["several holes"] += number == 0 and hole_count(case, piece) > 1
 
 
-def check_cases(seeds, planar, scan_limit):
+def check_cases(seeds, planar, scan_limit, skips=True):
     seen = Counter()
     for seed in seeds[: len(seeds) // 4] if CHECKING_BOUNDS else seeds:
-        check_case(small_case(seed, planar), random_layout(seed, scan_limit), seed, seen)
+        check_case(small_case(seed, planar), random_layout(seed, scan_limit), seed, seen, skips)
     assert min(seen["unreachable"], seen["left and came back"], seen["several holes"]) >= 5, seen
     return seen
 
@@ -88,9 +90,35 @@ def test_many_look_ups_taken_in_step_are_exact(one_way):
 
 @pytest.mark.parametrize("share", range(2 if CHECKING_BOUNDS else 8))
 def test_the_centroid_search_is_exact(share):
-    seen = check_cases(range(250 * share, 250 * share + 250), True, 0)
+    seen = check_cases(range(250 * share, 250 * share + 250), True, 0, skips=False)
     assert seen["searches"] == seen["diagrams"], "it must never scan"
     assert min(seen["forks_at_a_vertex"], seen["forks_one_up"], seen["forks_higher"]) >= 3, seen
+
+
+def test_the_search_that_skips_sides_is_exact():
+    seen = check_cases(range(2000, 2200), True, 0)
+    assert seen["searches"] == seen["diagrams"], "it must never scan"
+
+
+def test_large_diagrams_are_searched_exactly_and_with_less_work():
+    """Their bitmaps take several words. With a limit, a search ends by trying a few sites."""
+    case = graphs.weighted(graphs.grid(64, 64), random.Random(0), 90, 110, one_way=0.02)
+    network, nodes = network_for(case), np.arange(4096, dtype=np.int32)
+    search, mixed, scan = (
+        built(network, api.VoronoiLayout((64, 1100), limit, zones=1)) for limit in (0, 9, NO_LIMIT)
+    )
+    engines = [api.load(data) for data in (with_every_site_flagged(search), search, mixed, scan)]
+    for source in range(0, 4096, 311):
+        reached = reference.dijkstra(case.arcs, source)
+        for engine in engines:
+            found = as_floats(engine.distances(np.full_like(nodes, source), nodes))
+            assert found.tolist() == [reached.get(node, math.inf) for node in range(4096)]
+    pairs = np.random.default_rng(0).integers(4096, size=(300, 2)).tolist()
+    work = [[engine.explain(*pair) for pair in pairs] for engine in engines]
+    unskipped, skipped, ended_early, _ = (sum(w["forks_at_a_vertex"] for w in of) for of in work)
+    assert unskipped > skipped > ended_early > 50
+    _, *searched, scanned = (max(w["lookups"] for w in of) for of in work)
+    assert max(searched) < scanned
 
 
 def test_searches_and_scans_mix_in_one_query():
@@ -126,7 +154,7 @@ def test_the_search_widens_its_keys_rather_than_give_up(heaviest, bits):
         rng = random.Random(seed)
         case = graphs.weighted(graphs.grid(9, 9), rng, 1, heaviest, one_way=0.4)
         arcs = [(u, v, 0 if rng.random() < 0.4 else weight) for u, v, weight in case.arcs]
-        check_case(case._replace(arcs=arcs), random_layout(seed, 0), seed, seen)
+        check_case(case._replace(arcs=arcs), random_layout(seed, 0), seed, seen, skips=False)
     assert seen[f"{bits}-bit keys"] >= 6, seen
     assert seen["forks_one_up"] > 0
 

@@ -17,6 +17,9 @@ def test_a_hundred_thousand_searched_pairs_equal_scipys(name):
     targets = rng.integers(count, size=100_000)
     found = oracle.distances(graph.ids[origins[rows]], graph.ids[targets])
     np.testing.assert_array_equal(found, csgraph.dijkstra(matrix, indices=origins)[rows, targets])
-    work = [oracle.explain(*graph.ids[pair].tolist()) for pair in rng.integers(count, size=(50, 2))]
+    work = [
+        oracle.explain(*graph.ids[pair].tolist()) for pair in rng.integers(count, size=(1000, 2))
+    ]
     assert all(query["searches"] == query["diagrams"] for query in work), "it must never scan"
-    assert sum(query["searches"] > 0 and query["forks_at_a_vertex"] > 0 for query in work) >= 25
+    assert sum(query["searches"] > 0 for query in work) >= 500
+    assert sum(query["forks_at_a_vertex"] > 0 for query in work) >= 25
