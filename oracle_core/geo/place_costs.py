@@ -2,7 +2,10 @@
 
 A place has up to two ends to leave by and two to arrive by. An end is a node, and the cost between
 it and the place: a place on an arc leaves by the arc's head node and arrives by its tail node, so
-turn rules hold. A trip is the cheapest choice of ends, or the stretch between two places of one
+turn rules hold. A folded arc's tail node lies at its end, so the cost of arriving is negative: what
+is left of the arc is taken off again.
+
+A trip is the cheapest choice of ends, or the stretch between two places of one
 edge. Costs are integers, `fineness` to a tick, and are compared by weight and then by the second
 metric. So a pair, a matrix cell and a route are the same number.
 """
@@ -83,6 +86,8 @@ def find_ends(
                 near_tail = np.int64(np.rint(whole * spot["fraction"]))
                 arriving[WEIGHT + metric] = whole - near_tail if direction else near_tail
                 leaving[WEIGHT + metric] = whole - arriving[WEIGHT + metric]
+                if arriving[NODE] == leaving[NODE] >= len(target_node) > 0:  # folded
+                    arriving[WEIGHT + metric] -= whole
 
 
 @inline
@@ -93,18 +98,18 @@ def _cost(costs: ArcCosts, arc: int) -> int:
 
 
 @hot_kernel
-def list_node_pairs(ends: Int64s, pairs: Int64s, nodes: Int32s) -> int:
+def list_node_pairs(places: Places, pairs: Int64s, nodes: Int32s) -> int:
     """List the pairs of nodes that the `pairs` of places need, and count them.
 
     The sources go into `nodes[0]`, and the targets into `nodes[1]`.
     """
     count = 0
     for pair in range(len(pairs)):
+        source, target = pairs[pair, 0], pairs[pair, 1]
         for way in range(4):
-            source = ends[pairs[pair, 0], LEAVING, way >> 1, NODE]
-            target = ends[pairs[pair, 1], ARRIVING, way & 1, NODE]
-            if source >= 0 and target >= 0:
-                nodes[0, count], nodes[1, count] = source, target
+            if _is_asked(places, source, target, way):
+                nodes[0, count] = places.ends[source, LEAVING, way >> 1, NODE]
+                nodes[1, count] = places.ends[target, ARRIVING, way & 1, NODE]
                 count += 1
     return count
 
@@ -131,11 +136,13 @@ def price_pairs(
                 best, best_way = cost, WITHIN_EDGE + direction
         for way in range(4):
             leaving, arriving = ends[source, LEAVING, way >> 1], ends[target, ARRIVING, way & 1]
-            if leaving[NODE] >= 0 and arriving[NODE] >= 0:
+            if _is_asked(places, source, target, way):
                 cost = _joined(leaving, arriving, costs, count, units)
                 count += 1
                 if _less(cost, best):
                     best, best_way = cost, way
+        if spots[source]["vertex"] == spots[target]["vertex"] >= 0:
+            best, best_way = (0, 0), 0  # even if a turn rule is all that breaks a negative cycle
         trips[pair, 0], trips[pair, 1] = _values(best, units)
         trips[pair, 2] = best_way
 
@@ -179,6 +186,18 @@ def price_cells(
 
 
 @inline
+def _is_asked(places: Places, source: int, target: int, way: int) -> bool:
+    """Whether both ends of a way exist, and it is not a way round to a place that lies ahead."""
+    leaving = places.ends[source, LEAVING, way >> 1, NODE]
+    arriving = places.ends[target, ARRIVING, way & 1, NODE]
+    if leaving == arriving and way >> 1 == way & 1:
+        return bool(
+            leaving >= 0 and not _ahead(places.spots[source], places.spots[target], way & 1)
+        )
+    return bool(leaving >= 0 and arriving >= 0)
+
+
+@inline
 def _ahead(source: Any, target: Any, direction: int) -> bool:
     """Whether the target lies on the source's edge, and not behind it."""
     if source["edge"] != target["edge"] or source["vertex"] >= 0 or target["vertex"] >= 0:
@@ -189,8 +208,10 @@ def _ahead(source: Any, target: Any, direction: int) -> bool:
 
 @inline
 def _neighbours(source: Any, target: Any) -> bool:
-    """Whether one place is inside an edge that the other is on."""
+    """Whether one place is inside an edge that the other is on, or they are one vertex."""
     if source["vertex"] >= 0:
+        if source["vertex"] == target["vertex"]:
+            return True
         return bool(target["vertex"] < 0 and source["vertex"] in (target["tail"], target["head"]))
     if target["vertex"] >= 0:
         return bool(target["vertex"] in (source["tail"], source["head"]))

@@ -48,8 +48,8 @@ class Pricer:
     def pairs(self, places: Places, pairs: Int64s) -> Floats:
         """Rows of weight, secondary and way, for rows of two positions in `places`."""
         nodes = np.empty((2, 4 * len(pairs)), np.int32)
-        count = place_costs.list_node_pairs(places.ends, pairs, nodes)
-        costs = _flat(self._router.costs(nodes[0, :count], nodes[1, :count]))
+        count = place_costs.list_node_pairs(places, pairs, nodes)
+        costs = _flat(self._router.costs_between(nodes[0, :count], nodes[1, :count]))
         trips = np.empty((len(pairs), 3))
         place_costs.price_pairs(places, pairs, costs, self.units, trips)
         return trips

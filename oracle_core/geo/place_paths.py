@@ -33,7 +33,7 @@ class PlacePath(NamedTuple):
     points: Floats
     numbers: Int64s  # as in Trace. For a cut end, the corner beyond it
     vertices: Int64s  # those passed
-    unused: tuple[list[int], list[int]]  # each metric's steps before and after the points
+    rest: tuple[list[int] | None, list[int]]  # each metric's steps from a cut end to its arc's head
 
 
 def path_between(
@@ -42,17 +42,17 @@ def path_between(
     """Between two positions in `places`, by the way that pricing found."""
     start, stop = (Spot._make(places.spots.item(position)) for position in pair)
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
-    start_ends = places.ends[pair[0], :, leave].tolist()
+    leaving = places.ends[pair[0], LEAVING, leave].tolist()
     stop_ends = places.ends[pair[1], :, arrive].tolist()
-    unused = start_ends[ARRIVING][WEIGHT:], stop_ends[LEAVING][WEIGHT:]
+    rest = leaving[WEIGHT:] if start.vertex < 0 else None, stop_ends[LEAVING][WEIGHT:]
     arcs = _arc_under(start, leave)
-    if way < WITHIN_EDGE:
-        between = router.arc_path(start_ends[LEAVING][NODE], stop_ends[ARRIVING][NODE])
+    if way < WITHIN_EDGE and not start.vertex == stop.vertex >= 0:
+        between = router.arcs_between(leaving[NODE], stop_ends[ARRIVING][NODE])
         assert between is not None
         arcs = np.concatenate([arcs, between, _arc_under(stop, arrive)])
     if len(arcs) == 0:
         points, numbers = np.array([(start.x, start.y)] * 2), np.full(2, start.vertex)
-        return PlacePath(arcs, np.zeros(1, np.int64), points, numbers, numbers[:1], unused)
+        return PlacePath(arcs, np.zeros(1, np.int64), points, numbers, numbers[:1], rest)
 
     first, points, numbers = trace(index, arcs, chain=True)
     begin, end, vertices = 0, len(points) - 1, numbers[first]
@@ -67,7 +67,7 @@ def path_between(
     points[begin], points[end] = (start.x, start.y), (stop.x, stop.y)
     first[0], first[-1] = begin, end
     kept = slice(begin, end + 1)
-    return PlacePath(arcs, first - begin, points[kept], numbers[kept], vertices, unused)
+    return PlacePath(arcs, first - begin, points[kept], numbers[kept], vertices, rest)
 
 
 def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:
@@ -77,9 +77,16 @@ def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:
     if router.units.has_secondary:
         steps[:, 1] = router.arcs.secondary[path.arcs]
     steps *= units.weight_fineness, units.secondary_fineness
-    steps[:1] -= path.unused[0]
-    steps[-1:] -= path.unused[1]
+    if path.rest[0] is not None:
+        steps[0] = path.rest[0]
+    steps[-1:] -= path.rest[1]
     return steps / (units.weight_steps, units.secondary_steps)
+
+
+def turn_costs(path: PlacePath, router: Router) -> Floats:
+    """Rows of weight and secondary, for the turn after each arc but the last."""
+    ticks = router.graph.rules.costs(path.arcs[:-1], path.arcs[1:])
+    return ticks.T / (router.units.scale, router.units.secondary_scale)
 
 
 def _arc_under(spot: Spot, direction: int) -> Int32s:

@@ -15,7 +15,8 @@ from oracle_core.graph.columns import id_column, index_column, number_column, tw
 from oracle_core.graph.edges import Edges, Vertices, as_arcs
 from oracle_core.graph.numbering import number_vertices, require_distinct
 from oracle_core.graph.roads import Shapes, Streets
-from oracle_core.support.arrays import Array, Floats, Int32s
+from oracle_core.graph.traffic_rules import ArcPaths, TrafficRules, TurnCosts, traffic_rules
+from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 
 _MOST_ARCS = 1 << 30  # two darts per arc, numbered in 32 bits
 
@@ -37,7 +38,7 @@ class Graph:
     secondary_resolution: float | None
     shapes: Shapes | None
     streets: Streets | None
-    forbidden_turns: Int32s  # (count, 2)
+    rules: TrafficRules
     notes: dict[str, int]
     edge_ids: Array | None = None  # of each arc; of the same types as `ids`, but they may repeat
 
@@ -60,6 +61,9 @@ class Graph:
         shapes: Shapes | None = None,
         streets: Streets | None = None,
         forbidden_turns: Any = None,
+        turn_costs: Any = None,
+        forbidden_paths: Any = None,
+        access_only: Any = None,
         notes: Mapping[str, int] | None = None,
         edge_ids: Any = None,
     ) -> Self:
@@ -71,6 +75,9 @@ class Graph:
         resolution: a power of ten to round to. By default decimals are kept exact if they can be.
         geographic: coordinates are lon, lat. By default, if they could be and are not all whole.
         forbidden_turns: rows of (incoming arc, outgoing arc) that no path may take in a row.
+        turn_costs: rows of (incoming arc, outgoing arc, weight), and perhaps the second metric.
+        forbidden_paths: sequences of two or more arcs that no path may take in a row.
+        access_only: for each arc, whether it may only begin or end a path, as a private road.
         notes: counts of what a reader dropped or did not understand, for the build report.
         edge_ids: an integer or a text for each arc, by which a path names its edges.
         """
@@ -78,6 +85,7 @@ class Graph:
         names, tail, head = _vertices(source, target, ids, by_index)
         if ids is None and points is not None:
             names, tail, head = _numbered_by_row(names, tail, head, len(points))
+        _require_length("target", head, len(tail))
         graph = cls(
             ids=names,
             tail=tail,
@@ -92,7 +100,9 @@ class Graph:
             secondary_resolution=_power_of_ten(secondary_resolution),
             shapes=shapes,
             streets=streets,
-            forbidden_turns=_turns(forbidden_turns, len(tail)),
+            rules=traffic_rules(
+                tail, head, forbidden_turns, turn_costs, forbidden_paths, access_only
+            ),
             notes={phrase: int(count) for phrase, count in (notes or {}).items() if count},
             edge_ids=None if edge_ids is None else id_column(edge_ids, "edge_ids"),
         )
@@ -122,6 +132,22 @@ class Graph:
     def arc_count(self) -> int:
         return len(self.tail)
 
+    @property
+    def forbidden_turns(self) -> Int32s:
+        return self.rules.forbidden_turns
+
+    @property
+    def turn_costs(self) -> TurnCosts:
+        return self.rules.turn_costs
+
+    @property
+    def forbidden_paths(self) -> ArcPaths:
+        return self.rules.forbidden_paths
+
+    @property
+    def access_only(self) -> Bools:
+        return self.rules.access_only
+
     def __repr__(self) -> str:
         return f"<Graph of {self.vertex_count:,} vertices and {self.arc_count:,} arcs>"
 
@@ -133,8 +159,6 @@ def graph_of(vertices: Vertices, edges: Edges, **details: Any) -> Graph:
 
 def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
     """The same graph, whose arc a is the old arc `order[a]`."""
-    new_number = np.empty(len(order), np.int32)
-    new_number[order] = np.arange(len(order))
     shapes, streets = graph.shapes, graph.streets
     if shapes is not None:
         shapes = replace(shapes, of_arc=shapes.of_arc[order])
@@ -150,7 +174,7 @@ def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
         edge_ids=None if graph.edge_ids is None else graph.edge_ids[order],
         shapes=shapes,
         streets=streets,
-        forbidden_turns=new_number[graph.forbidden_turns],
+        rules=graph.rules.renumbered(order),
     )
 
 
@@ -193,13 +217,13 @@ def _power_of_ten(resolution: float | None) -> float | None:
     return float(resolution)
 
 
-def _turns(turns: Any, arc_count: int) -> Int32s:
-    table = two_columns([] if turns is None else turns, "forbidden_turns")
-    return index_column(table.ravel(), "forbidden_turns", arc_count).reshape(-1, 2)
+def _require_length(name: str, column: Array, arc_count: int) -> None:
+    if len(column) != arc_count:
+        raise InputError(f"source has {arc_count} values, but {name} has {len(column)}")
 
 
 def _check_sizes(graph: Graph) -> None:
-    per_arc = {"target": graph.head, "weight": graph.weight, "secondary": graph.secondary}
+    per_arc = {"weight": graph.weight, "secondary": graph.secondary}
     per_arc["edge_ids"] = graph.edge_ids
     if graph.shapes is not None:
         per_arc["shapes"] = graph.shapes.of_arc
@@ -207,8 +231,8 @@ def _check_sizes(graph: Graph) -> None:
         per_arc["street names"] = graph.streets.name_of_arc
         per_arc["street flags"] = graph.streets.flags_of_arc
     for name, column in per_arc.items():
-        if column is not None and len(column) != graph.arc_count:
-            raise InputError(f"source has {graph.arc_count} values, but {name} has {len(column)}")
+        if column is not None:
+            _require_length(name, column, graph.arc_count)
     if graph.vertex_count == 0:
         raise InputError("the graph has no vertices")
     if max(graph.arc_count, graph.vertex_count) >= _MOST_ARCS:
@@ -223,10 +247,5 @@ def _check_sizes(graph: Graph) -> None:
 def _check_arcs(graph: Graph) -> None:
     if graph.secondary is not None and np.any(graph.secondary < 0):
         raise InputError(f"secondary[{np.argmax(graph.secondary < 0)}] is negative")
-    incoming, outgoing = graph.forbidden_turns.T
-    apart = np.flatnonzero(graph.head[incoming] != graph.tail[outgoing])
-    if len(apart):
-        raise InputError(
-            f"forbidden_turns[{apart[0]}] is not a turn: "
-            f"arc {outgoing[apart[0]]} does not start where arc {incoming[apart[0]]} ends"
-        )
+    if graph.secondary is None and graph.turn_costs.secondary is not None:
+        raise InputError("turn_costs has a second metric, but the arcs have none")

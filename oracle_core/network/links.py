@@ -3,7 +3,7 @@
 import numpy as np
 
 from oracle_core.network.topology import NO_LINK, Topology
-from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 
 
 class Links:
@@ -44,3 +44,18 @@ def first_of_each(tail: Int32s, count: int) -> Int32s:
 
 def pair_keys(tail: Int32s, head: Int32s) -> Int64s:
     return (tail.astype(np.int64) << 32) | head
+
+
+def runs(start: Array, stop: Array) -> tuple[Int64s, Int64s]:
+    """Every number of each range from `start[i]` to `stop[i]`: its i, and the number."""
+    length = stop - start
+    owner = np.repeat(np.arange(len(length)), length)
+    return owner, np.arange(len(owner)) + (start - (np.cumsum(length) - length))[owner]
+
+
+def row_of(ascending: Int64s, keys: Int64s) -> Int64s:
+    """Where each key is, or -1."""
+    if not len(ascending):
+        return np.full(len(keys), -1)
+    row = np.minimum(ascending.searchsorted(keys), len(ascending) - 1)
+    return np.where(ascending[row] == keys, row, -1)

@@ -7,9 +7,11 @@ import numpy as np
 
 from oracle_core.errors import DamagedFileError
 from oracle_core.graph.coordinates import Coordinates
+from oracle_core.graph.graph import Graph
 from oracle_core.graph.units import Units
 from oracle_core.network.arcs import Arcs
-from oracle_core.support.arrays import Array, Int32s, Int64s
+from oracle_core.network.stored_rules import StoredRules
+from oracle_core.support.arrays import Array, Int32s, Int64s, frozen
 
 
 class StoredGraph(NamedTuple):
@@ -21,11 +23,12 @@ class StoredGraph(NamedTuple):
     arcs: Arcs
     units: Units
     coordinates: Coordinates | None
-    forbidden_turns: Int32s
+    rules: StoredRules
     target_node: Int32s  # of each vertex
     junction: Int32s  # of each node added for turns; see `Expansion`
     original: Int32s  # of each copy
     potential: Int64s  # of each node but the copies
+    repeated_arc: Int32s  # of each of the last nodes added for turns
 
     @property
     def vertex_count(self) -> int:
@@ -35,9 +38,32 @@ class StoredGraph(NamedTuple):
     def first_copy(self) -> int:
         return self.vertex_count + len(self.junction)
 
+    @property
+    def first_repeat(self) -> int:
+        return self.first_copy - len(self.repeated_arc)
+
+    @property
+    def forbidden_turns(self) -> Int32s:
+        return self.rules.forbidden_turns
+
+    def as_graph(self) -> Graph:
+        """The arcs and rules, with vertices for ids and ticks for units."""
+        arcs, count = self.arcs, self.vertex_count
+        rules = self.rules.unpacked(len(arcs.head))
+        return Graph.from_arcs(
+            np.repeat(np.arange(count), np.diff(arcs.first)),
+            arcs.head,
+            arcs.weight,
+            np.arange(count),
+            by_index=True,
+            secondary=arcs.secondary if self.units.has_secondary else None,
+            **rules._asdict(),
+        )
+
     def dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
         settings: dict[str, Any] = {"metric": self.units._asdict(), "coordinates": None}
-        arrays = self.arcs._asdict() | {name: getattr(self, name) for name in _NODE_ARRAYS}
+        arrays = self.arcs._asdict() | self.rules.sections
+        arrays |= {name: getattr(self, name) for name in _NODE_ARRAYS}
         if self.coordinates is not None:
             arrays["coordinates"], scale, geographic = self.coordinates
             settings["coordinates"] = {"scale": scale, "geographic": geographic}
@@ -45,11 +71,12 @@ class StoredGraph(NamedTuple):
 
     @classmethod
     def load(cls, settings: Mapping[str, Any], arrays: Mapping[str, Array]) -> Self:
-        placed = settings["coordinates"]
+        placed, arrays = settings["coordinates"], {**_NEW_IN_FORMAT_2, **arrays}
         return cls(
             Arcs(*(arrays[name] for name in Arcs._fields)),
             Units(**settings["metric"]),
             None if placed is None else Coordinates(arrays["coordinates"], **placed),
+            StoredRules(arrays),
             *(arrays[name] for name in _NODE_ARRAYS),
         )
 
@@ -70,8 +97,9 @@ class StoredGraph(NamedTuple):
             "target_node": _indexes(self.target_node, vertices * has_turns, nodes),
             "junction": _indexes(np.maximum(self.junction, ~self.junction), None, vertices),
             "original": _indexes(self.original, None, nodes),
-            "forbidden_turns": self.forbidden_turns.shape[1:] == (2,)
-            and _indexes(self.forbidden_turns.ravel(), None, count),
+            "repeated_arc": _indexes(self.repeated_arc, None, count)
+            and len(self.repeated_arc) <= len(self.junction),
+            "forbidden_turns or another rule": self.rules.is_sound(count),
             "potential": self.potential.shape in ((0,), (nodes,)),
             "coordinates": placed is None or placed.raw.shape == (vertices, 2),
         }
@@ -80,7 +108,8 @@ class StoredGraph(NamedTuple):
                 raise DamagedFileError(f"graph.{name} does not fit the other sections")
 
 
-_NODE_ARRAYS = StoredGraph._fields[3:]
+_NODE_ARRAYS = StoredGraph._fields[4:]
+_NEW_IN_FORMAT_2 = {"repeated_arc": frozen(np.empty(0, np.int32))}
 
 
 def _indexes(array: Array, length: int | None, limit: int) -> bool:

@@ -1,59 +1,134 @@
-"""Expands each junction that has forbidden turns, so that every path of nodes is a legal route.
+"""Expands each junction that has traffic rules, so that every path of nodes is a legal route.
 
-Such a junction gets arrival nodes and departure nodes, and a free link for each allowed turn from
-one to the other. Only the arcs that a rule names get a node of their own. The other incoming arcs
+Such a junction gets arrival nodes and departure nodes, and a link for each allowed turn from one
+to the other. Only the arcs that a rule names get a node of their own. The other incoming arcs
 arrive at the vertex's own node, from which every turn is allowed, so queries start there. The other
 outgoing arcs leave from one shared node, which every arrival may turn to, so queries end there.
+
+Turn costs name nearly every arc at both ends. Its departure is then *folded* into its arrival: one
+link is both the turn and the arc. An arc with repeats has an arrival for each, entered likewise;
+its departure leads nowhere, and serves only the routes that end within the arc.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from oracle_core.graph.graph import Graph
-from oracle_core.network.links import pair_keys
-from oracle_core.support.arrays import Int32s, Int64s
+from oracle_core.graph.traffic_rules import turn_keys
+from oracle_core.network.links import row_of
+from oracle_core.network.route_states import Transitions, transitions_of
+from oracle_core.support.arrays import Bools, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
+
+_NOTHING = np.empty(0, np.int32)
 
 
 class Expansion(NamedTuple):
-    """Links between nodes: first one for each arc, then the allowed turns. Node v is vertex v."""
+    """Links between nodes. Node v is vertex v. Without rules, link a is arc a, and no more."""
 
     node_count: int
     tail: Int32s
     head: Int32s
-    junction: Int32s  # of each added node: its vertex v if arcs arrive there, ~v if they depart
-    target_node: Int32s  # of each vertex; empty if no node was added
+    arc: Int32s = _NOTHING  # that each link travels, or -1
+    turn: Int32s = _NOTHING  # the row of the turn costs that it pays, or -1
+    junction: Int32s = _NOTHING  # of each added node: its vertex v if arcs arrive there, else ~v
+    target_node: Int32s = _NOTHING  # of each vertex
+    tail_node: Int32s = _NOTHING  # of each arc; that of a folded one is its head node
+    head_node: Int32s = _NOTHING
+    repeated_arc: Int32s = _NOTHING  # of each of the last nodes
 
-    def per_link(self, of_arc: Int64s) -> Int64s:
-        return np.pad(of_arc, (0, len(self.tail) - len(of_arc)))
+    def per_link(self, ticks: Int64s) -> Int64s:
+        """`ticks` has those of the arcs, and then those of the turn costs."""
+        if not len(self.junction):
+            return ticks.copy()
+        of_arc, of_turn = np.split(ticks, [len(self.head_node)])
+        total = np.append(of_arc, 0)[self.arc]
+        total += np.append(of_turn, 0)[self.turn]
+        return total
+
+    def vertex_of_each(self) -> Int32s:
+        own = np.arange(self.node_count - len(self.junction), dtype=np.int32)
+        return np.append(own, np.maximum(self.junction, ~self.junction))
 
 
 def expand_turns(graph: Graph) -> Expansion:
-    count = graph.vertex_count
-    if len(graph.forbidden_turns) == 0:
-        nothing = np.empty(0, np.int32)
-        return Expansion(count, graph.tail, graph.head, nothing, nothing)
+    if graph.rules.is_empty:
+        return Expansion(graph.vertex_count, graph.tail, graph.head)
+    moves = transitions_of(graph)
+    repeated, folded = np.zeros((2, graph.arc_count), np.bool_)
+    repeated[moves.repeated_arc] = True
+    if len(graph.rules.turn_costs.weight):
+        folded[np.intersect1d(moves.incoming, moves.outgoing, assume_unique=True)] = True
+        folded &= ~repeated & (
+            graph.tail != graph.head
+        )  # a loop's link would join a node to itself
+    return _with_links(_nodes_for(graph, moves, folded), graph, moves, folded, repeated)
 
-    incoming, outgoing = (np.unique(arcs) for arcs in graph.forbidden_turns.T)
-    restricted = np.unique(graph.head[incoming])
-    junction = np.concatenate([~restricted, ~graph.tail[outgoing], graph.head[incoming]])
+
+def _nodes_for(graph: Graph, moves: Transitions, folded: Bools) -> Expansion:
+    """An expansion without its links."""
+    count, leaving = graph.vertex_count, moves.outgoing[~folded[moves.outgoing]]
+    restricted = np.union1d(graph.head[moves.incoming], graph.tail[moves.outgoing])
+    kinds = (~restricted, ~graph.tail[leaving], graph.head[moves.incoming])
+    junction = np.concatenate([*kinds, graph.head[moves.repeated_arc]])
     added = np.arange(count, count + len(junction), dtype=np.int32)
-    shared, departures, arrivals = np.split(added, np.cumsum([len(restricted), len(outgoing)]))
+    shared, departures, arrivals, _ = np.split(added, np.cumsum([len(kind) for kind in kinds]))
 
     target_node = np.arange(count, dtype=np.int32)
     target_node[restricted] = shared
-    tail, head = target_node[graph.tail], graph.head.copy()
-    tail[outgoing], head[incoming] = departures, arrivals
-
-    vertex_of = np.concatenate([np.arange(count), np.maximum(junction, ~junction)])
-    before, after = _all_turns(
-        np.concatenate([restricted, arrivals]), np.concatenate([shared, departures]), vertex_of
+    tail_node, head_node = target_node[graph.tail], graph.head.copy()
+    tail_node[leaving], head_node[moves.incoming] = departures, arrivals
+    tail_node[folded] = head_node[folded]
+    return Expansion(
+        node_count=count + len(junction),
+        tail=_NOTHING,
+        head=_NOTHING,
+        junction=junction,
+        target_node=target_node,
+        tail_node=tail_node,
+        head_node=head_node,
+        repeated_arc=moves.repeated_arc,
     )
-    forbidden = pair_keys(head[graph.forbidden_turns[:, 0]], tail[graph.forbidden_turns[:, 1]])
-    allowed = ~np.isin(pair_keys(before, after), forbidden)
-    tail, head = np.concatenate([tail, before[allowed]]), np.concatenate([head, after[allowed]])
-    return Expansion(len(vertex_of), tail, head, junction, target_node)
+
+
+def _with_links(
+    nodes: Expansion, graph: Graph, moves: Transitions, folded: Bools, repeated: Bools
+) -> Expansion:
+    arcs, count = np.arange(graph.arc_count, dtype=np.int32), nodes.node_count
+    repeats = np.arange(count - len(moves.repeated_arc), count, dtype=np.int32)
+    arc_of, node_of = np.append(arcs, moves.repeated_arc), np.append(nodes.head_node, repeats)
+
+    # The turns, and the starts of routes, which are turns from the vertex's own node for nothing.
+    turn = _cost_rows(graph, arc_of[moves.before], arc_of[moves.after])
+    turn = np.append(turn, np.full(len(moves.outgoing), -1, np.int32))
+    start = np.append(node_of[moves.before], graph.tail[moves.outgoing])
+    state = np.append(moves.after, moves.outgoing)
+    onto = arc_of[state]
+    along, before = (folded | repeated)[onto], ~folded[onto]
+
+    whole = arcs[~(folded | repeated)]
+    restricted = np.flatnonzero(nodes.target_node >= graph.vertex_count).astype(np.int32)
+    ending = np.concatenate([restricted, nodes.head_node[moves.incoming], repeats])
+    kinds: list[tuple[Any, ...]] = [
+        (nodes.tail_node[whole], nodes.head_node[whole], whole, -1),
+        (start[along], node_of[state[along]], onto[along], turn[along]),
+        (start[before], nodes.tail_node[onto[before]], -1, turn[before]),
+        (ending, nodes.target_node[nodes.vertex_of_each()[ending]], -1, -1),
+    ]
+    tail, head, arc, turn = (
+        np.concatenate([np.broadcast_to(kind[column], kind[0].shape) for kind in kinds], dtype="i4")
+        for column in range(4)
+    )
+    return nodes._replace(tail=tail, head=head, arc=arc, turn=turn)
+
+
+def _cost_rows(graph: Graph, incoming: Int32s, outgoing: Int32s) -> Int32s:
+    costs = graph.rules.turn_costs
+    keys = turn_keys(costs.incoming, costs.outgoing)
+    order = np.argsort(keys)
+    row = row_of(keys[order], turn_keys(incoming, outgoing))
+    return np.append(order, -1).astype(np.int32)[row]
 
 
 def vertices_along(nodes: Int32s, junction: Int32s, vertex_count: int) -> Int32s:
@@ -81,12 +156,3 @@ def _to_vertices(
             vertices[count] = vertex if vertex >= 0 else ~vertex
             count += 1
     return count
-
-
-def _all_turns(arrivals: Int32s, departures: Int32s, vertex_of: Int64s) -> tuple[Int32s, Int32s]:
-    """Each arrival with each departure of the same vertex."""
-    departures = departures[np.argsort(vertex_of[departures], kind="stable")]
-    begin = np.searchsorted(vertex_of[departures], vertex_of[arrivals])
-    choices = np.searchsorted(vertex_of[departures], vertex_of[arrivals], side="right") - begin
-    shift = np.repeat(begin - (np.cumsum(choices) - choices), choices)
-    return np.repeat(arrivals, choices), departures[np.arange(len(shift)) + shift]

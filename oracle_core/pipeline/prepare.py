@@ -20,7 +20,7 @@ from oracle_core.network.network import Network
 from oracle_core.network.potentials import find_potentials
 from oracle_core.network.topology import Topology
 from oracle_core.network.turns import Expansion, expand_turns, vertices_along
-from oracle_core.support.arrays import INFINITY, Floats, Int32s, Int64s
+from oracle_core.support.arrays import INFINITY, Array, Floats, Int32s, Int64s
 
 _LONGEST_CYCLE_SHOWN = 100
 
@@ -31,7 +31,7 @@ class Prepared(NamedTuple):
     link_cost: Int64s  # the weight, reduced by the potentials, above the second metric's bits
     bound: int  # on the cost of a shortest path
     units: Units
-    weight: Int64s  # of each arc, in ticks
+    weight: Int64s  # of each arc and then each turn cost, in ticks
     secondary: Int64s  # likewise; empty if there is no second metric
     potential: Int64s  # of each node; empty if no weight is negative
 
@@ -72,9 +72,10 @@ def prepare(graph: Graph) -> Prepared:
 
 def _fit_weights(graph: Graph, expansion: Expansion, links: Links) -> _Primary:
     """Gives up decimal places until every distance is below 2^53 ticks."""
-    digits = choose_digits(graph.weight, graph.resolution)
+    values = _with_turns(graph, graph.weight, graph.rules.turn_costs.weight)
+    digits = choose_digits(values, graph.resolution)
     while True:
-        weight, rounded = to_ticks(graph.weight, digits)
+        weight, rounded = to_ticks(values, digits)
         reduced, potential = expansion.per_link(weight), np.empty(0, np.int64)
         if weight.min(initial=0) < 0:
             potential, cycle = find_potentials(links, links.cheapest(reduced))
@@ -100,9 +101,10 @@ def _fit_secondary(
     """The units, the second metric's ticks, and their bound. Coarsens only these, if it must."""
     if graph.secondary is None:
         return primary.units, np.empty(0, np.int64), 0
-    digits = choose_digits(graph.secondary, graph.secondary_resolution)
+    values = _with_turns(graph, graph.secondary, graph.rules.turn_costs.secondary)
+    digits = choose_digits(values, graph.secondary_resolution)
     while True:
-        ticks, rounded = to_ticks(graph.secondary, digits)
+        ticks, rounded = to_ticks(values, digits)
         per_link = expansion.per_link(ticks)
         most = secondary_bound(expansion.tail, primary.reduced, per_link, primary.bound)
         if most < EXACT_FLOATS and (primary.bound + 1) << most.bit_length() < INFINITY:
@@ -114,6 +116,14 @@ def _fit_secondary(
             )
             return units, ticks, most
         digits -= 1
+
+
+def _with_turns(graph: Graph, of_arcs: Array, of_turns: Array | None) -> Array:
+    """One metric of the arcs and then of the turns, which are rounded together."""
+    count = len(graph.rules.turn_costs.weight)
+    if of_turns is None or count == 0:
+        return np.pad(of_arcs, (0, count))
+    return np.append(of_arcs, of_turns)
 
 
 def _negative_cycle(graph: Graph, expansion: Expansion, nodes: Int32s) -> NegativeCycleError:
@@ -130,5 +140,4 @@ def _negative_cycle(graph: Graph, expansion: Expansion, nodes: Int32s) -> Negati
 def _positions(graph: Graph, expansion: Expansion) -> Floats | None:
     if graph.coordinates is None:
         return None
-    owner = np.maximum(expansion.junction, ~expansion.junction)
-    return np.concatenate([graph.coordinates, graph.coordinates[owner]])
+    return graph.coordinates[expansion.vertex_of_each()]

@@ -8,6 +8,7 @@ from oracle_core.graph.graph import Graph, with_arcs_in_order
 from oracle_core.network.arcs import Arcs
 from oracle_core.network.links import first_of_each, pair_keys
 from oracle_core.network.stored_graph import StoredGraph
+from oracle_core.network.stored_rules import StoredRules
 from oracle_core.pipeline.prepare import Prepared
 from oracle_core.support.arrays import Array, Int32s, frozen
 
@@ -16,26 +17,34 @@ def store_graph(graph: Graph, prepared: Prepared, origin: Int32s) -> tuple[Store
     """Also the graph with its arcs in their stored order. `origin` is that of the degree split."""
     expansion = prepared.expansion
     order = _arc_order(graph, prepared)
+    weight, turn_weight = np.split(prepared.weight, [graph.arc_count])
+    secondary, turn_secondary = np.split(prepared.secondary, [graph.arc_count])
     graph = with_arcs_in_order(graph, order)
+    turn_costs = graph.rules.turn_costs._replace(
+        weight=turn_weight, secondary=turn_secondary if len(turn_secondary) else None
+    )
+    new_number = np.empty(len(order), np.int32)
+    new_number[order] = np.arange(len(order))
     with_turns = order[: len(order) if len(expansion.junction) else 0]
     columns = (
         first_of_each(graph.tail, graph.vertex_count),
         graph.head,
-        narrowed(prepared.weight[order]),
-        narrowed(prepared.secondary[order[: len(prepared.secondary)]]),
-        expansion.tail[with_turns],
-        expansion.head[with_turns],
+        narrowed(weight[order]),
+        narrowed(secondary[order[: len(secondary)]]),
+        expansion.tail_node[with_turns],
+        expansion.head_node[with_turns],
     )
     points = graph.coordinates
     stored = StoredGraph(
         Arcs(*map(frozen, columns)),
         prepared.units,
         None if points is None else Coordinates(*encode_points(points), graph.geographic),
-        graph.forbidden_turns,
+        StoredRules.of(graph.rules._replace(turn_costs=turn_costs)),
         expansion.target_node,
         expansion.junction,
         origin[expansion.node_count :],
         prepared.potential,
+        new_number[expansion.repeated_arc],
     )
     return stored, graph
 

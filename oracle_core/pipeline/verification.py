@@ -1,10 +1,10 @@
 """Checks an oracle's answers against Dijkstra's algorithm on the arcs that its file holds."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from oracle_core.errors import DamagedFileError
-from oracle_core.graph.graph import Graph
-from oracle_core.network.links import pair_keys
 from oracle_core.oracle import Oracle
 from oracle_core.pipeline.prepare import prepare
 from oracle_core.progress import SILENT, Progress
@@ -38,12 +38,9 @@ class _Reference:
     def __init__(self, router: Router) -> None:
         from scipy.sparse import csr_array
 
-        arcs, self._count = router.arcs, len(router.ids)
-        tail = np.repeat(np.arange(self._count), np.diff(arcs.first))
-        turns = router.graph.forbidden_turns
-        prepared = prepare(
-            Graph.from_arcs(tail, arcs.head, arcs.weight, range(self._count), forbidden_turns=turns)
-        )
+        graph = router.graph.as_graph()
+        rules = graph.rules._replace(turn_costs=graph.turn_costs._replace(secondary=None))
+        prepared = prepare(replace(graph, secondary=None, secondary_unit=None, rules=rules))
         (topology, metric), nodes = prepared.network, prepared.topology.node_count
         length = np.where(metric.cost < INFINITY, metric.cost, np.inf)
         self._matrix = csr_array((length, topology.head, topology.first), (nodes, nodes))
@@ -80,12 +77,12 @@ def _check_path(router: Router, source: int, target: int) -> None:
     if path is None:
         sound = cost[0] == INFINITY
     else:
-        forbidden = pair_keys(*router.graph.forbidden_turns.T)
+        turns = router.graph.rules.costs(path[:-1], path[1:]).sum(axis=1).tolist()
         secondary = sum(arcs.secondary[path].tolist()) if len(arcs.secondary) else 0
         sound = (
             [source, *arcs.head[path].tolist()] == [*arcs.tails(path).tolist(), target]
-            and (sum(arcs.weight[path].tolist()), secondary) == cost
-            and not np.isin(pair_keys(path[:-1], path[1:]), forbidden).any()
+            and (sum(arcs.weight[path].tolist()) + turns[0], secondary + turns[1]) == cost
+            and router.allowed(path[:-1], path[1:]).all().item()
         )
     if not sound:
         raise _wrong(router, "path", source, target)

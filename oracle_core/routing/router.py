@@ -9,7 +9,9 @@ from oracle_core.graph.ids import Ids
 from oracle_core.network.stored_graph import StoredGraph
 from oracle_core.network.turns import vertices_along, vertices_of
 from oracle_core.network.walks import without_cycles
-from oracle_core.support.arrays import INFINITY, Floats, Int32s, Int64s
+from oracle_core.routing.pace import Pace
+from oracle_core.routing.round_trips import round_trips
+from oracle_core.support.arrays import INFINITY, Array, Bools, Floats, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
 
 
@@ -27,6 +29,7 @@ class Router:
         self.graph, self.ids, self.engine = graph, ids, engine
         self.arcs, self.units, self.coordinates = graph.arcs, graph.units, graph.coordinates
         self.potential = graph.potential
+        self.pace = Pace(engine, graph.vertex_count)
         self._bits, self._scale = graph.units.secondary_bits, graph.units.scale
         self._potential_of, self._target_of = graph.potential.data, graph.target_node.data
 
@@ -37,6 +40,7 @@ class Router:
         return self.graph.target_node[vertices] if self._target_of else vertices
 
     def tail_nodes(self, arcs: Int32s) -> Int32s:
+        """Where to go to enter each arc. If `arcs.folded`, the way there includes the arc."""
         return self.arcs.tail_node[arcs] if self._target_of else self.arcs.tails(arcs)
 
     def head_nodes(self, arcs: Int32s) -> Int32s:
@@ -55,22 +59,45 @@ class Router:
 
     def costs(self, sources: Int32s, targets: Int32s) -> Costs:
         sources, targets = _nodes(sources), _nodes(targets)
-        return self._unpacked(self.engine.distances(sources, targets), sources, targets)
+        return self._unpacked(self.pace.distances(sources, targets), sources, targets)
 
     def cost_matrix(self, sources: Int32s, targets: Int32s) -> Costs:
         sources, targets = _nodes(sources), _nodes(targets)
-        return self._unpacked(self.engine.matrix(sources, targets), sources[:, None], targets)
+        return self._unpacked(self.pace.matrix(sources, targets), sources[:, None], targets)
+
+    def costs_between(self, sources: Int32s, targets: Int32s) -> Costs:
+        """Like `costs`, from head nodes to tail nodes: a folded arc goes round to itself."""
+        costs = self.costs(sources, targets)
+        circling = np.flatnonzero((sources == targets) & (sources >= len(self.ids)))
+        if len(circling):
+            nodes, row = np.unique(sources[circling], return_inverse=True)
+            ticks, _ = round_trips(self.graph, self.costs, nodes)
+            costs.weight[circling] = ticks[0, row]
+            if costs.secondary is not None:
+                costs.secondary[circling] = ticks[1, row]
+        return costs
+
+    def turn_costs(self, arcs: Int32s) -> Costs:
+        """Of the turn after each arc of a path but the last."""
+        weight, secondary = self.graph.rules.costs(arcs[:-1], arcs[1:])
+        return Costs(weight, secondary if self.units.has_secondary else None)
+
+    def allowed(self, incoming: Array, outgoing: Array) -> Bools:
+        """Whether each turn from an arc onto the next is not forbidden."""
+        return self.graph.rules.allowed(incoming, outgoing)
 
     def distances(self, sources: Int32s, targets: Int32s) -> Floats:
-        """In the user's unit, with inf where there is no path."""
+        """From vertices to target nodes, in the user's unit, with inf where there is no path."""
         if self._potential_of:
-            return self._in_units(self.costs(sources, targets).weight, 0)
-        return self._in_units(self.engine.distances(sources, targets), self._bits)
+            return self._by_vertex(self.costs(sources, targets).weight, sources, targets)
+        return self._in_units(self.pace.distances(sources, targets), self._bits)
 
     def matrix(self, sources: Int32s, targets: Int32s) -> Floats:
         if self._potential_of:
-            return self._in_units(self.cost_matrix(sources, targets).weight, 0)
-        return self._in_units(self.engine.matrix(sources, targets), self._bits)
+            return self._by_vertex(
+                self.cost_matrix(sources, targets).weight, sources[:, None], targets
+            )
+        return self._in_units(self.pace.matrix(sources, targets), self._bits)
 
     def node_path(self, source: int, target: int) -> Int32s | None:
         nodes = self.engine.path(source, target)
@@ -81,15 +108,29 @@ class Router:
 
     def vertex_path(self, source: int, target: int) -> Int32s | None:
         """Between two vertices."""
-        nodes = self.node_path(source, self.target_node(target))
+        nodes = self.node_path(source, source if source == target else self.target_node(target))
         return None if nodes is None else self.vertices_along(nodes)
 
     def arc_path(self, source: int, target: int) -> Int32s | None:
         nodes = self.node_path(source, target)
         return None if nodes is None else self.arcs_along(nodes)
 
+    def arcs_between(self, source: int, target: int) -> Int32s | None:
+        """The path of `costs_between`, without the arc that `target` is the tail node of."""
+        if source == target >= len(self.ids):
+            via = round_trips(self.graph, self.costs, np.array([source], np.int32))[1].item()
+            there = None if via < 0 else self.arc_path(source, via)
+            back = None if there is None else self.arc_path(via, target)
+            return None if there is None or back is None else np.append(there, back[:-1])
+        arcs = self.arc_path(source, target)
+        is_folded = target >= len(self.ids) and self.graph.junction[target - len(self.ids)] >= 0
+        return arcs[:-1] if is_folded and arcs is not None else arcs
+
     def arcs_along(self, nodes: Int32s) -> Int32s:
-        return self.arcs.along(nodes, self.vertices_of(nodes))
+        graph = self.graph
+        return self.arcs.along(
+            nodes, self.vertices_of(nodes), graph.repeated_arc, graph.first_repeat
+        )
 
     def vertices_along(self, nodes: Int32s) -> Int32s:
         if not self._target_of:
@@ -117,6 +158,11 @@ class Router:
         cost &= (1 << self._bits) - 1
         cost[unreachable] = INFINITY
         return Costs(weight, cost)
+
+    def _by_vertex(self, weight: Int64s, sources: Int32s, targets: Int32s) -> Floats:
+        """A vertex is at 0 from itself, even if only a turn rule there breaks a negative cycle."""
+        weight[self.target_nodes(sources) == targets] = 0
+        return self._in_units(weight, 0)
 
     def _in_units(self, cost: Int64s, bits: int) -> Floats:
         """Overwrites `cost`: a large matrix is read once, and nothing is allocated."""

@@ -17,7 +17,7 @@ from oracle_core.errors import (
 )
 
 MAGIC = b"\x89ORACLE\n"
-FORMAT_VERSION = 1  # of the files that this release writes
+FORMAT_VERSION = 2  # of the files that this release writes
 READABLE_VERSIONS = frozenset({1, FORMAT_VERSION})  # every version that a release has written
 ALIGNMENT = 64
 REBUILD = "copy it again, or rebuild it with `planar-oracle build`"

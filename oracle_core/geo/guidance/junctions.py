@@ -61,19 +61,9 @@ def junctions_along(index: EdgeIndex, router: Router, chain: ArcChain) -> Juncti
     scratch = _EdgeSearch(np.empty(_MOST_EDGES, np.int64), np.empty(_STACK_SHAPE, np.int64))
     _find_side_roads(index, chain, before, after, first, roads, scratch)
     found = first[-1]
-    entry = _may_turn(router, roads[_INCOMING, :found], roads[_OUTGOING, :found])
+    incoming, outgoing = roads[_INCOMING, :found], roads[_OUTGOING, :found]
+    entry = (outgoing >= 0) & router.allowed(incoming, outgoing)
     return Junctions(before, after, first, roads[_BEARING, :found], entry)
-
-
-def _may_turn(router: Router, incoming: Int64s, outgoing: Int64s) -> Bools:
-    arcs, allowed = router.arcs, outgoing >= 0
-    if len(arcs.head_node):
-        # Only an arc that a rule names ends at a node other than its vertex.
-        ruled = allowed & (arcs.head_node[incoming] != arcs.head[incoming])
-        for turn in ruled.nonzero()[0].tolist():
-            nodes = arcs.head_node.item(incoming[turn]), arcs.tail_node.item(outgoing[turn])
-            allowed[turn] = router.cost(*nodes) == (0, 0)
-    return allowed
 
 
 @hot_kernel

@@ -8,22 +8,25 @@ from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.network.arcs import Arcs
 from oracle_core.network.network import Network
+from oracle_core.network.private_roads import reached
 from oracle_core.support.arrays import INFINITY, Bools, Bytes
 
 _LARGE_COMPONENT = 1000
 
 
 def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) -> Bytes:
-    mainland = _mainland(network)
+    from_mainland, to_mainland = _joined_to_mainland(network)
     expanded = len(arcs.tail_node) > 0
-    can_arrive = any_arc(edges, mainland[arcs.tail_node if expanded else graph.tail])
-    can_leave = any_arc(edges, mainland[arcs.head_node if expanded else graph.head])
+    can_arrive = any_arc(edges, from_mainland[arcs.tail_node if expanded else graph.tail])
+    can_leave = any_arc(edges, to_mainland[arcs.head_node if expanded else graph.head])
     kinds = ISLAND * ~(can_arrive & can_leave)
     if graph.streets is not None:
         kinds |= FERRY * ~any_arc(edges, graph.streets.flags_of_arc & ArcFlag.FERRY.value == 0)
     one_in_one_out = np.ones(graph.vertex_count, bool)
     for ends in (graph.tail, graph.head):
         one_in_one_out &= np.bincount(ends, minlength=graph.vertex_count) == 1
+    if expanded and min(graph.weight.min(), graph.turn_costs.weight.min(initial=0)) < 0:
+        one_in_one_out[:] = False  # a way to a dead end and back may then be of use
     two_way = any_arc(edges, edges.of_arc < 0)
     kinds |= TWO_WAY * two_way
     kinds |= DEAD_TAIL * (two_way & one_in_one_out[graph.tail[edges.arc]])
@@ -31,8 +34,8 @@ def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) ->
     return kinds.astype(np.uint8)
 
 
-def _mainland(network: Network) -> Bools:
-    """The nodes that are not in a tiny component.
+def _joined_to_mainland(network: Network) -> tuple[Bools, Bools]:
+    """The nodes that are reached from a component that is not tiny, and those that reach one.
 
     On a real map, a one-way that can be entered but not left is a flaw or was cut by the border,
     so components are strong. On a small graph such an edge is meant, so they are weak.
@@ -49,4 +52,9 @@ def _mainland(network: Network) -> Bools:
         size = np.bincount(component)
         if size.max() >= _LARGE_COMPONENT:
             break
-    return np.asarray(((size >= _LARGE_COMPONENT) | (2 * size > size.max()))[component])
+    mainland = ((size >= _LARGE_COMPONENT) | (2 * size > size.max()))[component]
+    if connection == "weak":
+        return mainland, mainland
+    sources = np.flatnonzero(mainland)
+    sources = sources[np.unique(component[sources], return_index=True)[1]]
+    return reached(darts, sources), reached(darts.T.tocsr(), sources)

@@ -57,7 +57,7 @@ def test_build_info_verify(run, engine):
     assert info == Oracle.open("town.oracle").info()
     assert (
         info.items()
-        >= {"format_version": 1, "vertices": 4, "arcs": 3, "planar": True, "components": 2}.items()
+        >= {"format_version": 2, "vertices": 4, "arcs": 3, "planar": True, "components": 2}.items()
     )
     assert info["checksum"] in run("info town.oracle")[1]
     assert "16 distances and 16 paths agree" in run("verify town.oracle")[1]

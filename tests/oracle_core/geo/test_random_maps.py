@@ -32,7 +32,7 @@ def _random_map(rng):
     return places, roads, set(rng.sample(turns, len(turns) // 4 * rng.randint(0, 1)))
 
 
-def _point_along(line, fraction):
+def point_along(line, fraction):
     left = fraction * length_of(line)
     for start, end in pairwise(line):
         share = left / math.dist(start, end)
@@ -80,7 +80,7 @@ def test_pairs_cells_and_routes_equal_the_reference(engine, maps):
         graph = graph_of(places, roads, secondary_unit="meters", forbidden_turns=sorted(forbidden))
         geo = build(graph, engine).geo
         stops = [(rng.randrange(len(roads)), rng.randint(1, 7)) for _ in range(9)]
-        points = [_point_along(line_of(roads[road], places), part / 8) for road, part in stops]
+        points = [point_along(line_of(roads[road], places), part / 8) for road, part in stops]
         vertices = [*rng.sample(list(places), 3), roads[0].tail]
         asked = [*points, *vertices[:3], places[roads[0].tail]]
         points += [places[vertex] for vertex in vertices]
