@@ -7,8 +7,11 @@ from pathlib import Path
 import oracle_core
 from app.cli.bars import shown_if_compiling
 from oracle_core.errors import OptionError
+from oracle_core.readers.read_options import USAGES, options_of
 
 SUMMARY = "answer one pair, or a table of pairs"
+
+_FOR_THE_TABLE = ("encoding", "delimiter", "decimal")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("target", metavar="TARGET", help="likewise; neither goes with --pairs").required = False
     add("--path", action="store_true", help="print the route too, as GET /path does")
     add("--pairs", type=Path, metavar="CSV", help="a table of pairs; prints a table of distances")
+    add("--radius", type=float, metavar="METRES", help="how far a point may be from the network")
+    add = parser.add_argument_group("with --pairs").add_argument
+    for end in ("source", "target"):
+        help = f"the {end}'s column, or its two columns as X,Y; without a header, numbers"
+        add(f"--{end}", dest=f"{end}_columns", metavar="COLUMNS", help=help)
+    add("--far", choices=("error", "null"), help="null leaves a far point's distance empty")
+    for name in _FOR_THE_TABLE:
+        add(f"--{name}", metavar=USAGES[name].metavar, help=USAGES[name].help)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -26,11 +37,13 @@ def run(args: argparse.Namespace) -> int:
         return _answer_table(args)
     if args.target is None:
         raise OptionError("query needs a SOURCE and a TARGET, or --pairs")
+    if args.far or any(_table_options(args).values()):
+        raise OptionError("the options for a table go with --pairs")
     from app.api.native.pair_answers import Stop, pair_json
 
     oracle = oracle_core.Oracle.open(args.file)
     places = (_place(oracle, text) for text in (args.source, args.target))
-    source, target = (place if isinstance(place, str) else Stop(place) for place in places)
+    source, target = (end if isinstance(end, str) else Stop(end, args.radius) for end in places)
     answer = shown_if_compiling("answering", lambda: pair_json(oracle, source, target, args.path))
     print(answer.decode())
     return 0
@@ -41,8 +54,15 @@ def _answer_table(args: argparse.Namespace) -> int:
 
     if args.source is not None or args.path:
         raise OptionError("--pairs does not go with SOURCE, TARGET or --path")
-    write_distances(oracle_core.Oracle.open(args.file), args.pairs, sys.stdout)
+    oracle, options = oracle_core.Oracle.open(args.file), options_of(_table_options(args))
+    snapping = {"radius": args.radius, "far": args.far or "error"}
+    write_distances(oracle, args.pairs, sys.stdout, options, **snapping)
     return 0
+
+
+def _table_options(args: argparse.Namespace) -> dict[str, object]:
+    ends = {"source": args.source_columns, "target": args.target_columns}
+    return ends | {name: getattr(args, name) for name in _FOR_THE_TABLE}
 
 
 def _place(oracle: "oracle_core.Oracle", text: str) -> str | tuple[float, float]:

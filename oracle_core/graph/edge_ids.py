@@ -45,6 +45,12 @@ class EdgeIds:
         first, text = self._first, self._text
         return [str(text[first[n] : first[n + 1]], "utf-8", _ERRORS) for n in values]
 
+    def column(self) -> Array:
+        """The id of every arc, as `Graph.edge_ids` has them."""
+        if not self.is_text:
+            return self._of_arc.astype(np.uint64 if self._of_arc.dtype.kind == "u" else np.int64)
+        return np.array(self.of_arcs(np.arange(len(self._of_arc), dtype=np.int32)), object)
+
     def check_structure(self, arc_count: int) -> None:
         numbers = self._of_arc
         sound = numbers.shape == (arc_count,) and numbers.dtype.kind in "iu"

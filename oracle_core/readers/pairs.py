@@ -1,68 +1,109 @@
-"""A table of source and target ids, to be answered by an oracle."""
+"""A table of pairs of places, to be answered by an oracle."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from oracle_core.errors import UnknownVertexError
-from oracle_core.readers.formats.edge_table import choose_ends, find_edge_table
+from oracle_core.errors import InputError, OptionError
+from oracle_core.graph import attributes as usual
+from oracle_core.readers import places
+from oracle_core.readers.places import Gazetteer, PlaceColumn
 from oracle_core.readers.read_options import FilePath, Options
-from oracle_core.readers.text.cells import Cells
-from oracle_core.readers.text.delimited import first_fields, numbered_table
+from oracle_core.readers.text.delimited import Table, find_table, first_fields, numbered_table
 from oracle_core.readers.text.document import Document, load_document
-from oracle_core.readers.text.spellings import as_integer
-from oracle_core.support.arrays import Array
 
-Parse = Callable[[str], Any]  # from text to the id of a vertex; raises UnknownVertexError
+_X, _Y = "x|lon|lng|long|longitude|easting", "y|lat|latitude|northing"
+
+
+class _End(NamedTuple):
+    """What one end of a pair is called, as patterns over plain names."""
+
+    flag: str
+    ids: tuple[str, ...]
+    words: str  # beside the name of an axis
+
+    def axis(self, axis: str) -> tuple[str]:
+        return (f"({self.words})({axis})(coord)?|({axis})({self.words})",)
+
+
+_ENDS = (
+    _End(
+        "source",
+        (*usual.SOURCE, "(o|orig|pickup|home)(node|id)?|id1"),
+        "o|orig|origin|from|source|src|start|pickup|home|a|1",
+    ),
+    _End(
+        "target",
+        (*usual.TARGET, "(d|dropoff|work)(node|id)?|id2"),
+        "d|dest|destination|to|target|dst|end|dropoff|work|b|2",
+    ),
+)
 
 
 class Pairs(NamedTuple):
-    sources: Array  # of ids, as objects
-    targets: Array
+    sources: PlaceColumn
+    targets: PlaceColumn
+    others: list[tuple[str, list[str]]]  # the name and the cells of each remaining column
     notes: Counter[str]
 
 
-def read_pairs(path: FilePath, parse: Parse) -> Pairs:
-    options = Options()
+def read_pairs(path: FilePath, gazetteer: Gazetteer, options: Options | None = None) -> Pairs:
+    """`options.source` and `options.target` each name a column, or two as `X,Y`."""
+    options = options or Options()
     document = load_document(path, options)
-    table = find_edge_table(document, options)
-    # A pair of vertices may be called u and v, and no pair may be taken for a title.
-    if table is None or _starts_with_pair(document, parse):
-        table = numbered_table(document, None)
-        if len(table.names) != 2:
-            line, found = first_fields(document, None)
-            raise document.error(line, f"expected the columns source and target, but found {found}")
-        names = table.names
-    else:
-        with document.blamed(table.line):
-            names = choose_ends(table, options)
-    sources, targets = (_ids(cells, parse) for cells in table.read(names).values())
-    return Pairs(sources, targets, +document.notes)
+    table = _pair_table(document, gazetteer, options)
+    given = (options.source, options.target)
+    if table.names == ["1", "2"] and given == (None, None):
+        given = ("1", "2")
+    with document.blamed(table.line):
+        found = [_columns(table.names, end, name) for end, name in zip(_ENDS, given, strict=True)]
+    ids, points = [list(columns) for columns in zip(*found, strict=True)]
+    if not (all(ids) or all(points)):  # one end is an id, and the other a point
+        ids = [named or placed for named, placed in found]
+    if ids[0] and ids[0] == ids[1]:
+        raise OptionError("--source and --target must name two different columns")
+    names = table.names
+    table.names = [name + "\0" * names[:at].count(name) for at, name in enumerate(names)]
+    cells = table.read(table.names)
+    sources, targets = places.choose_places(cells, ids, points, gazetteer)
+    taken = sources.cells | targets.cells
+    others = [(name.rstrip("\0"), cells[name].texts()) for name in cells if name not in taken]
+    return Pairs(sources, targets, others, +document.notes)
 
 
-def _starts_with_pair(document: Document, parse: Parse) -> bool:
-    values = list(numbered_table(Document(document.name, document.text), None).first_row().values())
-    if sorted(value.lower() for value in values) == ["source", "target"]:
-        return False
-    return len(values) == 2 and all(_id(value, parse) is not None for value in values)
+def _columns(names: list[str], end: _End, given: str | None) -> tuple[list[str], list[str]]:
+    """An end's column of ids and its columns of coordinates. Either may be missing."""
+    if given is not None:
+        return places.named_columns(names, given, end.flag), []
+    named = usual.choose(names, end.ids, end.flag)
+    return [named] if named else [], places.point_columns(names, end.axis(_X), end.axis(_Y), end.flag)
 
 
-def _ids(cells: Cells, parse: Parse) -> Array:
-    examples, kind = cells.distinct()
-    ids = [_id(text, parse) for text in examples.texts()]
-    if None in ids:
-        raise examples.error(ids.index(None), "is not a vertex of the oracle")
-    return np.array(ids, object)[kind]
+def _pair_table(document: Document, gazetteer: Gazetteer, options: Options) -> Table:
+    given = (options.source, options.target)
 
-
-def _id(text: str, parse: Parse) -> Any:
-    for spelling in (text, unicodedata.normalize("NFC", text), as_integer(text)):
+    def has(names: list[str], end: _End, columns: str | None) -> bool:
+        if columns is not None:
+            return places.has_columns(names, columns)
         try:
-            if spelling:
-                return parse(spelling)
-        except UnknownVertexError:
-            continue
-    return None
+            return any(_columns(names, end, None))
+        except InputError:  # several would do, which is for a message
+            return True
+
+    def is_header(names: list[str]) -> bool:
+        return all(has(names, end, columns) for end, columns in zip(_ENDS, given, strict=True))
+
+    # A pair of vertices may be called u and v, and no pair may be taken for a title.
+    headless = given == (None, None) and places.starts_with_places(document, gazetteer, 2)
+    if headless or all(map(places.are_numbers, given)):
+        return numbered_table(document, options.delimiter)
+    if table := find_table(document, options.delimiter, is_header):
+        return table
+    table = numbered_table(document, options.delimiter)
+    if len(table.names) == 2 and given == (None, None):
+        return table
+    line, found = first_fields(document, options.delimiter)
+    raise document.error(
+        line,
+        f"expected the columns {options.source or 'source'} and {options.target or 'target'}, "
+        f"but found {found}; name them with --source and --target, each as NAME or as X,Y",
+    )

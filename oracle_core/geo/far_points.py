@@ -1,0 +1,59 @@
+"""Answers for lists of places, with nan for a point that is too far from the network."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from oracle_core.errors import OptionError
+from oracle_core.geo.point_errors import PointError, naming_the_list
+from oracle_core.geo.snapping import Snapper
+from oracle_core.support.arrays import Bools, Floats
+
+Far = Literal["error", "null"]
+POINT_TYPES = (tuple, list, np.ndarray)
+
+
+def skipping_far_points(
+    query: Callable[..., Floats],
+    snapper: Snapper,
+    ends: tuple[Any, Any],
+    *,
+    far: str,
+    paired: bool,
+    radius: float | None,
+    strict: bool,
+) -> Floats:
+    """Asks `query` about the sources and targets that snap: in pairs, or each with each."""
+    if far != "null":
+        raise OptionError(f"far must be 'error' or 'null', not {far!r:.60}")
+    near = []
+    for name, places in zip(("sources", "targets"), ends, strict=True):
+        with naming_the_list(name):
+            near.append(_are_near(snapper, places, radius, strict))
+    rows, columns = (near[0] & near[1],) * 2 if paired else near
+    found = query(_among(ends[0], rows), _among(ends[1], columns), radius=radius, strict=strict)
+    whole = np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
+    whole[rows if paired else np.ix_(rows, columns)] = found
+    return whole
+
+
+def _are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool) -> Bools:
+    """What is no position at all stays an error."""
+    if getattr(places, "ndim", 1) > 1:
+        is_point = np.ones(len(places), bool)
+    else:
+        is_point = np.fromiter((isinstance(place, POINT_TYPES) for place in places), bool)
+    near, rows = ~is_point, np.flatnonzero(is_point)
+    try:
+        near[rows] = snapper.reaches(snapper.queries(_among(places, is_point), radius), strict)
+    except PointError as error:
+        error.index = int(rows[error.index])
+        raise
+    return near
+
+
+def _among(places: Any, chosen: Bools) -> Any:
+    if getattr(places, "ndim", 1) > 1:
+        return np.asarray(places)[chosen]
+    return [place for place, is_chosen in zip(places, chosen, strict=True) if is_chosen]
