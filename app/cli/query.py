@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 import oracle_core
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("target", metavar="TARGET", help="likewise; neither goes with --pairs").required = False
     add("--path", action="store_true", help="print the route too, as GET /path does")
     add("--pairs", type=Path, metavar="CSV", help="a table of pairs; prints a table of distances")
+    add("--ids", choices=("text",), help="quote the ids of the answer, for JavaScript")
     add("--radius", type=float, metavar="METRES", help="how far a point may be from the network")
     add = parser.add_argument_group("with --pairs").add_argument
     for end in ("source", "target"):
@@ -44,16 +46,16 @@ def run(args: argparse.Namespace) -> int:
     oracle = oracle_core.Oracle.open(args.file)
     places = (_place(oracle, text) for text in (args.source, args.target))
     source, target = (end if isinstance(end, str) else Stop(end, args.radius) for end in places)
-    answer = shown_if_compiling("answering", lambda: pair_json(oracle, source, target, args.path))
-    print(answer.decode())
+    answer = partial(pair_json, oracle, source, target, args.path, args.ids)
+    print(shown_if_compiling("answering", answer).decode())
     return 0
 
 
 def _answer_table(args: argparse.Namespace) -> int:
     from app.cli.query_pairs import write_distances
 
-    if args.source is not None or args.path:
-        raise OptionError("--pairs does not go with SOURCE, TARGET or --path")
+    if args.source is not None or args.path or args.ids:
+        raise OptionError("--pairs does not go with SOURCE, TARGET, --path or --ids")
     oracle, options = oracle_core.Oracle.open(args.file), options_of(_table_options(args))
     snapping = {"radius": args.radius, "far": args.far or "error"}
     write_distances(oracle, args.pairs, sys.stdout, options, **snapping)

@@ -63,6 +63,8 @@ class Problem(BaseModel):
     vertex: int | str | None = Field(None, description="The unknown id.")
     point: tuple[float, float] | None = Field(None, description="The point that is too far.")
     swapped: bool | None = Field(None, description="Whether y, x would be on the network.")
+    list: str | None = Field(None, description="`sources` or `targets`, where that point is.")
+    index: int | None = Field(None, description="Its place in that list, from 0.")
     setting: str | None = Field(None, description="The variable that sets the limit.")
     limit: int | None = None
     profiles: list[str] | None = Field(None, description="Those that the server has.")
@@ -88,10 +90,12 @@ def problem_for(error: Exception) -> Response | None:
         case UnknownVertexError():
             return problem(Code.UNKNOWN_VERTEX, str(error), vertex=_echo(error.vertex))
         case LimitError():
-            facts = {"setting": error.setting, "limit": error.limit}
+            facts: dict[str, object] = {"setting": error.setting, "limit": error.limit}
             return problem(Code.LIMIT_EXCEEDED, str(error), **facts)
         case FarPointError():
-            return problem(Code.POINT_TOO_FAR, str(error), point=error.point, swapped=error.swapped)
+            facts = {"point": error.point, "swapped": error.swapped}
+            facts |= {"list": error.list_name, "index": error.index} if error.list_name else {}
+            return problem(Code.POINT_TOO_FAR, str(error), **facts)
         case NoCoordinatesError():
             return problem(Code.NO_COORDINATES, str(error))
         case UnknownProfileError():

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from oracle_core.errors import OptionError
+from oracle_core.geo.index.nearest_edges import LARGEST, X, Y
 from oracle_core.geo.point_errors import PointError, naming_the_list
 from oracle_core.geo.snapping import Snapper
 from oracle_core.support.arrays import Bools, Floats
@@ -32,7 +33,13 @@ def skipping_far_points(
         with naming_the_list(name):
             near.append(_are_near(snapper, places, radius, strict))
     rows, columns = (near[0] & near[1],) * 2 if paired else near
-    found = query(_among(ends[0], rows), _among(ends[1], columns), radius=radius, strict=strict)
+    try:
+        found = query(_among(ends[0], rows), _among(ends[1], columns), radius=radius, strict=strict)
+    except PointError as error:
+        error.index = int(
+            np.flatnonzero(rows if error.list_name == "sources" else columns)[error.index]
+        )
+        raise
     whole = np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
     whole[rows if paired else np.ix_(rows, columns)] = found
     return whole
@@ -46,10 +53,13 @@ def _are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool)
         is_point = np.fromiter((isinstance(place, POINT_TYPES) for place in places), bool)
     near, rows = ~is_point, np.flatnonzero(is_point)
     try:
-        near[rows] = snapper.reaches(snapper.queries(_among(places, is_point), radius), strict)
+        queries = snapper.queries(_among(places, is_point), radius)
     except PointError as error:
         error.index = int(rows[error.index])
         raise
+    limits = (180, 90) if snapper.index.geographic else LARGEST
+    is_position = (np.abs(queries[:, [X, Y]]) <= limits).all(axis=1)
+    near[rows] = (snapper.search(queries, strict, 1)[0]["edge"][:, 0] >= 0) | ~is_position
     return near
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from oracle_core.errors import InputError
 from oracle_core.geo.index.sections import build_sections
+from oracle_core.graph.edge_ids import store_edge_ids
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.ids import store_ids
 from oracle_core.network.division import split_high_degrees
@@ -38,6 +39,8 @@ def preprocess(graph: Graph, progress: Progress) -> Preprocessed:
     with progress.phase("indexing the graph"):
         stored, graph = store_graph(graph, prepared, origin)
         parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}
+        if graph.edge_ids is not None:
+            parts["edge_ids"] = store_edge_ids(graph.edge_ids)
         if graph.coordinates is not None:
             parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
     summary = {"planar": bool(topology.embedded), **summary}

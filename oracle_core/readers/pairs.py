@@ -75,7 +75,9 @@ def _columns(names: list[str], end: _End, given: str | None) -> tuple[list[str],
     if given is not None:
         return places.named_columns(names, given, end.flag), []
     named = usual.choose(names, end.ids, end.flag)
-    return [named] if named else [], places.point_columns(names, end.axis(_X), end.axis(_Y), end.flag)
+    return [named] if named else [], places.point_columns(
+        names, end.axis(_X), end.axis(_Y), end.flag
+    )
 
 
 def _pair_table(document: Document, gazetteer: Gazetteer, options: Options) -> Table:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from app.api.native import responses
 from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
 from app.api.native.pair_answers import geo_of
-from app.api.native.requests import MatrixBody, PairsBody, Place, Snapping
+from app.api.native.requests import MatrixBody, PairsBody, Place
 from app.api.native.single import PLACE_ERRORS
 from app.http.context import context_of
 from app.http.encoding import json_response, list_json, table_json, to_json
@@ -75,10 +75,12 @@ def respell_ids(oracle: Oracle, *sides: list[Place]) -> bool:
     return has_points
 
 
-def _ask(oracle: Oracle, method: str, ends: Sequence[list[Place]], snapping: Snapping) -> Floats:
+def _ask(
+    oracle: Oracle, method: str, ends: Sequence[list[Place]], body: PairsBody | MatrixBody
+) -> Floats:
     """Call `distances` or `matrix`: the oracle's, or the map's if any place is a point."""
     if respell_ids(oracle, *ends):
-        options = {"radius": snapping.radius, "strict": snapping.strict}
+        options = {"radius": body.radius, "strict": body.strict, "far": body.far}
         found: Floats = getattr(geo_of(oracle), method)(*ends, **options)
     else:
         found = getattr(oracle, method)(*ends)

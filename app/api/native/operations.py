@@ -7,6 +7,8 @@ import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 
+from app.api.native.pair_answers import answer_json
+from app.api.native.requests import IdStyle
 from app.api.native.responses import Info, Sample, Status
 from app.http.context import context_of
 from app.http.encoding import json_response, to_json
@@ -26,10 +28,12 @@ async def info(request: Request) -> Response:
 
 
 @router.get("/sample", response_model=Sample)
-async def sample(request: Request, count: Annotated[int, Query(ge=1, le=1000)] = 10) -> Response:
+async def sample(
+    request: Request, count: Annotated[int, Query(ge=1, le=1000)] = 10, ids: IdStyle = None
+) -> Response:
     """Places to try, from all over the graph. One file always gives the same ones."""
     context = context_of(request)
-    return json_response(await context.compute(lambda: _sample(context.oracle, count)))
+    return json_response(await context.compute(lambda: _sample(context.oracle, count, ids)))
 
 
 @router.get("/healthz", response_model=Status)
@@ -59,7 +63,7 @@ async def metrics(request: Request) -> Response:
     return Response(service.metrics.exposition(labels), media_type="text/plain; version=0.0.4")
 
 
-def _sample(oracle: Oracle, count: int) -> bytes:
+def _sample(oracle: Oracle, count: int, ids: str | None) -> bytes:
     total, geo = len(oracle.ids), oracle.geo
     chosen = np.random.default_rng(0).choice(total, min(count, total), replace=False)
     vertices, points = oracle.ids.names(chosen.astype(np.int32)), []
@@ -69,4 +73,4 @@ def _sample(oracle: Oracle, count: int) -> bytes:
             with suppress(PointError):  # a vertex may have no edge near it
                 between = geo.locations(geo.snap(location).edge).mean(axis=0)
                 points.append(geo.snap(between).location)
-    return to_json({"vertices": vertices, "points": points})
+    return answer_json({"vertices": vertices, "points": points}, ids)

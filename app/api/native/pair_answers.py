@@ -7,10 +7,13 @@ from app.http.encoding import number, to_json
 from app.http.failures import NoCoordinatesError
 from oracle_core import Oracle
 from oracle_core.geo import Geo, Snap
+from oracle_core.support.checkpoints import chunks
 
 Point = tuple[float, float]
 Bearing = tuple[float, float]  # degrees clockwise from north, and the tolerance
 Answer = dict[str, Any]
+
+_QUOTING_NANOSECONDS = 200  # for an id
 
 
 class Stop(NamedTuple):
@@ -35,15 +38,36 @@ def geo_of(oracle: Oracle) -> Geo:
     return oracle.geo
 
 
-def pair_json(oracle: Oracle, source: End, target: End, with_path: bool) -> bytes:
+def pair_json(
+    oracle: Oracle, source: End, target: End, with_path: bool, ids: str | None = None
+) -> bytes:
     """The body of `GET /distance`, or of `GET /path`."""
     if isinstance(source, Stop) or isinstance(target, Stop) or (with_path and oracle.geo):
-        return to_json(_on_the_map(oracle, source, target, with_path))
+        return answer_json(_on_the_map(oracle, source, target, with_path), ids)
     source, target = oracle.ids.parse(source), oracle.ids.parse(target)
     answer = _trip_answer(oracle, (source, target), *oracle.measure(source, target))
     if with_path:
         answer |= {"path": oracle.path(source, target), "geometry": None}
-    return to_json(answer)
+    return answer_json(answer, ids)
+
+
+def answer_json(answer: Answer, ids: str | None) -> bytes:
+    """With `ids` "text", every id of a vertex or an edge is a string."""
+    return to_json(_with_quoted_ids(answer) if ids == "text" else answer)
+
+
+def _with_quoted_ids(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _with_quoted_ids(member, name) for name, member in value.items()}
+    if key in ("source", "target") and isinstance(value, int):
+        return str(value)
+    if not isinstance(value, list | tuple):
+        return value
+    holds_ids = key in ("path", "edge", "edges") or key.endswith("vertices")
+    quoted: list[Any] = []
+    for part in chunks(len(value), _QUOTING_NANOSECONDS, holds_gil=True):
+        quoted += map(str if holds_ids else _with_quoted_ids, value[part])
+    return quoted
 
 
 def snap_answer(snap: Snap) -> Answer:

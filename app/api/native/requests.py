@@ -1,7 +1,7 @@
 """What the native routes accept."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, FailFast, Field, Strict
 
@@ -22,6 +22,13 @@ Place = Annotated[
     Field(union_mode="left_to_right", description="A vertex id, or a point as [lon, lat]."),
 ]
 
+IdStyle = Annotated[
+    Literal["text"] | None,
+    Field(
+        description="`text` quotes the ids of the answer, since JavaScript rounds those past 2^53."
+    ),
+]
+
 
 class Snapping(BaseModel):
     radius: float | None = Field(
@@ -39,6 +46,7 @@ class Snapping(BaseModel):
 class IdPairQuery(BaseModel):
     source: str = Field(description="A vertex id.", examples=["1"])
     target: str = Field(description="A vertex id.", examples=["2000"])
+    ids: IdStyle = None
 
 
 class PairQuery(Snapping):
@@ -48,6 +56,7 @@ class PairQuery(Snapping):
     end: str | None = Field(None, alias="to", description=f"{_POINT}; or give `target`.")
     from_bearing: str | None = Field(None, description=_BEARING)
     to_bearing: str | None = Field(None, description=_BEARING)
+    ids: IdStyle = None
 
     def ends(self) -> tuple[End, End]:
         return (
@@ -70,6 +79,7 @@ class PairQuery(Snapping):
 class NearestQuery(Snapping):
     at: str = Field(description=f"{_POINT}.", examples=["-1.25,52.35"])
     bearing: str | None = Field(None, description=_BEARING)
+    ids: IdStyle = None
 
 
 class PlacesBody(Snapping):
@@ -78,11 +88,17 @@ class PlacesBody(Snapping):
     profile: str | None = Field(None, description="Which oracle answers, if there are several.")
 
 
-class PairsBody(PlacesBody):
+class _DistancesBody(PlacesBody):
+    far: Literal["error", "null"] = Field(
+        "error", description="`null` answers null for a point that no edge is near enough to."
+    )
+
+
+class PairsBody(_DistancesBody):
     pairs: Annotated[list[tuple[Place, Place]], FailFast()]
 
 
-class MatrixBody(PlacesBody):
+class MatrixBody(_DistancesBody):
     sources: Annotated[list[Place], FailFast()]
     targets: Annotated[list[Place], FailFast()]
 

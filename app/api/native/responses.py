@@ -42,6 +42,9 @@ class LineString(_Closed):
 
 class Path(Distance):
     path: list[Id] | None = Field(description="The vertices passed; null if unreachable.")
+    edges: list[Id] | None = Field(
+        None, description="The id of each edge travelled, if the graph has ids for its edges."
+    )
     geometry: LineString | None = Field(description="Null if unreachable, or without coordinates.")
 
 

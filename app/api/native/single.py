@@ -8,10 +8,10 @@ from urllib.parse import unquote_plus
 from fastapi import APIRouter, Query, Request, Response
 
 from app.api.native import responses
-from app.api.native.pair_answers import pair_json, snap_answer
+from app.api.native.pair_answers import answer_json, pair_json, snap_answer
 from app.api.native.requests import IdPairQuery, NearestQuery, PairQuery
 from app.http.context import context_of
-from app.http.encoding import json_response, to_json
+from app.http.encoding import json_response
 from app.http.limits import Limits
 from app.http.problems import Code, documented
 from oracle_core import Oracle
@@ -27,13 +27,13 @@ router = APIRouter(tags=["queries"])
 @router.get("/distance", response_model=responses.Distance, responses=documented(*PLACE_ERRORS))
 async def distance(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
     """The exact distance from one vertex or point to another."""
-    return await _answer(request, lambda oracle: pair_json(oracle, *query.ends(), with_path=False))
+    return await _answer(request, lambda oracle: _pair_json(oracle, query, with_path=False))
 
 
 @router.get("/path", response_model=responses.Path, responses=documented(*PLACE_ERRORS))
 async def path(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
     """A shortest path from one vertex or point to another."""
-    return await _answer(request, lambda oracle: pair_json(oracle, *query.ends(), with_path=True))
+    return await _answer(request, lambda oracle: _pair_json(oracle, query, with_path=True))
 
 
 @router.get("/nearest", response_model=responses.SnapAnswer, responses=documented(*POINT_ERRORS))
@@ -61,7 +61,7 @@ def id_shortcut(oracle: Oracle, query: bytes) -> bytes | None:
 def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> bytes:
     if ids := _PLAIN_IDS.fullmatch(query.decode("latin-1")):
         return pair_json(oracle, ids[1], ids[2], path == "/path")
-    return pair_json(oracle, *PairQuery.model_validate(_fields(query)).ends(), path == "/path")
+    return _pair_json(oracle, PairQuery.model_validate(_fields(query)), path == "/path")
 
 
 def nearest_shortcut(oracle: Oracle, _limits: Limits, _path: str, query: bytes) -> bytes:
@@ -73,12 +73,18 @@ async def _answer(request: Request, answer: Callable[[Oracle], bytes]) -> Respon
     return json_response(await context.compute(lambda: answer(context.oracle)))
 
 
+def _pair_json(oracle: Oracle, query: PairQuery, with_path: bool) -> bytes:
+    return pair_json(oracle, *query.ends(), with_path, query.ids)
+
+
 def _explanation_json(oracle: Oracle, query: IdPairQuery) -> bytes:
-    return to_json(oracle.explain(oracle.ids.parse(query.source), oracle.ids.parse(query.target)))
+    source, target = oracle.ids.parse(query.source), oracle.ids.parse(query.target)
+    return answer_json(oracle.explain(source, target), query.ids)
 
 
 def _nearest_json(oracle: Oracle, query: NearestQuery) -> bytes:
-    return to_json(snap_answer(query.stop("at", query.at, query.bearing).snap(oracle)))
+    snap = query.stop("at", query.at, query.bearing).snap(oracle)
+    return answer_json(snap_answer(snap), query.ids)
 
 
 def _fields(query: bytes) -> dict[str, str]:

@@ -98,4 +98,8 @@ def test_lists_without_a_header(files):
         files.read("list", content, source=1, target=2, weight=3)
 
     assert 0.02 < fuzz(b'# u v w\n1 2 3.5\n"a b" 4 5\n', attempt) < 0.9
-    assert 0.02 < fuzz(b"1,2\n3,4\n", lambda text: read_pairs(files.write("p", text), Gazetteer(str))) < 0.9
+    assert (
+        0.02
+        < fuzz(b"1,2\n3,4\n", lambda text: read_pairs(files.write("p", text), Gazetteer(str)))
+        < 0.9
+    )
