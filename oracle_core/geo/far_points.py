@@ -1,6 +1,6 @@
 """Answers for lists of places, with nan for a point that is too far from the network."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -16,16 +16,13 @@ POINT_TYPES = (tuple, list, np.ndarray)
 
 
 def skipping_far_points(
-    query: Callable[..., Floats],
-    snapper: Snapper,
-    ends: tuple[Any, Any],
-    *,
-    far: str,
-    paired: bool,
-    radius: float | None,
-    strict: bool,
+    query: "partial[Floats]", snapper: Snapper, ends: tuple[Any, Any], far: str, *, paired: bool
 ) -> Floats:
-    """Asks `query` about the sources and targets that snap: in pairs, or each with each."""
+    """Asks `query` about the places that snap by its `radius` and `strict`.
+
+    It takes sources and targets: in pairs, or each with each.
+    """
+    radius, strict = query.keywords["radius"], query.keywords["strict"]
     if far != "null":
         raise OptionError(f"far must be 'error' or 'null', not {far!r:.60}")
     near = []
@@ -34,7 +31,7 @@ def skipping_far_points(
             near.append(_are_near(snapper, places, radius, strict))
     rows, columns = (near[0] & near[1],) * 2 if paired else near
     try:
-        found = query(_among(ends[0], rows), _among(ends[1], columns), radius=radius, strict=strict)
+        found = query(_among(ends[0], rows), _among(ends[1], columns))
     except PointError as error:
         error.index = int(
             np.flatnonzero(rows if error.list_name == "sources" else columns)[error.index]
