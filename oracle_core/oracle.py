@@ -12,6 +12,7 @@ from oracle_core.engines.engine_registry import engine_api
 from oracle_core.engines.protocol import EngineData
 from oracle_core.errors import OptionError, OracleError
 from oracle_core.geo import Geo
+from oracle_core.graph.edge_ids import EdgeId, EdgeIds
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids
 from oracle_core.graph.units import scale_of
 from oracle_core.network.stored_graph import StoredGraph
@@ -22,11 +23,17 @@ from oracle_core.storage.header import damaged
 from oracle_core.support.arrays import INFINITY, Floats, Int32s
 
 
-class VertexRoute(NamedTuple):
+class _VertexRouteFields(NamedTuple):
     distance: float
     secondary: float | None
     path: list[VertexId]
     arcs: Int32s  # rows of `oracle.router.arcs`
+
+
+class VertexRoute(_VertexRouteFields):
+    """`edges` is no item of the tuple, so that code which unpacks one need not know of it."""
+
+    edges: list[EdgeId] | None = None  # the id of each arc's edge, if they have ids
 
 
 class Oracle:
@@ -41,9 +48,12 @@ class Oracle:
             engine = engine_api(metadata["summary"]["engine"]).load(data)
             self.ids = load_ids(metadata["ids"], container.group("ids"))
             self.router = Router(graph, self.ids, engine)
+            self.edge_ids: EdgeIds | None = None
+            if "edge_ids" in metadata:
+                self.edge_ids = EdgeIds(metadata["edge_ids"], container.group("edge_ids"))
             self.geo: Geo | None = None
             if graph.coordinates is not None:
-                self.geo = Geo(metadata["geo"], container.group("geo"), self.router)
+                self.geo = Geo(metadata["geo"], container.group("geo"), self.router, self.edge_ids)
             self._description = _describe(metadata, graph, self.ids.is_text)
 
         units = graph.units
@@ -122,7 +132,10 @@ class Oracle:
         if nodes is None:
             return None
         path = self.ids.names(self.router.vertices_along(nodes))
-        return VertexRoute(*self.measure(source, target), path, self.router.arcs_along(nodes))
+        route = VertexRoute(*self.measure(source, target), path, self.router.arcs_along(nodes))
+        if self.edge_ids is not None:
+            route.edges = self.edge_ids.of_arcs(route.arcs)
+        return route
 
     def explain(self, source: VertexId, target: VertexId) -> dict[str, Any]:
         """The work that one query does, as JSON."""
@@ -160,6 +173,8 @@ class Oracle:
             found = self.ids.vertices(self.ids.names(sample))
             if len(self.ids) != count or not np.array_equal(found, sample):
                 raise OracleError("its ids do not fit its graph")
+            if self.edge_ids is not None:
+                self.edge_ids.check_structure(len(self.router.arcs.head))
             self.router.engine.check_structure()
             if self.geo is not None:
                 self.geo.check_structure()

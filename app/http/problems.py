@@ -63,7 +63,9 @@ class Problem(BaseModel):
     vertex: int | str | None = Field(None, description="The unknown id.")
     point: tuple[float, float] | None = Field(None, description="The point that is too far.")
     swapped: bool | None = Field(None, description="Whether y, x would be on the network.")
-    list: str | None = Field(None, description="`sources` or `targets`, where that point is.")
+    list_name: str | None = Field(
+        None, alias="list", description="`sources` or `targets`, where that point is."
+    )
     index: int | None = Field(None, description="Its place in that list, from 0.")
     setting: str | None = Field(None, description="The variable that sets the limit.")
     limit: int | None = None

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
+from oracle_core.geo.far_points import POINT_TYPES, Far, skipping_far_points
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
@@ -16,9 +18,10 @@ from oracle_core.geo.lengths import lengths
 from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
 from oracle_core.geo.place_pairs import Pricer
-from oracle_core.geo.point_errors import PointError
+from oracle_core.geo.point_errors import PointError, naming_the_list
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
+from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
 from oracle_core.support.arrays import Array, Floats, Int64s
@@ -27,8 +30,11 @@ from oracle_core.support.checkpoints import checkpoint
 Point = Sequence[float]
 Place = VertexId | Point | Snap
 
-_POINT_TYPES = (tuple, list, np.ndarray)
 _FIRST_TO_SECOND = np.array([[0, 1]])
+
+
+class RouteWithEdges(Route):
+    edges: list[int | str] | None = None
 
 
 class Geo:
@@ -40,8 +46,13 @@ class Geo:
     """
 
     def __init__(
-        self, settings: Mapping[str, Any], sections: Mapping[str, Array], router: Router
+        self,
+        settings: Mapping[str, Any],
+        sections: Mapping[str, Array],
+        router: Router,
+        edge_ids: EdgeIds | None = None,
     ) -> None:
+        self._edge_ids = edge_ids
         assert router.coordinates is not None
         self.router, self._coordinates = router, router.coordinates
         self.drawing = Drawing(settings, sections, router)
@@ -102,13 +113,18 @@ class Geo:
 
     def route(
         self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
-    ) -> Route:
+    ) -> RouteWithEdges:
         places = self.pricer.places(self._spots((source, target), radius, strict))
         trip, way = self._trip(places)
         if way == NO_WAY:
-            return Route(*trip, None, None)
+            return RouteWithEdges(*trip, None, None)
         path = self.measurer.path(places, 0, 1, way)
-        return Route(*trip, self.router.ids.names(path.vertices.astype(np.int32)), path.points)
+        route = RouteWithEdges(
+            *trip, self.router.ids.names(path.vertices.astype(np.int32)), path.points
+        )
+        if self._edge_ids is not None:
+            route.edges = self._edge_ids.of_arcs(path.arcs)
+        return route
 
     def directions(
         self,
@@ -123,20 +139,39 @@ class Geo:
         return Directions(self.measurer, priced, stops)
 
     def distances(
-        self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
+        self,
+        sources: Any,
+        targets: Any,
+        *,
+        radius: float | None = None,
+        strict: bool = False,
+        far: Far = "error",
     ) -> Floats:
         """From `sources[i]` to `targets[i]`: lists of places, or arrays with a point to a row."""
         if len(sources) != len(targets):
             raise OptionError(
                 f"{len(sources)} sources cannot be paired with {len(targets)} targets"
             )
+        if far != "error":
+            ask = partial(self.distances, radius=radius, strict=strict)
+            return skipping_far_points(ask, self.snapper, (sources, targets), far, paired=True)
         places = self._both_sides(sources, targets, radius, strict)
         pairs = np.arange(len(places.spots)).reshape(2, -1).T.copy()
         return self.pricer.pairs(places, pairs)[:, 0].copy()
 
     def matrix(
-        self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
+        self,
+        sources: Any,
+        targets: Any,
+        *,
+        radius: float | None = None,
+        strict: bool = False,
+        far: Far = "error",
     ) -> Floats:
+        """With `far="null"`, a point that is too far from the network gets nan, and no error."""
+        if far != "error":
+            ask = partial(self.matrix, radius=radius, strict=strict)
+            return skipping_far_points(ask, self.snapper, (sources, targets), far, paired=False)
         places = self._both_sides(sources, targets, radius, strict)
         positions = np.arange(len(places.spots))
         cells = self.pricer.matrix(places, positions[: len(sources)], positions[len(sources) :])
@@ -224,7 +259,10 @@ class Geo:
         return trip, int(way)
 
     def _both_sides(self, sources: Any, targets: Any, radius: float | None, strict: bool) -> Places:
-        sides = [self._spots(side, radius, strict) for side in (sources, targets)]
+        sides = []
+        for name, side in (("sources", sources), ("targets", targets)):
+            with naming_the_list(name):
+                sides.append(self._spots(side, radius, strict))
         return self.pricer.places(np.concatenate(sides))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
@@ -232,7 +270,7 @@ class Geo:
             return places.spots_in(self.drawing)
         if getattr(places, "ndim", 1) > 1:
             return self._snapped(np.asarray(places), radius, strict)
-        rows = [row for row, place in enumerate(places) if isinstance(place, _POINT_TYPES)]
+        rows = [row for row, place in enumerate(places) if isinstance(place, POINT_TYPES)]
         if len(rows) == len(places):
             return self._snapped(places, radius, strict)
         places = list(places)
@@ -242,7 +280,7 @@ class Geo:
             error.index = rows[error.index]
             raise
         points = map(np.void.item, snapped)
-        spots = [next(points) if isinstance(p, _POINT_TYPES) else self._spot(p) for p in places]
+        spots = [next(points) if isinstance(p, POINT_TYPES) else self._spot(p) for p in places]
         return np.array(spots, SPOT)
 
     def _snapped(self, points: Any, radius: float | None, strict: bool) -> Array:

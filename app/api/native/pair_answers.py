@@ -46,7 +46,10 @@ def pair_json(
         return answer_json(_on_the_map(oracle, source, target, with_path), ids)
     source, target = oracle.ids.parse(source), oracle.ids.parse(target)
     answer = _trip_answer(oracle, (source, target), *oracle.measure(source, target))
-    if with_path:
+    if with_path and oracle.edge_ids is not None:
+        route = oracle.route(source, target)
+        answer |= {"path": route and route.path, "geometry": None, "edges": route and route.edges}
+    elif with_path:
         answer |= {"path": oracle.path(source, target), "geometry": None}
     return answer_json(answer, ids)
 
@@ -109,6 +112,8 @@ def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> An
     if route is not None:
         line = {"type": "LineString", "coordinates": route.geometry}
         answer |= {"path": route.path, "geometry": None if route.geometry is None else line}
+        if oracle.edge_ids is not None:
+            answer["edges"] = route.edges
     if rules:
         snaps = {"source": trip.source, "target": trip.target}
         answer["snapped"] = {name: snap_answer(snap) for name, snap in snaps.items() if snap}

@@ -26,7 +26,7 @@ def answers(files, oracle, content, options=None, **snapping):
     [
         f"source,target\n-1,{2**62 + 1}\n7,-1\n",
         f"-1,{2**62 + 1}\n7,-1",
-        f"Trips\r\nNr;To;From\r\n1;{2**62 + 1};-1\r\n\r\n2;-1,0;7.0\r\n".encode("utf-16"),
+        f"Trips\r\nTo;From\r\n{2**62 + 1};-1\r\n\r\n-1,0;7.0\r\n".encode("utf-16"),
     ],
 )
 def test_distances_in_the_order_of_the_pairs(files, chain, content):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from app.cli.main import main
-from oracle_core import Graph, OptionError, Oracle, build
+from oracle_core import Graph, Oracle, build
+from oracle_core.errors import OptionError
 from oracle_core.geo import PointError
 from tests.support.servers import client_for
 
