@@ -26,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _settings(usage: Usage) -> dict[str, Any]:
     if usage.kind == "flag":
         return {"action": "store_const", "const": True}
+    if usage.kind == "repeated":
+        return {"action": "append", "metavar": usage.metavar}
     if usage.choices:
         return {"type": type(usage.choices[0]), "choices": usage.choices, "metavar": usage.metavar}
     convert = {"count": int, "number": float}.get(usage.kind, str)

@@ -22,6 +22,8 @@ def describe(info: Mapping[str, Any]) -> list[Row]:
         ("locator", info["locator"] or ""),
         ("bytes", f"{size:,} ({size / info['vertices']:,.0f} per vertex)"),
         ("checksum", f"{info['checksum']} (format {info['format_version']})"),
+        *info.get("input", {}).items(),
+        *(("warning", warning) for warning in info.get("warnings", [])),
     ]
     return [(label, value) for label, value in rows if value]
 

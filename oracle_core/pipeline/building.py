@@ -11,6 +11,7 @@ from oracle_core.engines.protocol import EngineData, Estimate
 from oracle_core.engines.voronoi.api import layout_for
 from oracle_core.errors import OptionError
 from oracle_core.graph.graph import Graph
+from oracle_core.graph.notes import counts_in
 from oracle_core.graph.units import scale_of
 from oracle_core.network.division import bisect
 from oracle_core.oracle import Oracle
@@ -52,6 +53,8 @@ def build(
         _log.warning("each weight was rounded to a resolution of %g", 1 / units.scale)
     if units.secondary_rounded and graph.secondary_resolution != scale_of(-units.secondary_digits):
         _log.warning("the second metric was rounded to steps of %g", 1 / units.secondary_scale)
+    for warning in oracle.info()["warnings"]:
+        _log.warning("%s", warning)
     return oracle
 
 
@@ -62,7 +65,7 @@ class Builder:
         self._options, self._progress = options, progress
         self._budget = None if options.memory is None else parse_size(options.memory)
         self._shared = preprocess(graph, progress)
-        self.notes = graph.notes
+        self.notes = counts_in(graph.notes)  # the oracle keeps the others
 
     def build(self) -> Oracle:
         if self._budget is not None:

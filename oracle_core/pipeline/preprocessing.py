@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from oracle_core.errors import InputError
 from oracle_core.geo.index.sections import build_sections
 from oracle_core.graph.edge_ids import store_edge_ids
@@ -12,6 +10,7 @@ from oracle_core.graph.ids import store_ids
 from oracle_core.network.division import split_high_degrees
 from oracle_core.network.embedding import embed
 from oracle_core.network.network import Network
+from oracle_core.pipeline.connectivity import describe_input
 from oracle_core.pipeline.prepare import prepare
 from oracle_core.pipeline.storing import store_graph
 from oracle_core.progress import Progress
@@ -33,7 +32,7 @@ def preprocess(graph: Graph, progress: Progress) -> Preprocessed:
         )
     with progress.phase("preparing weights"):
         prepared = prepare(graph)
-        summary = _count_components(graph)
+        summary = describe_input(graph)
     with progress.phase("testing planarity"):
         topology, origin = split_high_degrees(embed(prepared.topology) or prepared.topology)
     with progress.phase("indexing the graph"):
@@ -45,17 +44,3 @@ def preprocess(graph: Graph, progress: Progress) -> Preprocessed:
             parts["geo"] = build_sections(graph, stored.arcs, prepared.network)
     summary = {"planar": bool(topology.embedded), **summary}
     return Preprocessed(prepared.on(topology), summary, parts)
-
-
-def _count_components(graph: Graph) -> dict[str, int]:
-    from scipy.sparse import csgraph, csr_array
-
-    shape = (graph.vertex_count, graph.vertex_count)
-    matrix = csr_array((np.ones(graph.arc_count), (graph.tail, graph.head)), shape)
-    weak = csgraph.connected_components(matrix, connection="weak", return_labels=False)
-    strong, component = csgraph.connected_components(matrix, connection="strong")
-    return {
-        "components": int(weak),
-        "strong_components": int(strong),
-        "largest_strong_component": int(np.bincount(component).max()),
-    }

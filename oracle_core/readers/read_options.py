@@ -45,6 +45,17 @@ class Options:
     )
     weight: str | None = _option("column", "the column, attribute or property with the weight")
     undirected: bool = _option("flag", "make every edge passable both ways")
+    directed: bool = _option("flag", "make every edge one-way, as it is listed or drawn")
+    mode: str | None = _option("text", "keep the edges open to car, bike, foot or another", "NAME")
+    layer: str | None = _option("text", "the layer or sheet, if the file has several", "NAME")
+    tolerance: float | None = _option(
+        "number", "join a line's end to a line this near (default: 0.01)", "METERS"
+    )
+    lon_lat: bool | None = _option(
+        "flag",
+        "turn projected coordinates into lon, lat (the default for GIS files)",
+        opposite=("keep_crs", "keep the file's own coordinates"),
+    )
     profile: FilePath | None = _option(
         "path", "OpenStreetMap: car (default), bike, foot or a TOML file", "NAME"
     )
@@ -59,6 +70,17 @@ class Options:
     target: str | None = _remedy("column", "where an edge ends")
     reverse_weight: str | None = _remedy("column", "the weight backward; if negative, no passage")
     oneway: str | None = _remedy("column", "says whether an edge is one-way")
+    map: Any = _remedy(
+        "repeated",
+        "what a column's values mean: forward, backward, both, closed or open; * is any other",
+        "COLUMN:VALUE=MEANING,...",
+    )
+    negative: str | None = _remedy(
+        "choice", "a negative weight is a weight, or no arc", choices=("keep", "absent")
+    )
+    level: str | None = _remedy("column", "the level of each line, or of its two ends: FROM,TO")
+    edge_id: str | None = _remedy("column", "the ids of the edges")
+    ignore: Any = _remedy("repeated", "a column that is to have no role", "COLUMN")
     unweighted: bool = _remedy("flag", "count every edge as 1")
     node_id: str | None = _remedy("column", "the ids of the node table")
     x: str | None = _remedy("column", "the nodes' x or longitude")
@@ -66,6 +88,7 @@ class Options:
     geographic: bool | None = _remedy(
         "flag", "the coordinates are lon, lat", opposite=("plane", "they are x, y in a plane")
     )
+    crs: str | None = _remedy("text", "the coordinate system, such as EPSG:2263", "NAME")
     encoding: str | None = _remedy("text", "the text's code page, such as cp1251", "NAME")
     delimiter: str | None = _remedy("text", "between fields: a character, tab or space", "CHAR")
     decimal: str | None = _remedy("choice", "the decimal mark, . or ,", "MARK", choices=(".", ","))
@@ -89,6 +112,7 @@ FOR_TABLES = FOR_ATTRIBUTES | {"source", "target", "node_id", "x", "y", "delimit
 _KINDS: dict[str, tuple[str, Any]] = {
     "path": ("the path of a file", lambda value: isinstance(value, str | os.PathLike)),
     "text": ("text", lambda value: isinstance(value, str)),
+    "repeated": ("text, or several", lambda value: isinstance(value, str | list | tuple | dict)),
     "count": ("a positive whole number", lambda value: isinstance(value, int) and value > 0),
     "number": ("a number from 0 up", lambda n: isinstance(n, Real) and 0 <= float(n) < math.inf),
 }
@@ -102,6 +126,10 @@ def options_of(keywords: dict[str, object]) -> Options:
     options = Options(**given)
     if options.unweighted and (options.weight or options.reverse_weight):
         raise OptionError("--unweighted does not go with --weight or --reverse-weight")
+    if options.directed and (options.undirected or options.oneway or options.reverse_weight):
+        raise OptionError("--directed does not go with --undirected, --oneway or --reverse-weight")
+    if options.geographic is not None and (options.crs or options.lon_lat):
+        raise OptionError("--geographic and --plane do not go with --crs or --lon-lat")
     if options.encoding is not None and not is_text_encoding(options.encoding):
         raise OptionError(f"{options.encoding!r} is not an encoding; try utf-8 or cp1252")
     return options
