@@ -36,6 +36,7 @@ class Edges:
     names: Sequence[str] | None = None
     notes: Counter[str] = field(default_factory=Counter)
     ids: Array | None = None  # the user's, as integers or text; they may repeat
+    forbidden_paths: Sequence[Sequence[int]] = ()  # edges that no path takes forward in a row
 
 
 def two_way(edges: Edges) -> Edges:
@@ -74,6 +75,9 @@ def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:
         details.update(secondary=per_arc(edges.meters), secondary_unit="meters")
         details["secondary_resolution"] = 0.1  # it shares 64 bits with the weight
     tail, head = per_arc(edges.tail, edges.head), per_arc(edges.head, edges.tail)
+    if edges.forbidden_paths:
+        paths = [rows for rows in edges.forbidden_paths if np.all(direction[list(rows)] & FORWARD)]
+        details["forbidden_paths"] = [np.searchsorted(along, rows) for rows in paths]
     if vertices.is_terminal is not None:
         details["forbidden_turns"] = _turns_at(vertices.is_terminal, tail, head)
     return details | {
