@@ -80,7 +80,7 @@ def number_column(values: Any, name: str) -> Array:
         return column.astype(np.int64)
     if column.dtype.kind != "f" and len(column):
         raise InputError(f"{name} must hold numbers, but {name}[0] is {column[0]!r:.60}")
-    floats = _widened(column) if column.dtype == np.float32 else column.astype(np.float64)
+    floats = widened(column) if column.dtype == np.float32 else column.astype(np.float64)
     wrong = np.flatnonzero(~np.isfinite(floats))
     if len(wrong):
         raise InputError(f"{name}[{wrong[0]}] is {floats[wrong[0]]}; it must be a finite number")
@@ -100,7 +100,7 @@ def _numbers_of_objects(column: Array, name: str) -> Array:
         raise InputError(f"{name} holds a number far beyond 2^53, the limit of a path") from None
 
 
-def _widened(singles: Array) -> Floats:
+def widened(singles: Array) -> Floats:
     """The decimals that float32s stand for: 0.1, and not 0.10000000149."""
     doubles = singles.astype(np.float64)
     for digits in range(7):

@@ -7,9 +7,10 @@ import numpy as np
 
 from oracle_core.graph.edges import Edges, Vertices
 from oracle_core.graph.numbering import number_vertices
+from oracle_core.readers.columns.numbered_vertices import declared_vertices
 from oracle_core.readers.columns.points import read_points, require_lon_lat
 from oracle_core.readers.dataset import Dataset
-from oracle_core.readers.read_options import FOR_NUMBERS, Options
+from oracle_core.readers.read_options import FOR_NUMBERS, FilePath, Options
 from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.document import Document, load_document
@@ -18,7 +19,6 @@ from oracle_core.readers.text.numbers import integers, numbers
 from oracle_core.readers.text.words import Words
 from oracle_core.support.arrays import Array, Floats, Int64s
 
-_MOST_ISOLATED = 1 << 22  # so that a few bytes cannot claim gigabytes
 _COMMENTS = list(b"\0c%#")
 _MICRO = 1e6
 _PROBLEM = re.compile(rb"(?im)^[ \t]*p[ \t]+(aux|sp)\b")
@@ -37,20 +37,31 @@ def read_dimacs(dataset: Dataset, options: Options) -> Reading:
     arcs = _listing(document, "p sp VERTICES ARCS", "a TAIL HEAD WEIGHT")
     named = arcs.columns[:2]
     if options.coordinates is not None:
-        places = _listing(load_document(options.coordinates, options), "p aux sp co N", "v ID X Y")
+        places = _co_listing(options.coordinates, options)
         document.notes += places.columns[0].document.notes
         named.append(places.columns[0])
-    values = [integers(cells) for cells in named]
     if arcs.problem_line is None:
+        values = [integers(cells) for cells in named]
         ids, rows, _ = number_vertices(np.concatenate(values), np.empty(0, np.int64), None)
         tail, head, *placed = np.split(rows, np.cumsum([len(cells) for cells in named[:-1]]))
     else:
-        ids = _declared_ids(arcs, named, values)
-        tail, head, *placed = ((column - ids[0]).astype(np.int32) for column in values)
+        ids, (tail, head, *placed) = declared_vertices(arcs.declared[0], named, arcs.problem_line)
     edges = Edges(tail, head, numbers(arcs.columns[2]), notes=document.notes)
     if not placed:
         return Reading(Vertices(ids), edges)
     return Reading(_located(ids, placed[0], places.columns, edges, options.geographic), edges)
+
+
+def with_co_file(ids: Int64s, edges: Edges, path: FilePath, options: Options) -> Vertices:
+    """Consecutive ids from another format, placed by a .co file."""
+    columns = _co_listing(path, options).columns
+    vertex = integers(columns[0]) - ids[0]
+    columns[0].refuse((vertex < 0) | (vertex >= len(ids)), "is not a vertex of the graph")
+    return _located(ids, vertex, columns, edges, options.geographic)
+
+
+def _co_listing(path: FilePath, options: Options) -> _Listing:
+    return _listing(load_document(path, options), "p aux sp co N", "v ID X Y")
 
 
 def _listing(document: Document, problem: str, record: str) -> _Listing:
@@ -89,20 +100,6 @@ def _initials_without_title(words: Words, letter: str) -> Array:
                 initials[line] = 0
                 document.notes["lines above the header, skipped"] += 1
     return initials
-
-
-def _declared_ids(arcs: _Listing, named: list[Cells], values: list[Int64s]) -> Int64s:
-    count = arcs.declared[0]
-    if not 0 < count <= sum(map(len, values)) + _MOST_ISOLATED:
-        cause = f"{count:,} vertices cannot be right for {arcs.declared[1]:,} arcs"
-        raise named[0].document.error(arcs.problem_line, cause)
-    least = 0 if any(np.any(column == 0) for column in values) else 1
-    for cells, column in zip(named, values, strict=True):
-        cells.refuse(
-            (column < least) | (column >= least + count),
-            f"is not among the {count:,} declared vertices, {least} to {least + count - 1}",
-        )
-    return np.arange(least, least + count)
 
 
 def _located(

@@ -9,13 +9,13 @@ import re
 
 import numpy as np
 
-from oracle_core.graph.edges import Edges, Vertices
-from oracle_core.readers.columns.points import read_points, require_lon_lat
+from oracle_core.graph.edges import Edges
+from oracle_core.readers.columns.numbered_vertices import listed_points
 from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.read_options import FOR_NUMBERS, Options
 from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Cells
-from oracle_core.readers.text.document import Document, load_document
+from oracle_core.readers.text.document import Document
 from oracle_core.readers.text.numbers import integers, numbers
 from oracle_core.readers.text.words import Words
 from oracle_core.support.arrays import Array, Int64s
@@ -24,6 +24,7 @@ _HEADER = (
     "METIS's header `VERTICES EDGES [FORMAT]` "
     "(for a plain list of edges, give --source 1 --target 2 and perhaps --weight 3)"
 )
+_FORMS = (0, 1, 10, 11, 100, 101, 110, 111)
 _COMMENTS = list(b"%#")
 _FIRST_LINE = re.compile(rb"(\s|%[^\n]*\n)*+\d+([ \t]+\d+){1,3}[ \t]*(\n|\Z)")
 
@@ -42,7 +43,7 @@ def read_metis(dataset: Dataset, options: Options) -> Reading:
     count, edge_count, form, vertex_weights = _header(words, header)
     lines = _vertex_lines(words, header, count, lines[lines > header])
     is_multigraph = form == 100 and words.count[lines].sum() == edge_count
-    skipped = 0 if is_multigraph else form // 100 + form // 10 % 10 * max(vertex_weights, 1)
+    skipped = 0 if is_multigraph else _own_numbers(form, vertex_weights)
     stride = 1 + form % 10
     degree, spare = np.divmod(words.count[lines] - skipped, stride)
     expected = f"{skipped} numbers of the vertex, then {stride} for each neighbour"
@@ -60,7 +61,23 @@ def read_metis(dataset: Dataset, options: Options) -> Reading:
     _require_mirrors(neighbours, tail * count + head, head * count + tail)
     weight = numbers(words.cells(word + 1, "weight")) if stride == 2 else np.ones_like(head)
     edges = Edges(tail.astype(np.int32), head.astype(np.int32), weight, notes=document.notes)
-    return Reading(_vertices(count, options), edges)
+    return Reading(listed_points(np.arange(1, count + 1), options), edges)
+
+
+def fits_header(header: list[str], width: int, lines: int, is_whole: bool) -> bool:
+    """Whether lines of `width` numbers each, and perhaps more to come, are what `header` says."""
+    if len(header) > 4 or not all(re.fullmatch("[0-9]{1,18}", word) for word in header):
+        return False
+    count, edge_count, form, vertex_weights = [*map(int, header), 0, 0][:4]
+    degree = (width - _own_numbers(form, vertex_weights)) / (1 + form % 10)
+    agrees = lines * degree == 2 * edge_count if is_whole else count * degree >= edge_count
+    is_multigraph = form == 100 and lines * width == edge_count
+    return form in _FORMS and count >= max(lines, 1) and (agrees or is_multigraph)
+
+
+def _own_numbers(form: int, vertex_weights: int) -> int:
+    """How many a vertex's line starts with."""
+    return form // 100 + form // 10 % 10 * max(vertex_weights, 1)
 
 
 def _header(words: Words, line: int) -> tuple[int, int, int, int]:
@@ -68,7 +85,7 @@ def _header(words: Words, line: int) -> tuple[int, int, int, int]:
     sound = 2 <= len(cells) <= 4 and all(text[:1].isdigit() for text in cells.texts())
     words.expect(np.array([line]), np.array([sound]), _HEADER)
     count, edge_count, form, weights = [*integers(cells).tolist(), 0, 0][:4]
-    sound = count > 0 and form in (0, 1, 10, 11, 100, 101, 110, 111)
+    sound = count > 0 and form in _FORMS
     words.expect(np.array([line]), np.array([sound]), _HEADER)
     return count, edge_count, form, weights
 
@@ -90,22 +107,6 @@ def _vertex_lines(words: Words, header: int, count: int, lines: Array) -> Array:
 def _require_mirrors(neighbours: Cells, arcs: Int64s, mirrors: Int64s) -> None:
     if not np.array_equal(np.sort(arcs), np.sort(mirrors)):
         neighbours.refuse(~np.isin(mirrors, arcs), "does not list this vertex in return")
-
-
-def _vertices(count: int, options: Options) -> Vertices:
-    ids = np.arange(1, count + 1)
-    if options.coordinates is None:
-        return Vertices(ids)
-    words = Words(load_document(options.coordinates, options))
-    lines = np.flatnonzero(~np.isin(words.initials(), [0, *_COMMENTS]))
-    words.expect(lines, np.isin(words.count[lines], (2, 3)), "`X Y` or `X Y Z`")
-    if len(lines) != count:
-        raise words.document.error(None, f"{len(lines):,} points for {count:,} vertices")
-    x, y = words.column(lines, 0, "x"), words.column(lines, 1, "y")
-    points = read_points(x, y)
-    if options.geographic:
-        require_lon_lat(x, y, points)
-    return Vertices(ids, points, bool(options.geographic))
 
 
 def _starts_with_counts(start: Document, options: Options, named: str | None) -> bool:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +93,12 @@ def numbered_table(document: Document, delimiter: str | None) -> Table:
     names = [str(place + 1) for place in range(max(len(_split(line.text, mark)), 1))]
     document.notes["comment lines, skipped"] += len(_COMMENT.findall(document.text, 0, line.start))
     return _table(document, names, mark, line.start, line.start)
+
+
+def first_rows(table: Table, count: int) -> list[list[str]]:
+    """At most so many, each with all its fields."""
+    lines = islice(_filled_lines(table.document, table.body), count)
+    return [_split(line.text, table.delimiter) for line in lines]
 
 
 def first_fields(document: Document, delimiter: str | None) -> tuple[int, str]:
