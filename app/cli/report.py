@@ -19,7 +19,7 @@ def describe(info: Mapping[str, Any]) -> list[Row]:
         ("second metric", _metric(info["secondary"]) if info["secondary"] else ""),
         ("engine", f"{info['engine']}, {info['tradeoff']}"),
         ("levels", ", ".join(map(str, info["levels"] or []))),
-        ("locator", info["locator"] or ""),
+        ("locator", _locator(info) if info["locator"] else ""),
         ("bytes", f"{size:,} ({size / info['vertices']:,.0f} per vertex)"),
         ("checksum", f"{info['checksum']} (format {info['format_version']})"),
         *info.get("input", {}).items(),
@@ -38,6 +38,18 @@ def _components(info: Mapping[str, Any]) -> str:
         f"{info['components']:,}; strongly connected {info['strong_components']:,}, "
         f"the largest with {info['largest_strong_component']:,} vertices"
     )
+
+
+def _locator(info: Mapping[str, Any]) -> str:
+    searched, limit = info["searched_diagrams"], info["scan_limit"]
+    if info["locator"] == "scan":
+        return "scan; this file never searches"
+    if not searched and limit:
+        return f"scan; this file never searches, as no zone has more than {limit} sites to try"
+    if not searched:
+        return "centroid; this file never searches, as it is too small to have a diagram"
+    where = f"where a zone has more than {limit} sites to try" if limit else "and never scans"
+    return f"centroid; this file searches {searched:,} diagrams, {where}"
 
 
 def _metric(metric: Mapping[str, Any]) -> str:

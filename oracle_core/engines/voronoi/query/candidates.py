@@ -18,19 +18,19 @@ from oracle_core.support.jit.instructions import count_bits, lowest_bit
 NO_SITE = -1
 
 
-class Candidates(NamedTuple):
+class CandidateBits(NamedTuple):
     at: int  # in the notes
     words: int
 
 
 @inline
-def candidates_in(tables: Tables, around: int, diagram: Diagram) -> Candidates:
+def candidates_in(tables: Tables, around: int, diagram: Diagram) -> CandidateBits:
     row = header(tables, HeaderField.SCRATCH_ROWS) + word(tables, around, PieceField.MEMO)
-    return Candidates(note_at(row, 0), (diagram.live_count + WIDEST_FIELD - 1) // WIDEST_FIELD)
+    return CandidateBits(note_at(row, 0), (diagram.live_count + WIDEST_FIELD - 1) // WIDEST_FIELD)
 
 
 @inline
-def admit_flagged(tables: Tables, notes: Int64s, pool: Candidates, diagram: Diagram) -> None:
+def admit_flagged(tables: Tables, notes: Int64s, pool: CandidateBits, diagram: Diagram) -> None:
     for number in range(pool.words):
         notes[pool.at + number] = flags_from(tables, diagram, number * WIDEST_FIELD)
 
@@ -49,7 +49,7 @@ def _between(after: int, before: int, number: int) -> int:
 
 
 @inline
-def count_candidates(notes: Int64s, pool: Candidates) -> int:
+def count_candidates(notes: Int64s, pool: CandidateBits) -> int:
     count = 0
     for number in range(pool.words):
         count += count_bits(notes[pool.at + number])
@@ -57,7 +57,7 @@ def count_candidates(notes: Int64s, pool: Candidates) -> int:
 
 
 @inline
-def any_between(notes: Int64s, pool: Candidates, after: int, before: int) -> bool:
+def any_between(notes: Int64s, pool: CandidateBits, after: int, before: int) -> bool:
     found = 0
     for number in range(pool.words):
         found |= notes[pool.at + number] & _between(after, before, number)
@@ -65,18 +65,18 @@ def any_between(notes: Int64s, pool: Candidates, after: int, before: int) -> boo
 
 
 @inline
-def keep_between(notes: Int64s, pool: Candidates, after: int, before: int) -> None:
+def keep_between(notes: Int64s, pool: CandidateBits, after: int, before: int) -> None:
     for number in range(pool.words):
         notes[pool.at + number] &= _between(after, before, number)
 
 
 @inline
-def is_candidate(notes: Int64s, pool: Candidates, live: int) -> bool:
+def is_candidate(notes: Int64s, pool: CandidateBits, live: int) -> bool:
     return bool(notes[pool.at + live // WIDEST_FIELD] >> live % WIDEST_FIELD & 1)
 
 
 @inline
-def first_candidate(notes: Int64s, pool: Candidates) -> int:
+def first_candidate(notes: Int64s, pool: CandidateBits) -> int:
     for number in range(pool.words):
         if notes[pool.at + number]:
             return int(number * WIDEST_FIELD + lowest_bit(notes[pool.at + number]))
@@ -84,5 +84,5 @@ def first_candidate(notes: Int64s, pool: Candidates) -> int:
 
 
 @inline
-def dismiss(notes: Int64s, pool: Candidates, live: int) -> None:
+def dismiss(notes: Int64s, pool: CandidateBits, live: int) -> None:
     notes[pool.at + live // WIDEST_FIELD] &= ~(1 << live % WIDEST_FIELD)

@@ -21,7 +21,7 @@ from oracle_core.engines.voronoi.format.records import (
 )
 from oracle_core.engines.voronoi.query.candidates import (
     NO_SITE,
-    Candidates,
+    CandidateBits,
     admit_flagged,
     any_between,
     candidates_in,
@@ -135,7 +135,7 @@ def _handle_centroid(
     search_bits: Bytes,
     scratch: Scratch,
     place: tuple[CentroidTree, int],
-    pool: Candidates,
+    pool: CandidateBits,
     here: _Location,
 ) -> int:
     """Moves the cursor across one side of its triangle, unless it must wait for a site."""
