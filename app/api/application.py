@@ -1,5 +1,6 @@
 """The FastAPI application."""
 
+import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from app.api import openapi
 from app.api.native import many, operations, single
 from app.api.osrm import endpoints as osrm
 from app.api.page import routes as page
+from app.http.encoding import json_response, to_json
 from app.http.gateway import Gateway
 from app.http.limits import Limits
 from app.http.metrics import section_of
@@ -50,13 +52,14 @@ class Application(FastAPI):
             title="planar-oracle",
             version="1",
             description=_DESCRIPTION,
-            docs_url=None,
-            redoc_url=None,
+            openapi_url=None,
             redirect_slashes=False,
             generate_unique_id_function=lambda route: route.name,
             exception_handlers={HTTPException: _no_route, RequestValidationError: _invalid},
         )
         self.service = Service(settings, Profiles(profiles), list(_sections()))
+        self._schema_json, self._making_schema = b"", asyncio.Lock()
+        self.add_route("/openapi.json", self._schema, include_in_schema=False)
         self.add_route("/docs", _docs, include_in_schema=False)
         self.add_middleware(Gateway, service=self.service, is_public=_is_public)
         for router in ROUTERS:
@@ -67,6 +70,13 @@ class Application(FastAPI):
         if "Problem" not in schema["components"]["schemas"]:
             openapi.complete(schema, self.service)
         return schema
+
+    async def _schema(self, _request: Request) -> Response:
+        """FastAPI's own route would make it on the event loop, and write it anew each time."""
+        async with self._making_schema:
+            if not self._schema_json:
+                self._schema_json = await asyncio.to_thread(lambda: to_json(self.openapi()))
+        return json_response(self._schema_json)
 
 
 def _routes() -> list[APIRoute]:

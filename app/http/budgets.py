@@ -1,5 +1,6 @@
 """The watchers that hold a request's work to its time and to the worker's memory."""
 
+import asyncio
 import ctypes
 import mmap
 from collections.abc import Callable
@@ -14,6 +15,7 @@ _Result = TypeVar("_Result")
 
 LOOP_SECONDS = 0.002
 
+_LONG_TURN_SECONDS, _CROWDED_LOOP_SECONDS = 0.004, 0.0004
 _SECONDS_PER_BYTE = 0.25e-9  # of fresh memory, which has to be faulted in
 _SECONDS_BETWEEN_READINGS = 0.002
 _NOTABLE_BYTES = 1 << 20
@@ -32,9 +34,26 @@ class AbandonedError(Exception):
     """Nobody waits for the work any more."""
 
 
-def on_the_loop(work: Callable[[], _Result]) -> _Result:
-    """Raises `OverrunError` as soon as it is plain that the work is too long for the event loop."""
-    return watched(TimeBudget(LOOP_SECONDS, perf_counter).check, work)
+class LoopBudget:
+    """Each request's time on the event loop. It shrinks in a turn that is long already."""
+
+    def __init__(self) -> None:
+        self._spent: float | None = None  # in this turn
+
+    def run(self, work: Callable[[], _Result]) -> _Result:
+        """Raises `OverrunError` as soon as it is plain that the work is too long for the loop."""
+        if self._spent is None:
+            self._spent = 0.0
+            asyncio.get_running_loop().call_soon(self._end_turn)
+        seconds = LOOP_SECONDS if self._spent < _LONG_TURN_SECONDS else _CROWDED_LOOP_SECONDS
+        started = perf_counter()
+        try:
+            return watched(TimeBudget(seconds, perf_counter).check, work)
+        finally:
+            self._spent += perf_counter() - started
+
+    def _end_turn(self) -> None:
+        self._spent = None
 
 
 class TimeBudget:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import Receive
 
-from app.http.budgets import OverrunError, on_the_loop
+from app.http.budgets import OverrunError
 from app.http.failures import BusyError, NotReadyError
 from app.http.service import Service, Version
 from oracle_core import Oracle
@@ -53,7 +53,7 @@ class Context:
             self.hold(self.profile)
         if not self._overran:
             with suppress(OverrunError):
-                return on_the_loop(work)
+                return self.service.loop_budget.run(work)
             self._overran = True
         job = asyncio.create_task(self.service.jobs.run(work))
         leaving = asyncio.create_task(self._until_client_leaves())

@@ -3,6 +3,7 @@
 import logging
 
 from app.http.access import Access, Headers
+from app.http.budgets import LoopBudget
 from app.http.jobs import Jobs
 from app.http.logs import log
 from app.http.metrics import Metrics, section_of
@@ -36,6 +37,7 @@ class Service:
         self.metrics = Metrics(routes, profiles, settings.workers)
         self.prefix = Prefix(settings.root_path, {section for _, section in routes})
         self.access = Access(settings.api_keys, settings.cors_origins, _EXPOSED_HEADERS)
+        self.loop_budget = LoopBudget()
         self.jobs = Jobs(settings)
         self.versions: dict[str, Version | None] = dict.fromkeys(profiles.names)
 

@@ -27,7 +27,7 @@ from uvicorn.protocols.http.httptools_impl import (
 from app.api.application import SHORTCUTS
 from app.api.native.single import id_shortcut
 from app.http.access import Headers, split_key
-from app.http.budgets import LOOP_SECONDS, OverrunError, on_the_loop
+from app.http.budgets import LOOP_SECONDS, OverrunError
 from app.http.context import OVERRAN_KEY
 from app.http.metrics import section_of
 from app.http.problems import Code, problem
@@ -248,9 +248,8 @@ class Connection(HttpToolsProtocol):
         try:
             if section == "/distance" and (body := id_shortcut(oracle, query)):
                 return body
-            return on_the_loop(
-                partial(SHORTCUTS[section], oracle, self._limits, unquote(path), query)
-            )
+            work = partial(SHORTCUTS[section], oracle, self._limits, unquote(path), query)
+            return self._service.loop_budget.run(work)
         except OverrunError:
             self.scope[OVERRAN_KEY] = True  # type: ignore[literal-required]
         except Exception:  # the route meets the same error, and reports it

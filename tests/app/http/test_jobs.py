@@ -1,7 +1,9 @@
 """Where a request's work is done, and what ends it. The work here only declares what it needs."""
 
+import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -55,6 +57,27 @@ def test_work_stays_on_the_loop_only_while_it_is_short(grid, instead, monkeypatc
     client = client_for(grid.oracle)
     assert ask(client, 3).status_code == ask(client, 9).status_code == 200
     assert steps == [False] * 3 + [False] * 4 + [True] * 9
+
+
+def test_requests_get_less_of_a_turn_that_is_long_already(monkeypatch):
+    now, budget = [0.0], budgets.LoopBudget()
+    monkeypatch.setattr(budgets, "perf_counter", lambda: now[0])
+
+    def fits(seconds):
+        def work():
+            checkpoint(seconds * 1e9)
+            now[0] += seconds
+
+        with suppress(budgets.OverrunError):
+            return budget.run(work) is None
+        return False
+
+    async def two_turns():
+        first = [fits(seconds) for seconds in [0.0015] * 4 + [0.0001]]
+        await asyncio.sleep(0)
+        return first, fits(0.0015)
+
+    assert asyncio.run(two_turns()) == ([True, True, True, False, True], True)
 
 
 def test_large_requests_are_bounded_and_others_pass_them(grid, instead):
