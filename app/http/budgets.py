@@ -19,7 +19,7 @@ _LONG_TURN_SECONDS, _CROWDED_LOOP_SECONDS = 0.004, 0.0004
 _SECONDS_PER_BYTE = 0.25e-9  # of fresh memory, which has to be faulted in
 _SECONDS_BETWEEN_READINGS = 0.002
 _NOTABLE_BYTES = 1 << 20
-_WORTH_TRIMMING_BYTES = 64 << 20
+_WORTH_TRIMMING_BYTES = 32 << 20
 
 
 class OverrunError(Exception):

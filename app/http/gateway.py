@@ -17,6 +17,8 @@ from app.http.service import Service
 # nginx's status for a client that left before its answer. It is counted, but never sent.
 _CLIENT_LEFT = 499
 
+_MOST_PARAMETERS = 200  # FastAPI reads them on the event loop, in quadratic time
+
 
 class Gateway:
     def __init__(self, app: ASGIApp, service: Service, is_public: Callable[[str], bool]) -> None:
@@ -65,6 +67,10 @@ class Gateway:
         query = scope["query_string"]
         url_bytes = len(scope["raw_path"]) + (len(query) + 1 if query else 0)
         self._service.settings.limits.check("max_url_bytes", url_bytes)
+        if query.count(b"&") >= _MOST_PARAMETERS:
+            return problem(
+                Code.INVALID_REQUEST, f"A URL has at most {_MOST_PARAMETERS} parameters."
+            )
         if self._service.prefix.lacks_its_slash(scope["path"]):
             return RedirectResponse(f"{scope['path']}/?{query.decode('latin-1')}".removesuffix("?"))
         scope["query_string"], key = split_key(query)

@@ -29,7 +29,7 @@ _Result = TypeVar("_Result")
 QUICK_SECONDS = 0.02
 
 # A job that fails alone has only itself to blame if others held less than this share of the memory.
-_BLAMELESS_SHARE = 0.25
+_BLAMELESS_SHARE = 0.125
 
 
 class _ThisThread(threading.local):

@@ -40,6 +40,7 @@ MAX_HEADER_BYTES = 64 << 10
 SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
 
 _LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
+_LONGEST_SHORTCUT = 1024  # of a URL; a longer one would mostly be read only to be handed on
 _PIECE_BYTES = 4096
 _FRAGMENT = ord("#")
 _NOT_PLAIN = {b"content-length", b"transfer-encoding", b"expect"}
@@ -57,6 +58,7 @@ class Connection(HttpToolsProtocol):
         super().connection_made(transport)
         self._settings = self._service.settings
         self._limits = self._settings.limits
+        self._longest_shortcut = min(self._limits.max_url_bytes, _LONGEST_SHORTCUT)
         self.flow = Inflow(transport)
         self._running: RequestResponseCycle | None = None  # `cycle` is the last that has come
         self._receiving = self._in_head = self._is_half_closed = False
@@ -263,7 +265,7 @@ class Connection(HttpToolsProtocol):
             and self.parser.should_keep_alive()
             and now < self.deadline
             and self._shortcut_seconds < LOOP_SECONDS
-            and len(self.url) <= self._limits.max_url_bytes
+            and len(self.url) <= self._longest_shortcut
             and _FRAGMENT not in self.url
             and _NOT_PLAIN.isdisjoint(dict(self.headers))
             and not (self.flow.write_paused or self.transport.is_closing() or self._is_answering())

@@ -14,10 +14,10 @@ from app.http.encoding import json_response, list_json, table_json, to_json
 from app.http.problems import documented
 from oracle_core import Oracle
 from oracle_core.support.arrays import Floats
-from oracle_core.support.checkpoints import chunks
+from oracle_core.support.checkpoints import checkpoint, chunks
 
 _ERRORS = documented(*PLACE_ERRORS, *BODY_ERRORS)
-_LOOK_NANOSECONDS = 50  # at a place's type
+_LOOK_NANOSECONDS, _RESPELL_NANOSECONDS = 50, 1000  # for a place
 
 router = APIRouter(tags=["queries"])
 
@@ -68,6 +68,7 @@ def respell_ids(oracle: Oracle, *sides: list[Place]) -> bool:
             kinds = set(map(type, places[part]))
             has_points |= tuple in kinds
             if other_type in kinds:  # JavaScript must quote a 64-bit id
+                checkpoint(_RESPELL_NANOSECONDS * (len(places) - part.start))
                 parse = oracle.ids.parse
                 places[part] = [
                     end if isinstance(end, tuple) else parse(end) for end in places[part]

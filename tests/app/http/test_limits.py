@@ -47,6 +47,16 @@ def test_the_url_limit(grid):
     assert problem["setting"] == "ORACLE_MAX_URL_BYTES"
 
 
+def test_a_url_with_thousands_of_parameters_is_refused_unread(client):
+    def ask(count):
+        return client.get(
+            "/distance?source=1&target=2" + "".join(f"&{n}" for n in range(count - 2))
+        )
+
+    assert ask(200).status_code == 200
+    assert "200 parameters" in problem_of(ask(201), 422, "invalid_request")["detail"]
+
+
 def test_a_thousand_by_a_thousand_works_by_default(town):
     points = town.get("/sample?count=100").json()["points"] * 10
     rows = town.post("/matrix", json={"sources": points, "targets": points}).json()["distances"]

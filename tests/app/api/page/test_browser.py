@@ -192,3 +192,20 @@ def test_names_stay_text_and_the_page_follows_a_reload_to_a_graph_with_no_map(br
             wait_for_text(page, "#path", f"7 → {large} → 9")
             assert page.inner_text("dd >> nth=0") == "42"
             assert not page.is_visible("#map")
+
+
+def test_the_profile_is_chosen_on_the_page_behind_a_prefix(browser, grid, other_grid, tmp_path):
+    for name, known in {"car": grid, "bike": other_grid}.items():
+        (tmp_path / name).write_bytes(known.content)
+    files = [f"{name}={tmp_path / name}" for name in ("car", "bike")]
+    with (
+        running_server(*files, "--root-path=/maps") as server,
+        visit(browser, f"{server.url}/maps#a=0&b=143") as page,
+    ):
+        wait_for_text(page, "dd >> nth=0", f"{grid.table[0][143]:,}")
+        page.select_option("#profile", "bike")
+        wait_for_text(page, "dd >> nth=0", f"{other_grid.table[0][143]:,}")
+        assert "/maps/?profile=bike" in page.url
+        page.reload()
+        wait_for_text(page, "#summary", "voronoi")
+        assert page.input_value("#profile") == "bike"
