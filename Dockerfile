@@ -1,4 +1,10 @@
 FROM python:3.11-slim-bookworm AS base
+# The wheels of osmium and rasterio expect the system's libexpat, which a slim image lacks.
+# Debian keeps only the newest version of a package, so a pinned one would soon break the build.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 ENV PATH=/opt/planar-oracle/bin:/opt/planar-oracle/venv/bin:$PATH \
     ORACLE_KERNEL_CACHE=/opt/planar-oracle/kernels:/tmp/planar-oracle-kernels
 
@@ -8,7 +14,7 @@ COPY pyproject.toml README.md LICENSE ./
 COPY oracle_core oracle_core
 COPY app app
 RUN python3 -m venv /opt/planar-oracle/venv \
-    && /opt/planar-oracle/venv/bin/pip install --no-cache-dir --only-binary :all: .
+    && /opt/planar-oracle/venv/bin/pip install --no-cache-dir --only-binary :all: ".[gis]"
 COPY deploy/image /opt/planar-oracle/bin
 RUN ln -s launch.py /opt/planar-oracle/bin/planar-oracle
 
