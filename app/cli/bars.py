@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
 
-from app.cli.interrupts import started, wait_for
 from oracle_core.progress import Advance, Progress
+from oracle_core.support.background import started, wait_for
 
 _COMPILING = "compiling, first run only"
 _BAR = "{desc:<34} {percentage:3.0f}% |{bar:20}| {elapsed}<{remaining}{postfix}"

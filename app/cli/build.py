@@ -10,18 +10,21 @@ from typing import TYPE_CHECKING
 
 from app.cli import inputs
 from app.cli.bars import visible_progress
-from app.cli.interrupts import interruptibly, termination_as_interrupt
+from app.cli.interrupts import termination_as_interrupt
 from app.cli.report import aligned, describe
-from oracle_core.engines.build_options import ENGINES, LOCATORS, TRADEOFFS, BuildOptions
+from oracle_core.engines.build_options import ENGINE_CHOICES, LOCATORS, TRADEOFFS, BuildOptions
 from oracle_core.errors import OptionError
 from oracle_core.progress import Progress
 from oracle_core.storage.atomic import check_writable
+from oracle_core.support.background import interruptibly
 
 if TYPE_CHECKING:
     from oracle_core.graph.graph import Graph
     from oracle_core.pipeline.building import Builder
 
 SUMMARY = "build an oracle file from a graph"
+
+_DEMO_IF_MISSING = "demo-if-missing"  # a default for deployments, which never replaces a map
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("layout").add_argument
-    add("--engine", choices=ENGINES, help="voronoi (the default) suits meshes; labels suits roads")
+    add(
+        "--engine",
+        choices=ENGINE_CHOICES,
+        help="voronoi (the default) suits large meshes, and labels suits roads; auto chooses",
+    )
     add("--tradeoff", choices=TRADEOFFS, help="speed against size (default: balanced)")
     add(
         "--levels",
@@ -43,12 +50,13 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--memory", metavar="SIZE", help="build the fastest layout that fits, such as in 2GB")
     add("--locator", choices=LOCATORS, help="centroid never scans, and needs a planar graph")
+    add("--threads", type=int, metavar="N", help="for the build (default: one per core it may use)")
     inputs.add_arguments(parser)
 
 
 def build_options(args: argparse.Namespace) -> BuildOptions:
     locator = args.locator or "auto"
-    return BuildOptions(args.engine, args.tradeoff, args.levels, args.memory, locator)
+    return BuildOptions(args.engine, args.tradeoff, args.levels, args.memory, locator, args.threads)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -59,6 +67,9 @@ def run(args: argparse.Namespace) -> int:
             raise OptionError(f"the output {args.output} would replace an input")
         return read_input(args)
 
+    if _names(args.input, _DEMO_IF_MISSING) and os.path.lexists(args.output):
+        print(f"kept {args.output}; name a graph to build it again", file=sys.stderr)
+        return 0
     build_file(read_unless_output, args.output, args)
     return 0
 
@@ -97,7 +108,7 @@ def read_input(args: argparse.Namespace) -> "Graph":
     from oracle_core.readers import read_graph
     from oracle_core.storage.container import is_oracle_file
 
-    if str(args.input) == "demo" and not args.input.exists():
+    if _names(args.input, "demo", _DEMO_IF_MISSING):
         from oracle_core.demo import demo_town
 
         inputs.require_no_options(args)
@@ -105,3 +116,8 @@ def read_input(args: argparse.Namespace) -> "Graph":
     if is_oracle_file(args.input):
         raise OptionError(f"{args.input} is an oracle file already; give the graph it came from")
     return read_graph(args.input, **inputs.options_from(args))
+
+
+def _names(path: Path, *words: str) -> bool:
+    """A file of that name comes first."""
+    return str(path) in words and not path.exists()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import oracle_core
 from app.cli.bars import visible_progress
-from app.cli.interrupts import interruptibly
 from oracle_core.errors import OptionError
+from oracle_core.support.background import interruptibly
 
 SUMMARY = "check a file's checksums, structure and answers"
 

@@ -1,11 +1,13 @@
 """The options of a build. This module is quick to import, for the command line's sake."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from numbers import Integral
 
 from oracle_core.errors import OptionError
 
 ENGINES = ("voronoi", "labels")
+ENGINE_CHOICES = (*ENGINES, "auto")
 TRADEOFFS = ("fast", "balanced", "compact")
 LOCATORS = ("auto", "centroid", "scan")
 
@@ -19,10 +21,11 @@ class BuildOptions:
     levels: Sequence[int] | str | None = None
     memory: int | str | None = None
     locator: str = "auto"
+    threads: int | None = field(default=None, repr=False)  # never changes what is built
 
     def __post_init__(self) -> None:
         if self.engine is not None:
-            require_one_of(ENGINES, self.engine, "engine")
+            require_one_of(ENGINE_CHOICES, self.engine, "engine")
         if self.tradeoff is not None:
             require_one_of(TRADEOFFS, self.tradeoff, "tradeoff")
         require_one_of(LOCATORS, self.locator, "locator")
@@ -31,6 +34,16 @@ class BuildOptions:
         for name in ("levels", "tradeoff"):
             if self.memory is not None and getattr(self, name) is not None:
                 raise OptionError(f"memory chooses the {name} itself; give one or the other")
+        threads: object = self.threads
+        if threads is not None and not (isinstance(threads, Integral) and int(threads) >= 1):
+            raise OptionError(f"threads must be a whole number, 1 or more, not {threads!r}")
+
+    @property
+    def engines(self) -> tuple[str, ...]:
+        """Those that the options leave to choose from."""
+        if self.engine in ENGINES:
+            return (self.engine,)
+        return ENGINES if self.levels is None and self.locator == "auto" else ("voronoi",)
 
 
 def require_one_of(choices: tuple[str, ...], value: object, option: str) -> None:

@@ -1,27 +1,30 @@
 """From a graph to an oracle."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
 
 from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
 from oracle_core.engines.engine_registry import EngineBuilders, engine_api
-from oracle_core.engines.protocol import EngineData, Estimate
+from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.api import layout_for
-from oracle_core.errors import OptionError
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.notes import counts_in
 from oracle_core.graph.units import scale_of
-from oracle_core.network.division import bisect
+from oracle_core.network.division import Bisection, bisect
+from oracle_core.network.division.top_cut import top_cut
 from oracle_core.oracle import Oracle
+from oracle_core.pipeline.forecast import advice_on_separators, announce
 from oracle_core.pipeline.planner import Plan, Planner
 from oracle_core.pipeline.preprocessing import preprocess
-from oracle_core.progress import SILENT, Progress
+from oracle_core.progress import SILENT, Advance, Progress
 from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array
-from oracle_core.support.machine import memory_limit
-from oracle_core.support.sizes import parse_size, size_text
+from oracle_core.support.background import interruptibly
+from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.sizes import parse_size
+from oracle_core.support.threads import using_threads
 
 _log = logging.getLogger("oracle_core")
 
@@ -36,18 +39,20 @@ def build(
     levels: Sequence[int] | str | None = None,
     memory: int | str | None = None,
     locator: str = "auto",
+    threads: int | None = None,
     progress: Progress = SILENT,
 ) -> Oracle:
     """Build an oracle in memory. The same graph and options always give the same bytes.
 
-    engine: "voronoi" (the default) or "labels".
+    engine: "voronoi" (the default), "labels", or "auto" for whichever suits the graph.
     tradeoff: "fast", "balanced" (the default) or "compact".
     levels: the voronoi engine's piece sizes, or a schedule such as "power:0.25".
     memory: a limit on the file, in bytes or like "2GB"; the fastest layout within it is built.
     locator: "centroid" never scans, and needs a planar graph; "scan" always does.
+    threads: how many to use; by default one per core, within a container's quota.
     """
-    options = BuildOptions(engine, tradeoff, levels, memory, locator)
-    oracle = Builder(graph, options, progress).build()
+    options = BuildOptions(engine, tradeoff, levels, memory, locator, threads)
+    oracle = interruptibly(lambda: Builder(graph, options, progress).build())
     units = oracle.router.units
     if units.rounded and graph.resolution is None:
         _log.warning("each weight was rounded to a resolution of %g", 1 / units.scale)
@@ -62,58 +67,80 @@ class Builder:
     """One build, in stages, so that the command line can also list and compare layouts."""
 
     def __init__(self, graph: Graph, options: BuildOptions, progress: Progress) -> None:
-        self._options, self._progress = options, progress
+        self._options, self._progress = options, _Stoppable(progress)
         self._budget = None if options.memory is None else parse_size(options.memory)
-        self._shared = preprocess(graph, progress)
+        self._shared = preprocess(graph, self._progress)
+        self._vertex_count = graph.vertex_count
         self.notes = counts_in(graph.notes)  # the oracle keeps the others
 
     def build(self) -> Oracle:
-        if self._budget is not None:
-            return self._build_within(self._budget)
-        engine, name, layout = self._requested()  # before the bisection, so a mistake shows sooner
-        builders = self._builders
-        with self._progress.phase("estimating the size"):
-            _require_room(builders[engine].estimate(layout))
-        data = builders[engine].build(layout, self._progress)
-        return Oracle(self._container(engine, name, data))
+        if self._budget is None:
+            plan = self._requested
+            data = self._built(plan)
+        else:
+            plan, data = self._planner.build_within(
+                self._budget, self._options.engines, self._built, self._file_size, self._progress
+            )
+        return Oracle(self._container(plan.engine, plan.name, data))
 
     def plans(self) -> list[Plan]:
-        planner = self._planner()
+        planner = self._planner
         with self._progress.phase("estimating layouts"):
-            return planner.plans(self._options.engine)
+            return planner.plans(self._options.engines)
 
     def hint(self, built: Oracle) -> str | None:
         """Names a layout that is both smaller and faster than the one that was built."""
         if self._budget is not None:
             return None
-        engine, _, layout = self._requested()
+        plan = self._requested
         with self._progress.phase("comparing with other layouts"):
-            return self._planner().hint(engine, layout, built.info()["bytes"])
+            return self._planner.hint(plan.engine, plan.layout, built.info()["bytes"])
+
+    @cached_property
+    def _bisection(self) -> Bisection:
+        with using_threads(self._options.threads):
+            return bisect(self._shared.network.topology, self._progress)
 
     @cached_property
     def _builders(self) -> EngineBuilders:
-        network = self._shared.network
-        return EngineBuilders(network, bisect(network.topology, self._progress))
+        return EngineBuilders(self._shared.network, self._bisection)
 
-    def _requested(self) -> tuple[str, str, Any]:
-        options, topology = self._options, self._shared.network.topology
-        tradeoff = options.tradeoff or "balanced"
-        if options.engine == "labels":
-            return "labels", tradeoff, engine_api("labels").preset(tradeoff, topology)
-        layout = layout_for(topology, tradeoff, options.levels, options.locator)
-        return "voronoi", tradeoff if options.levels is None else "custom", layout
-
+    @cached_property
     def _planner(self) -> Planner:
         shared = self._container("", "", EngineData({}, {})).size + _ENGINE_HEADER_BYTES
         return Planner(self._builders, shared, self._options.locator)
 
-    def _build_within(self, budget: int) -> Oracle:
-        def file_size(plan: Plan, data: EngineData) -> int:
-            return self._container(plan.engine, plan.name, data).size
+    @cached_property
+    def _requested(self) -> Plan:
+        options, topology = self._options, self._shared.network.topology
+        tradeoff = options.tradeoff or "balanced"
+        # Layouts come before the planner's bisection, so that a mistake in them shows sooner.
+        if options.engine == "labels":
+            engine, layout = "labels", engine_api("labels").preset(tradeoff, topology)
+        else:
+            engine = "voronoi"
+            layout = layout_for(topology, tradeoff, options.levels, options.locator)
+        planner = self._planner
+        with self._progress.phase("estimating the size"), using_threads(options.threads):
+            if options.engine == "auto" and len(options.engines) > 1:
+                return planner.best_at(tradeoff)
+            name = tradeoff if options.levels is None else "custom"
+            return planner.plan(engine, layout)._replace(name=name)
 
-        engine = self._options.engine
-        plan, data = self._planner().build_within(budget, file_size, engine, self._progress)
-        return Oracle(self._container(plan.engine, plan.name, data))
+    def _built(self, plan: Plan) -> EngineData:
+        with using_threads(self._options.threads):
+            announce(plan, self._advice_on(plan))
+            return self._builders[plan.engine].build(plan.layout, self._progress)
+
+    def _advice_on(self, plan: Plan) -> str | None:
+        topology = self._shared.network.topology
+        if topology.embedded or not (cut := top_cut(topology, self._bisection)).is_huge:
+            return None
+        with self._progress.phase("comparing with other layouts"):
+            return advice_on_separators(cut, plan, self._planner.presets(), self._vertex_count)
+
+    def _file_size(self, plan: Plan, data: EngineData) -> int:
+        return self._container(plan.engine, plan.name, data).size
 
     def _container(self, engine: str, name: str, data: EngineData) -> Container:
         tradeoff = name if name in TRADEOFFS else "custom"
@@ -125,10 +152,19 @@ class Builder:
         return Container(metadata, arrays)
 
 
-def _require_room(estimate: Estimate) -> None:
-    if estimate.memory_bytes > memory_limit():
-        raise OptionError(
-            f"this layout is estimated at {size_text(estimate.size_bytes)}, and its build at "
-            f"{size_text(estimate.memory_bytes)}, but there is only {size_text(memory_limit())} "
-            "of memory; `planar-oracle plan INPUT` lists smaller ones"
-        )
+class _Stoppable(Progress):
+    """Each report of progress is also a point at which an abandoned build ends."""
+
+    def __init__(self, shown: Progress) -> None:
+        self._shown = shown
+
+    @contextmanager
+    def phase(self, name: str, total: int | None = None) -> Iterator[Advance]:
+        checkpoint()
+        with self._shown.phase(name, total) as show:
+
+            def advance(units: int) -> None:
+                show(units)
+                checkpoint()
+
+            yield advance

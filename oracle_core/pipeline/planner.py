@@ -1,4 +1,4 @@
-"""Lists the layouts that a network allows, and builds the fastest within a budget."""
+"""Lists the layouts that a network allows, and chooses among them."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -12,6 +12,8 @@ from oracle_core.support.machine import memory_limit
 from oracle_core.support.sizes import duration_text, size_text
 
 _DOUBT = 1.1  # estimates that differ by less are taken as equal
+# How much query time counts beside size, when the engines differ in opposite ways.
+_WEIGHT_OF_TIME = {"fast": 4, "balanced": 0.5, "compact": 0.1}
 
 
 class Plan(NamedTuple):
@@ -39,33 +41,49 @@ class Planner:
         self._builders, self._topology = builders, builders.network.topology
         self._shared_bytes, self._locator = shared_bytes, locator
 
-    def plans(self, engine: str | None = None) -> list[Plan]:
-        """Fastest first. An engine that cannot take the network is left out, unless it is all."""
-        engines = [engine] if engine else ENGINES if self._locator == "auto" else ["voronoi"]
-        plans, refusals = [], []
-        for name in engines:
-            try:
-                plans += [self._plan(name, layout) for layout in self._candidates(name)]
-            except OptionError as refusal:
-                refusals.append(refusal)
-        if not plans:
-            raise refusals[0]
+    def plan(self, engine: str, layout: Any) -> Plan:
+        api = engine_api(engine)
+        presets = [name for name in TRADEOFFS if api.preset(name, self._topology) == layout]
+        estimate = self._builders[engine].estimate(layout)
+        whole = estimate._replace(size_bytes=estimate.size_bytes + self._shared_bytes)
+        return Plan(engine, presets[0] if presets else str(layout), layout, whole)
+
+    def plans(self, engines: Sequence[str]) -> list[Plan]:
+        """Fastest first."""
+        plans = self._planned(engines, self._candidates)
         return sorted(plans, key=lambda plan: (plan.estimate.query_seconds, plan.estimate))
+
+    def presets(self, tradeoffs: Sequence[str] = TRADEOFFS) -> list[Plan]:
+        def layouts(engine: str) -> list[Any]:
+            return [engine_api(engine).preset(name, self._topology) for name in tradeoffs]
+
+        return self._planned(ENGINES, layouts)
+
+    def best_at(self, tradeoff: str) -> Plan:
+        """That preset of whichever engine suits the network, and can be built in memory."""
+
+        def cost(plan: Plan) -> tuple[bool, float]:
+            estimate = plan.estimate
+            time = estimate.query_seconds ** _WEIGHT_OF_TIME[tradeoff]
+            return estimate.memory_bytes > memory_limit(), estimate.size_bytes * time
+
+        return min(self.presets([tradeoff]), key=cost)._replace(name=tradeoff)
 
     def build_within(
         self,
         budget: int,
+        engines: Sequence[str],
+        build: Callable[[Plan], EngineData],
         file_size: Callable[[Plan, EngineData], int],
-        engine: str | None = None,
         progress: Progress = SILENT,
     ) -> tuple[Plan, EngineData]:
         """A layout that turns out larger than its estimate and the budget gives way to the next."""
         with progress.phase("estimating layouts"):
-            plans = _buildable(self.plans(engine))
+            plans = _buildable(self.plans(engines))
         sizes = [plan.estimate.size_bytes for plan in plans]
         for position, plan in enumerate(plans):
             if sizes[position] <= budget:
-                data = self._builders[plan.engine].build(plan.layout, progress)
+                data = build(plan)
                 sizes[position] = file_size(plan, data)
                 if sizes[position] <= budget:
                     return plan, data
@@ -77,10 +95,10 @@ class Planner:
 
     def hint(self, engine: str, layout: Any, size: int) -> str | None:
         """One line on a layout that is clearly smaller and faster than one built to `size`."""
-        seconds = self._plan(engine, layout).estimate.query_seconds
+        seconds = self.plan(engine, layout).estimate.query_seconds
         better = [
             plan
-            for plan in self.plans()
+            for plan in self.plans(ENGINES if self._locator == "auto" else ["voronoi"])
             if plan.estimate.size_bytes * _DOUBT < size
             and plan.estimate.query_seconds * _DOUBT < seconds
         ]
@@ -99,12 +117,17 @@ class Planner:
         locator = () if self._locator == "auto" else (self._locator,)
         return list(api.candidates(self._topology, *locator))
 
-    def _plan(self, engine: str, layout: Any) -> Plan:
-        api = engine_api(engine)
-        presets = [name for name in TRADEOFFS if api.preset(name, self._topology) == layout]
-        estimate = self._builders[engine].estimate(layout)
-        whole = estimate._replace(size_bytes=estimate.size_bytes + self._shared_bytes)
-        return Plan(engine, presets[0] if presets else str(layout), layout, whole)
+    def _planned(self, engines: Sequence[str], layouts: Callable[[str], list[Any]]) -> list[Plan]:
+        """An engine that cannot take the network is left out, unless it is the only one."""
+        plans, refusals = [], []
+        for engine in engines:
+            try:
+                plans += [self.plan(engine, layout) for layout in layouts(engine)]
+            except OptionError as refusal:
+                refusals.append(refusal)
+        if not plans:
+            raise refusals[0]
+        return plans
 
 
 def _buildable(plans: list[Plan]) -> list[Plan]:

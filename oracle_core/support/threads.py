@@ -6,17 +6,32 @@ GIL, as kernels do, gains from it.
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
+from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.machine import core_count
 
 _Item = TypeVar("_Item")
 
+_CHOSEN: ContextVar[int | None] = ContextVar("threads", default=None)
+
 
 def thread_count() -> int:
     """How many threads a build uses. Nothing else decides this."""
-    return core_count()
+    return _CHOSEN.get() or core_count()
+
+
+@contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    """Sets the count for the work within. None leaves it as it is."""
+    token = _CHOSEN.set(count or _CHOSEN.get())
+    try:
+        yield
+    finally:
+        _CHOSEN.reset(token)
 
 
 class _StoppedError(Exception):
@@ -30,6 +45,7 @@ class ThreadPool:
 
     def check(self) -> None:
         """Long work calls this between kernels, to end soon after another thread has."""
+        checkpoint()
         if self._failure is not None:
             raise _StoppedError
 
@@ -52,8 +68,8 @@ class ThreadPool:
             while (item := _take(pending)) is not None:
                 self.check()
                 if pending and self._idle_cores.acquire(blocking=False):
-                    shared = (pending, work, workers)
-                    thread = threading.Thread(target=self._assist, args=shared, daemon=True)
+                    call = (self._assist, pending, work, workers)
+                    thread = threading.Thread(target=copy_context().run, args=call, daemon=True)
                     thread.start()
                     workers.append(thread)
                 work(item)

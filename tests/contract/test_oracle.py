@@ -200,7 +200,7 @@ def test_bad_options(options, message):
 
 
 def test_a_layout_too_large_for_the_machine_is_refused(engine, monkeypatch):
-    for module in ("building", "planner"):
+    for module in ("forecast", "planner"):
         monkeypatch.setattr(f"oracle_core.pipeline.{module}.memory_limit", lambda: 1000)
     with pytest.raises(errors.OptionError, match="estimated"):
         build(CASE.graph(), engine)

@@ -34,12 +34,18 @@ from oracle_core.support.jit.vectors import LINE_BYTES
 
 _SAMPLE_NODES = 24_000
 _SAMPLE_PART = 6_000
+_SAMPLE_TRIANGLES = 3e8  # about a second of contracting
 _GROWTH = 0.6  # beyond the sample, what is needed grows as this power of what is possible
 
 
 class _Shape(NamedTuple):
     tree: Tree
     arcs: Int32s  # per rank, needed or not
+
+    @property
+    def triangles(self) -> float:
+        """Contracting takes a step for each."""
+        return float((self.arcs.astype(np.float64) ** 2).sum() / 2)
 
     def boundary(self, theta: int) -> Int32s:
         """For each rank without a label, how many labelled nodes its subtree touches; else 0."""
@@ -51,15 +57,17 @@ class _Shape(NamedTuple):
 
 class Estimator:
     def __init__(self, network: Network, bisection: Bisection, tree: Tree) -> None:
-        self._network = network
-        self._in_sample = _sampled_nodes(bisection)
-        self._tree = tree
+        self._network, self._bisection, self._tree = network, bisection, tree
         self._sides, self._width = side_count(network), cost_type(network.metric.bound).itemsize
 
     @property
     def whole_hierarchy(self) -> Hierarchy | None:
         """A small network is its own sample, and need not be contracted twice."""
-        return self._sample[1] if self._in_sample.all() else None
+        return self._sample[1] if self._is_small else None
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self._tree.rank) <= _SAMPLE_NODES and self._shape.triangles <= _SAMPLE_TRIANGLES
 
     @cached_property
     def _shape(self) -> _Shape:
@@ -67,13 +75,19 @@ class Estimator:
 
     @cached_property
     def _sample(self) -> tuple[_Shape, Hierarchy]:
-        chosen, order = self._in_sample, self._tree.node
-        if chosen.all():
+        """Where separators are huge, the sample shrinks until it is quick to contract."""
+        if self._is_small:
             return self._shape, _hierarchy_of(self._network, self._tree)
-        network = _induced(self._network, chosen)
-        number = np.cumsum(chosen, dtype=np.int32) - 1
-        tree = elimination_tree(network.topology, number[order[chosen[order]]])
-        return _shape_of(network, tree), _hierarchy_of(network, tree)
+        order, part_size = self._tree.node, _SAMPLE_PART
+        while True:
+            chosen = _sampled_nodes(self._bisection, part_size)
+            network = _induced(self._network, chosen)
+            number = np.cumsum(chosen, dtype=np.int32) - 1
+            tree = elimination_tree(network.topology, number[order[chosen[order]]])
+            shape = _shape_of(network, tree)
+            if shape.triangles <= _SAMPLE_TRIANGLES:
+                return shape, _hierarchy_of(network, tree)
+            part_size = part_size * 2 // 3
 
     @cached_property
     def _needed_arcs(self) -> Floats:
@@ -118,9 +132,8 @@ class Estimator:
         return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
 
     def _build_seconds(self, layout: LabelsLayout) -> float:
-        triangles = (self._shape.arcs.astype(np.float64) ** 2).sum() / 2
         per_node = 1.2e-6 + layout.portals * 10e-9 * self._tree.depth.mean()
-        return float(self._sides * (3e-9 * triangles + per_node * len(self._tree.rank)))
+        return float(self._sides * (3e-9 * self._shape.triangles + per_node * len(self._tree.rank)))
 
 
 def _shape_of(network: Network, tree: Tree) -> _Shape:
@@ -131,14 +144,14 @@ def _hierarchy_of(network: Network, tree: Tree) -> Hierarchy:
     return customize(candidate_arcs(network.topology, tree), network, SILENT)
 
 
-def _sampled_nodes(bisection: Bisection) -> Bools:
-    """The nodes of evenly spread parts; all nodes if they are few."""
+def _sampled_nodes(bisection: Bisection, part_size: int) -> Bools:
+    """The nodes of evenly spread parts."""
     order, begin, end = bisection.order, bisection.begin, bisection.end
-    chosen = np.full(len(order), len(order) <= _SAMPLE_NODES)
-    small = np.flatnonzero(end - begin <= _SAMPLE_PART)
+    chosen = np.zeros(len(order), np.bool_)
+    small = np.flatnonzero(end - begin <= part_size)
     starts = np.unique(np.maximum.accumulate(np.append(0, end[small])))  # of the maximal ones
     for place in np.linspace(0, len(order), 2 * _SAMPLE_NODES // _SAMPLE_PART + 1)[1::2]:
-        first, last = np.searchsorted(starts, [place - _SAMPLE_PART / 4, place + _SAMPLE_PART / 4])
+        first, last = np.searchsorted(starts, [place - part_size / 4, place + part_size / 4])
         chosen[order[starts[max(first - 1, 0)] : starts[min(last, len(starts) - 1)]]] = True
     return chosen
 

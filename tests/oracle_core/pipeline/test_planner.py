@@ -8,9 +8,11 @@ from oracle_core.engines.build_options import BuildOptions
 from oracle_core.engines.labels import api as labels
 from oracle_core.engines.labels import estimates
 from oracle_core.engines.labels.construction import elimination
+from oracle_core.engines.labels.construction.stages import LabelsBuilder
+from oracle_core.engines.protocol import Estimate
 from oracle_core.engines.voronoi import api as voronoi
 from oracle_core.errors import OptionError
-from oracle_core.pipeline import building
+from oracle_core.pipeline import forecast, planner
 from oracle_core.pipeline.building import Builder
 from oracle_core.pipeline.planner import table
 from oracle_core.progress import SILENT
@@ -45,14 +47,11 @@ def test_a_sample_predicts_the_labels_of_a_larger_graph(case, monkeypatch):
     monkeypatch.setattr(estimates, "_SAMPLE_NODES", 800)
     monkeypatch.setattr(estimates, "_SAMPLE_PART", 400)
     started = builder(case)
-    network, bisection = started._ground.network, started._bisection
-    assert not estimates._sampled_nodes(bisection).all()
+    engine = started._builders["labels"]
+    assert not estimates._sampled_nodes(started._bisection, 400).all()
     for layout in labels.PRESETS.values():
-        sections = labels.build(network, bisection, layout).sections
-        size = sum(array.nbytes for array in sections.values())
-        assert labels.estimate(network, bisection, layout).size_bytes == pytest.approx(
-            size, rel=0.2
-        )
+        size = sum(array.nbytes for array in engine.build(layout, SILENT).sections.values())
+        assert engine.estimate(layout).size_bytes == pytest.approx(size, rel=0.2)
 
 
 def test_more_memory_buys_faster_layouts_and_is_never_exceeded(case, plans):
@@ -70,8 +69,10 @@ def test_more_memory_buys_faster_layouts_and_is_never_exceeded(case, plans):
 
 def test_a_file_one_byte_over_gives_way_to_the_next(case, monkeypatch, tmp_path):
     fastest = build(case.graph(), "labels", memory="1GB").info()["bytes"]
-    honest = labels.estimate
-    monkeypatch.setattr(labels, "estimate", lambda *args: honest(*args)._replace(size_bytes=1))
+    honest = LabelsBuilder.estimate
+    monkeypatch.setattr(
+        LabelsBuilder, "estimate", lambda *args: honest(*args)._replace(size_bytes=1)
+    )
     for budget, fits in ((fastest, True), (fastest - 1, False)):
         build(case.graph(), "labels", memory=budget).save(tmp_path / "file")
         size = (tmp_path / "file").stat().st_size
@@ -81,7 +82,7 @@ def test_a_file_one_byte_over_gives_way_to_the_next(case, monkeypatch, tmp_path)
 
 def test_too_little_memory_names_a_budget_that_works(case, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.delattr(labels, "build")  # the answer comes before any build
+        patch.delattr(LabelsBuilder, "build")  # the answer comes before any build
         with pytest.raises(OptionError, match="no layout fits in 10 kB") as refusal:
             build(case.graph(), memory="10kB")
     least = re.search(r"the least is about (.*B)", str(refusal.value))[1]
@@ -90,8 +91,8 @@ def test_too_little_memory_names_a_budget_that_works(case, monkeypatch):
 
 def test_a_file_that_would_fit_is_refused_if_its_build_would_not(case, plans, monkeypatch):
     (plan,) = (plan for plan in plans if (plan.engine, plan.name) == ("labels", "compact"))
-    monkeypatch.setattr(building, "memory_limit", lambda: plan.estimate.size_bytes)
-    monkeypatch.delattr(labels, "build")
+    monkeypatch.setattr(forecast, "memory_limit", lambda: plan.estimate.size_bytes)
+    monkeypatch.delattr(LabelsBuilder, "build")
     with pytest.raises(OptionError, match="its build at"):
         build(case.graph(), "labels", "compact")
 
@@ -124,9 +125,9 @@ def test_the_hint_is_one_line_and_only_for_a_beaten_layout(case):
 
 
 def test_the_hint_compares_with_the_size_that_was_built(case):
-    planner = builder(case)._planner()
-    layout = voronoi.preset("balanced", planner._network)
-    assert planner.hint("voronoi", layout, size=1000) is None
+    started = builder(case)
+    layout = voronoi.preset("balanced", started._shared.network.topology)
+    assert started._planner.hint("voronoi", layout, size=1000) is None
 
 
 def test_the_table_stars_the_frontier(plans):
@@ -137,3 +138,30 @@ def test_the_table_stars_the_frontier(plans):
     assert sizes == sorted(sizes, reverse=True)
     assert sizes[-1] == min(plan.estimate.size_bytes for plan in plans)
     assert all(plan.name in line for plan, line in zip(plans, lines, strict=True))
+
+
+@pytest.mark.parametrize("tradeoff", ["fast", "balanced", "compact"])
+def test_auto_builds_labels_for_roads(case, tradeoff):
+    chosen = build(case.graph(), "auto", tradeoff)
+    assert chosen.checksum == build(case.graph(), "labels", tradeoff).checksum
+
+
+def test_auto_builds_voronoi_if_its_options_are_given_or_labels_refuse(case, monkeypatch):
+    assert builder(case, engine="auto", locator="scan")._requested.engine == "voronoi"
+    assert builder(case, engine="auto", levels=[50])._requested.layout.levels == (50,)
+    monkeypatch.setattr(elimination, "MAX_HEIGHT", 5)
+    assert builder(case, engine="auto")._requested.engine == "voronoi"
+
+
+@pytest.mark.parametrize(
+    ("tradeoff", "memory", "expected"),
+    [("fast", 1e12, "labels"), ("fast", 2e9, "voronoi"), ("balanced", 1e12, "voronoi")],
+)
+def test_auto_weighs_size_against_speed_by_the_tradeoff(
+    case, monkeypatch, tradeoff, memory, expected
+):
+    started = builder(case, engine="auto", tradeoff=tradeoff)
+    monkeypatch.setattr(planner, "memory_limit", lambda: memory)
+    started._builders["labels"].estimate = lambda _: Estimate(3 * 10**9, 2e-6, 1)
+    started._builders["voronoi"].estimate = lambda _: Estimate(10**9, 4e-6, 1)
+    assert started._requested.engine == expected
