@@ -18,7 +18,8 @@ services:
   build:
     <<: *image
     build: .
-    command: build ${MAP:-demo} -o /data/map.oracle ${BUILD_OPTIONS:-}
+    # Without MAP, whatever was built before stays: the demo only fills an empty volume.
+    command: build "${MAP:-demo-if-missing}" -o /data/map.oracle --engine auto ${BUILD_OPTIONS:-}
     working_dir: /maps
     volumes:
       - oracle:/data

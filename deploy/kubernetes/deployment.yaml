@@ -15,7 +15,7 @@ spec:
         app.kubernetes.io/name: planar-oracle
       annotations:
         prometheus.io/scrape: "true"
-        prometheus.io/port: "8000"
+        prometheus.io/port: "9090"
     spec:
       automountServiceAccountToken: false
       # A Service named "oracle" would otherwise set ORACLE_PORT.
@@ -50,6 +50,8 @@ spec:
           args: [serve, /data/map.oracle]
           env:
             - {name: ORACLE_WORKERS, value: "2"}
+            # Metrics need no API key on this port, which the Service leaves out.
+            - {name: ORACLE_METRICS_PORT, value: "9090"}
             # Another machine can replace a file on a network volume from under its readers.
             - {name: ORACLE_PRIVATE_COPY, value: "true"}
             - name: ORACLE_API_KEYS
@@ -57,6 +59,7 @@ spec:
                 secretKeyRef: {name: planar-oracle, key: api-keys, optional: true}
           ports:
             - {name: http, containerPort: 8000}
+            - {name: metrics, containerPort: 9090}
           startupProbe:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 2

@@ -21,8 +21,9 @@ spec:
       containers:
         - name: build
           image: planar-oracle
-          # In place of `demo`, name a map on the volume, such as /data/porto.osm.pbf.
-          args: [build, demo, -o, /data/map.oracle]
+          # In place of `demo-if-missing`, name a map on the volume, such as /data/porto.osm.pbf.
+          # With no CPU limit the build would see all of the node's cores, so it is told its share.
+          args: [build, demo-if-missing, -o, /data/map.oracle, --engine, auto, --threads, "2"]
           resources:
             requests: {cpu: "2", memory: 4Gi}
             limits: {memory: 4Gi}

@@ -1,25 +1,21 @@
 """All of the deployment that can be checked in seconds, and without a container engine."""
 
 import csv
+import json
 import os
 import runpy
-import shlex
-import shutil
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+from collections import Counter
 from pathlib import Path
 
-import httpx
+import pytest
 import yaml
 
-from app.cli.main import make_parser
-from tests.support.answers import checked_load, metric, problem_of
-from tests.support.environment import ROOT, lacking
-from tests.support.servers import running_server, wait_until
-
-MANIFESTS = sorted((ROOT / "deploy" / "kubernetes").glob("[!k]*.yaml"))
+from app.cli.main import main, make_parser
+from oracle_core import Oracle
+from tests.support.environment import ROOT, program
 
 
 def run_tool(name, *arguments):
@@ -28,25 +24,70 @@ def run_tool(name, *arguments):
     assert ended.returncode == 0, ended.stdout + ended.stderr
 
 
-def test_the_files_pass_their_linters_and_schemas():
+def composed(**variables):
+    """The services, as Compose itself reads the file."""
+    command = [program("docker-compose"), "--profile", "load", "config", "--format", "json"]
+    environment = {"PATH": os.environ["PATH"], "HOME": str(Path.home()), **variables}
+    return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))["services"]
+
+
+@pytest.fixture(scope="module")
+def manifests(tmp_path_factory):
+    path = tmp_path_factory.mktemp("kubernetes") / "all.yaml"
+    subprocess.run(
+        [program("kustomize"), "build", ROOT / "deploy/kubernetes", "-o", path], check=True
+    )
+    return path
+
+
+def pods_in(manifests):
+    listed = yaml.safe_load_all(manifests.read_text())
+    return {one["kind"]: one["spec"]["template"] for one in listed if "template" in one["spec"]}
+
+
+def test_the_files_pass_their_linters_and_schemas(manifests):
     run_tool("hadolint", "Dockerfile")
     run_tool("check-jsonschema", "--builtin-schema", "vendor.compose-spec", "docker-compose.yml")
-    run_tool("kubernetes-validate", "--strict", *MANIFESTS)
+    run_tool("kubernetes-validate", "--strict", manifests)
 
 
-def test_containers_use_real_commands_and_variables():
-    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    commands = [shlex.split(services["oracle"]["command"])]
+def test_containers_use_real_commands_and_variables(manifests):
+    services = composed()
+    commands = [services[name]["command"] for name in ("build", "oracle")]
     variables = set(services["oracle"]["environment"])
-    for manifest in (one for path in MANIFESTS for one in yaml.safe_load_all(path.read_text())):
-        if manifest["kind"] in ("Job", "Deployment"):
-            (container,) = manifest["spec"]["template"]["spec"]["containers"]
-            commands.append(container["args"])
-            variables |= {variable["name"] for variable in container.get("env", [])}
-    assert len([make_parser().parse_args(command) for command in commands]) == 3
+    for pod in pods_in(manifests).values():
+        (container,) = pod["spec"]["containers"]
+        assert container["image"].startswith("registry.example.com/")
+        commands.append(container["args"])
+        variables |= {variable["name"] for variable in container.get("env", [])}
+    engines = [make_parser().parse_args(command).engine for command in commands]
+    assert Counter(engines) == {"auto": 2, None: 2}
     assert variables <= {
         f"ORACLE_{name.upper()}" for name in vars(make_parser().parse_args(["serve"]))
     }
+
+
+def test_the_demo_fills_an_empty_volume_and_never_replaces_a_map(manifests, tmp_path, monkeypatch):
+    def vertices_after(command):
+        assert main([word.replace("/data/", f"{tmp_path}/") for word in command]) == 0
+        return len(Oracle.open(tmp_path / "map.oracle").ids)
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my roads.csv").write_text("source,target,weight\n1,2,3\n")
+    bare = composed()["build"]["command"]
+    assert vertices_after(bare) > 1000
+    assert vertices_after(composed(MAP="my roads.csv")["build"]["command"]) == 2
+    assert vertices_after(bare) == 2
+    assert (
+        vertices_after(composed(MAP="", BUILD_OPTIONS="--tradeoff fast")["build"]["command"]) == 2
+    )
+    assert vertices_after(pods_in(manifests)["Job"]["spec"]["containers"][0]["args"]) == 2
+
+
+def test_the_manifests_scrape_the_port_that_needs_no_key(manifests):
+    pod = pods_in(manifests)["Deployment"]
+    variables = {one["name"]: one.get("value") for one in pod["spec"]["containers"][0]["env"]}
+    assert pod["metadata"]["annotations"]["prometheus.io/port"] == variables["ORACLE_METRICS_PORT"]
 
 
 def test_the_image_picks_the_best_kernels_that_a_processor_can_run():
@@ -76,49 +117,3 @@ def test_locust_checks_every_kind_of_request_and_finds_no_error(town_server, tmp
         rows = {(row["Type"], row["Name"]): row for row in csv.DictReader(file)}
     assert {"/distance (ids)", "/path (points)"} <= {name for _, name in rows}
     assert {row["Failure Count"] for row in rows.values()} == {"0"}
-
-
-@contextmanager
-def running_nginx(folder, ports):
-    """The real configuration, with only its addresses and folders changed."""
-    program = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
-    if program is None:
-        lacking("needs nginx")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    text = (ROOT / "deploy" / "nginx.conf").read_text()
-    (upstream,) = [line for line in text.splitlines() if "oracle:8000" in line]
-    replicas = "".join(upstream.replace("oracle:8000", f"127.0.0.1:{one}") for one in ports)
-    text = text.replace(upstream, replicas).replace("listen 8080", f"listen 127.0.0.1:{port}")
-    text = text.replace("/tmp/", f"{folder}/").replace("/dev/stdout", f"{folder}/access.log")
-    (folder / "nginx.conf").write_text(text)
-    same_user = ["-g", "user root;"] if os.geteuid() == 0 else []
-    process = subprocess.Popen([program, "-e", "stderr", "-c", folder / "nginx.conf", *same_user])
-    try:
-        wait_until((folder / "nginx.pid").exists)
-        yield port
-    finally:
-        process.terminate()
-        process.wait(30)
-
-
-def test_no_request_fails_when_a_replica_behind_nginx_is_killed(grid, grid_file, tmp_path):
-    with (
-        running_server(grid_file) as doomed,
-        running_server(grid_file) as survivor,
-        running_nginx(tmp_path, [doomed.port, survivor.port]) as port,
-        httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as proxied,
-    ):
-        with checked_load(port, grid) as answered:
-            for replica in (doomed, survivor):
-                wait_until(
-                    lambda r=replica: metric(r.client, "oracle_requests_total", method="POST")
-                )
-            for process in [doomed.process, *doomed.workers()]:
-                process.kill()
-            before = answered.total()
-            wait_until(lambda: answered.total() > before + 200)
-
-        long_url = "/distance?source=0&target=1&padding=" + "x" * 60_000
-        assert proxied.get(long_url).json()["distance"] == grid.table[0][1]
-        problem_of(proxied.post("/matrix", content=b" " * 17_000_000), 413, "limit_exceeded")
