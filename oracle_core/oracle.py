@@ -18,6 +18,7 @@ from oracle_core.graph.units import scale_of
 from oracle_core.network.stored_graph import StoredGraph
 from oracle_core.routing.explanation import in_terms_of_ids
 from oracle_core.routing.router import Router
+from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container, FilePath, MappedContainer
 from oracle_core.storage.header import damaged
 from oracle_core.support.arrays import INFINITY, Floats, Int32s
@@ -121,6 +122,12 @@ class Oracle:
     def matrix(self, sources: Any, targets: Any) -> Floats:
         """From each source, one to a row, to each target."""
         return self.router.matrix(*self._all_ends(sources, targets))
+
+    def tour(
+        self, ids: Any, roundtrip: bool = True, *, fix_first: bool = False, fix_last: bool = False
+    ) -> Tour:
+        """A short order in which to visit the vertices: the shortest, for up to a dozen."""
+        return best_tour(self.matrix(ids, ids), roundtrip, fix_first, fix_last)
 
     def path(self, source: VertexId, target: VertexId) -> list[VertexId] | None:
         vertices = self._vertex_path(self._vertex(source), self._vertex(target))
