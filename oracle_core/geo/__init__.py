@@ -7,6 +7,7 @@ from oracle_core.geo.guidance.steps import Step, Steps
 from oracle_core.geo.measures import Measures, MeasureTable
 from oracle_core.geo.point_errors import FarPointError, NoRouteError, PointError
 from oracle_core.geo.queries import Geo
+from oracle_core.routing.tours import Tour
 
 __all__ = [
     "Directions",
@@ -26,5 +27,6 @@ __all__ = [
     "Snaps",
     "Step",
     "Steps",
+    "Tour",
     "Trip",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from oracle_core.support.arrays import Array, Bools, Bytes, Floats, Int32s, Int6
 class Snap:
     """A point of an edge. It can stand for a place in any query to the oracle that made it."""
 
-    __slots__ = ("_drawing", "_spot")
+    __slots__ = ("_arrival", "_drawing", "_spot")
 
-    def __init__(self, drawing: Drawing, spot: Spot) -> None:
-        self._drawing, self._spot = drawing, spot
+    def __init__(self, drawing: Drawing, spot: Spot, arrival: Spot | None = None) -> None:
+        self._drawing, self._spot, self._arrival = drawing, spot, arrival
 
     @property
     def location(self) -> tuple[float, float]:
@@ -63,17 +63,18 @@ class Snap:
 class Snaps:
     """Many snapped points. They can stand for a list of places, and need no more work there."""
 
-    __slots__ = ("_drawing", "_spots")
+    __slots__ = ("_arrivals", "_drawing", "_spots")
 
-    def __init__(self, drawing: Drawing, spots: Array) -> None:
-        self._drawing, self._spots = drawing, spots
+    def __init__(self, drawing: Drawing, spots: Array, arrivals: Array | None = None) -> None:
+        self._drawing, self._spots, self._arrivals = drawing, spots, arrivals
 
     @property
     def locations(self) -> Floats:
         return np.column_stack([self._spots["x"], self._spots["y"]])
 
     def take(self, positions: Sequence[int]) -> "Snaps":
-        return Snaps(self._drawing, self._spots.take(positions))
+        arrivals = None if self._arrivals is None else self._arrivals.take(positions)
+        return Snaps(self._drawing, self._spots.take(positions), arrivals)
 
     def spots_in(self, drawing: Drawing) -> Array:
         _check_origin(self._drawing, drawing)
@@ -83,10 +84,25 @@ class Snaps:
         return len(self._spots)
 
     def __getitem__(self, position: int) -> Snap:
-        return Snap(self._drawing, Spot._make(self._spots.item(position)))
+        return next(iter(self.take([position])))
 
     def __iter__(self) -> Iterator[Snap]:
-        return map(Snap, repeat(self._drawing), spots_in(self._spots))
+        arrivals = repeat(None) if self._arrivals is None else spots_in(self._arrivals)
+        return map(Snap, repeat(self._drawing), spots_in(self._spots), arrivals)
+
+
+def arrivals_at(places: Any, spots: Array) -> Array:
+    """The spots by which places are reached: the same array, unless a bearing says otherwise."""
+    if isinstance(places, Snaps):
+        return spots if places._arrivals is None else places._arrivals
+    if isinstance(places, np.ndarray) and places.dtype != object:
+        return spots
+    arrivals = spots
+    for row, place in enumerate(places):
+        if isinstance(place, Snap) and place._arrival is not None:
+            arrivals = spots.copy() if arrivals is spots else arrivals
+            arrivals[row] = place._arrival
+    return arrivals
 
 
 def _check_origin(origin: Drawing, drawing: Drawing) -> None:

@@ -11,9 +11,12 @@ from oracle_core.geo.place_costs import NO_WAY, Places
 from oracle_core.geo.place_pairs import Pricer
 from oracle_core.geo.place_paths import PlacePath, path_between
 from oracle_core.routing.router import Router
-from oracle_core.support.arrays import Floats, Int64s
+from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.support.checkpoints import checkpoint
 
 _Value = TypeVar("_Value")
+
+_PATH_NANOSECONDS = 200e3
 
 
 class Measures(NamedTuple):
@@ -53,7 +56,14 @@ class Measurer:
         return float(self.segment_lengths(points).sum())
 
     def path(self, places: Places, source: int, target: int, way: int) -> PlacePath:
+        checkpoint(_PATH_NANOSECONDS)
         return path_between(self.drawing.index, self.router, places, (source, target), way)
+
+    def turn_costs(self, incoming: Int32s, outgoing: Int32s) -> Floats:
+        """Rows of weight and secondary, in the user's units."""
+        units = self.router.units
+        ticks = self.router.graph.rules.costs(incoming, outgoing)
+        return np.asarray(ticks.T / (units.scale, units.secondary_scale))
 
     def table(
         self, places: Places, sources: Int64s, targets: Int64s, with_lengths: bool

@@ -143,6 +143,8 @@ def price_pairs(
                     best, best_way = cost, way
         if spots[source]["vertex"] == spots[target]["vertex"] >= 0:
             best, best_way = (0, 0), 0  # even if a turn rule is all that breaks a negative cycle
+        if spots[source]["left_by"] == spots[target]["left_by"] >= 0:
+            best, best_way = (0, 0), WITHIN_EDGE + (spots[source]["forward"] < 0)
         trips[pair, 0], trips[pair, 1] = _values(best, units)
         trips[pair, 2] = best_way
 
@@ -215,7 +217,7 @@ def _neighbours(source: Any, target: Any) -> bool:
         return bool(target["vertex"] < 0 and source["vertex"] in (target["tail"], target["head"]))
     if target["vertex"] >= 0:
         return bool(target["vertex"] in (source["tail"], source["head"]))
-    return bool(source["edge"] == target["edge"])
+    return bool(source["edge"] == target["edge"] or source["left_by"] == target["left_by"] >= 0)
 
 
 @inline

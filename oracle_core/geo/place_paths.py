@@ -25,7 +25,7 @@ class PlacePath(NamedTuple):
     """Arc a runs from `points[first[a]]` to `points[first[a + 1]]`; the outer ones may be cut.
 
     There are at least two points. A path that goes nowhere has its place twice, and no arcs
-    unless the place is inside an edge.
+    unless the place is inside an edge. An arc that is cut to nothing keeps a segment of no length.
     """
 
     arcs: Int32s
@@ -41,6 +41,8 @@ def path_between(
 ) -> PlacePath:
     """Between two positions in `places`, by the way that pricing found."""
     start, stop = (Spot._make(places.spots.item(position)) for position in pair)
+    if start.left_by == stop.left_by >= 0:
+        stop, pair = start, (pair[0], pair[0])
     leave, arrive = (way - WITHIN_EDGE,) * 2 if way >= WITHIN_EDGE else divmod(way, 2)
     leaving = places.ends[pair[0], LEAVING, leave].tolist()
     stop_ends = places.ends[pair[1], :, arrive].tolist()
@@ -58,10 +60,10 @@ def path_between(
     begin, end, vertices = 0, len(points) - 1, numbers[first]
     if stop.vertex < 0:
         last_arc = first.item(-2)
-        end = last_arc + math.ceil(_corner(stop, arrive, end - last_arc))
+        end = last_arc + max(math.ceil(_corner(stop, arrive, end - last_arc)), 1)
         vertices = vertices[:-1]
     if start.vertex < 0:
-        begin = min(math.floor(_corner(start, leave, first.item(1))), len(points) - 2)
+        begin = min(math.floor(_corner(start, leave, first.item(1))), first.item(1) - 1)
         vertices = vertices[1:]
     end = max(end, begin + 1)
     points[begin], points[end] = (start.x, start.y), (stop.x, stop.y)
@@ -81,12 +83,6 @@ def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:
         steps[0] = path.rest[0]
     steps[-1:] -= path.rest[1]
     return steps / (units.weight_steps, units.secondary_steps)
-
-
-def turn_costs(path: PlacePath, router: Router) -> Floats:
-    """Rows of weight and secondary, for the turn after each arc but the last."""
-    ticks = router.graph.rules.costs(path.arcs[:-1], path.arcs[1:])
-    return ticks.T / (router.units.scale, router.units.secondary_scale)
 
 
 def _arc_under(spot: Spot, direction: int) -> Int32s:

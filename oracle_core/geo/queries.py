@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from oracle_core.errors import OptionError
-from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
+from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip, arrivals_at
 from oracle_core.geo.far_points import POINT_TYPES, Far, skipping_far_points
+from oracle_core.geo.guidance.continuing import Passages, straight_through
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
@@ -24,6 +25,7 @@ from oracle_core.geo.tracing import trace
 from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
+from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.support.arrays import Array, Floats, Int64s
 from oracle_core.support.checkpoints import checkpoint
 
@@ -41,7 +43,7 @@ class Geo:
     """Safe for several threads.
 
     Each point snaps to the nearest point of an edge within `radius`: by default `default_radius`.
-    Unless `strict`, it passes over ferries, and over tiny islands if another edge is in reach.
+    Unless `strict`, it passes over ferries, and over tunnels and tiny islands if it can.
     `router`, `drawing`, `snapper`, `pricer` and `measurer` are internal to `oracle_core`.
     """
 
@@ -74,7 +76,9 @@ class Geo:
         strict: bool = False,
     ) -> Snap:
         """With a bearing and its allowed deviation, in degrees, travel there must head that way."""
-        return self.nearest(point, 1, radius=radius, bearing=bearing, strict=strict)[0]
+        if bearing is not None:
+            return self.snap_all([point], radii=[radius], bearings=[bearing], strict=strict)[0]
+        return self.nearest(point, 1, radius=radius, strict=strict)[0]
 
     def snap_all(
         self,
@@ -82,12 +86,15 @@ class Geo:
         *,
         radii: Sequence[float | None] | None = None,
         bearings: Sequence[Bearing | None] | None = None,
+        approaches: Sequence[str | None] | None = None,
         strict: bool = False,
     ) -> Snaps:
-        """As `snap` does each point, with its own radius and bearing, or None."""
+        """As `snap` does each point, with its own radius, bearing and approach, or None."""
         queries = self.snapper.queries(points)
-        self.snapper.constrain(queries, radii, bearings)
-        return Snaps(self.drawing, self.snapper.snap(queries, strict)[:, 0])
+        self.snapper.constrain(queries, radii, bearings, approaches)
+        spots = self.snapper.snap(queries, strict)[:, 0]
+        arrivals = None if bearings is None else self.snapper.hold_bearings(queries, spots, strict)
+        return Snaps(self.drawing, spots, arrivals)
 
     def nearest(
         self,
@@ -108,13 +115,13 @@ class Geo:
     def trip(
         self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
     ) -> Trip:
-        places = self.pricer.places(self._spots((source, target), radius, strict))
+        places = self._ends_of_trip(source, target, radius, strict)
         return self._trip(places)[0]
 
     def route(
         self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
     ) -> RouteWithEdges:
-        places = self.pricer.places(self._spots((source, target), radius, strict))
+        places = self._ends_of_trip(source, target, radius, strict)
         trip, way = self._trip(places)
         if way == NO_WAY:
             return RouteWithEdges(*trip, None, None)
@@ -131,12 +138,33 @@ class Geo:
         places: Any,
         *,
         stops: Sequence[int] | None = None,
+        continue_straight: bool = False,
         radius: float | None = None,
         strict: bool = False,
     ) -> Directions:
-        """Through the places in their order. Legs end at the positions `stops`, or at all."""
-        priced = self.pricer.places(self._spots(places, radius, strict))
-        return Directions(self.measurer, priced, stops)
+        """Through the places in their order. Legs end at the positions `stops`, or at all.
+
+        With `continue_straight` the route does not turn round at a place, unless the road ends.
+        """
+        spots = self._spots(places, radius, strict)
+        passages = Passages(arrivals_at(places, spots), spots)
+        if continue_straight and len(spots) > 2:
+            passages = straight_through(self.measurer, self.snapper, passages)
+        return Directions(self.measurer, passages, stops)
+
+    def tour(
+        self,
+        places: Any,
+        roundtrip: bool = True,
+        *,
+        fix_first: bool = False,
+        fix_last: bool = False,
+        radius: float | None = None,
+        strict: bool = False,
+    ) -> Tour:
+        """The order in which to visit the places, as `Oracle.tour` gives it."""
+        table = self.table(places, lengths=False, radius=radius, strict=strict)
+        return best_tour(table.weight, roundtrip, fix_first, fix_last)
 
     def distances(
         self,
@@ -189,9 +217,11 @@ class Geo:
         strict: bool = False,
     ) -> MeasureTable:
         """All three measures, between positions in `places`: by default all of them."""
-        priced = self.pricer.places(self._spots(places, radius, strict))
-        sources, targets = _positions(sources, len(places)), _positions(targets, len(places))
-        return self.measurer.table(priced, sources, targets, lengths)
+        spots = self._spots(places, radius, strict)
+        sources, targets = _positions(sources, len(spots)), _positions(targets, len(spots))
+        if (arrivals := arrivals_at(places, spots)) is not spots:
+            spots, targets = np.concatenate([spots, arrivals]), targets + len(spots)
+        return self.measurer.table(self.pricer.places(spots), sources, targets, lengths)
 
     def straight_lengths(self, starts: Any, ends: Any) -> Floats:
         """As the crow flies, between points that lie along the last axis."""
@@ -229,7 +259,7 @@ class Geo:
         """All of them, or those with these numbers, as in `Lines.name`."""
         if numbers is None:
             return self.drawing.street_names()
-        return [self.drawing.street_name(number) for number in np.asarray(numbers).tolist()]
+        return [self.drawing.names.at(number) for number in np.asarray(numbers).tolist()]
 
     def warm_up(self) -> None:
         """Compile or load every kernel now, so that no later call waits for one."""
@@ -245,6 +275,14 @@ class Geo:
         self.drawing.check_structure()
         if not 0 <= self.default_radius < math.inf:
             raise OptionError("its snapping radius is not a length")
+
+    def _ends_of_trip(
+        self, source: Place, target: Place, radius: float | None, strict: bool
+    ) -> Places:
+        spots = self._spots((source, target), radius, strict)
+        if isinstance(target, Snap):
+            spots[1:] = arrivals_at([target], spots[1:])
+        return self.pricer.places(spots)
 
     def _trip(self, places: Places) -> tuple[Trip, int]:
         weight, secondary, way = self.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()
@@ -263,7 +301,7 @@ class Geo:
         for name, side in (("sources", sources), ("targets", targets)):
             with naming_the_list(name):
                 sides.append(self._spots(side, radius, strict))
-        return self.pricer.places(np.concatenate(sides))
+        return self.pricer.places(np.concatenate([sides[0], arrivals_at(targets, sides[1])]))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
         if isinstance(places, Snaps):

@@ -9,9 +9,17 @@ import numpy as np
 from oracle_core.errors import OptionError
 from oracle_core.geo.index.edge_index import SPOT, EdgeIndex
 from oracle_core.geo.index.nearest_edges import (
+    AHEAD,
+    APPROACH,
     BEARING,
+    BEHIND,
+    CURB,
     LARGEST,
+    OPPOSITE,
+    PAUSED,
+    QUERY_COLUMNS,
     RADIUS,
+    ROOM,
     SPREAD,
     STACK_SHAPE,
     X,
@@ -20,8 +28,13 @@ from oracle_core.geo.index.nearest_edges import (
 )
 from oracle_core.geo.point_errors import FarPointError, PointError
 from oracle_core.support.arrays import Array, Floats
+from oracle_core.support.checkpoints import checkpoint
 
 Bearing = tuple[float, float]  # degrees clockwise from north, and the deviation allowed
+
+_APPROACHES = {"curb": CURB, "opposite": OPPOSITE, "unrestricted": 0}
+_BOX_NANOSECONDS, _POINT_NANOSECONDS = 300, 2000
+_FIRST_EFFORT, _LATER_EFFORT = 3000, 100_000  # boxes
 
 
 class Snapper:
@@ -37,9 +50,9 @@ class Snapper:
         """For a list or array of (x, y)."""
         radius = self.default_radius if radius is None else _checked_radius(radius)
         bearing = (0, 180) if bearing is None else _checked_bearing(bearing)
-        table = np.empty((len(points), SPREAD + 1))
+        table = np.empty((len(points), QUERY_COLUMNS))
         table[:, :RADIUS] = _as_points(points)
-        table[:, RADIUS:] = radius, *bearing
+        table[:, RADIUS:] = radius, *bearing, 0, 0
         return table
 
     def constrain(
@@ -47,12 +60,17 @@ class Snapper:
         queries: Floats,
         radii: Sequence[float | None] | None,
         bearings: Sequence[Bearing | None] | None,
+        approaches: Sequence[str | None] | None,
     ) -> None:
-        """Give each query the radius and the bearing that stand at its row, if any do."""
+        """Give each query the radius, bearing and approach that stand at its row, if any do."""
         for row, radius in _given(radii, "radii", len(queries)):
             queries[row, RADIUS] = _checked_radius(radius)
         for row, bearing in _given(bearings, "bearings", len(queries)):
             queries[row, BEARING], queries[row, SPREAD] = _checked_bearing(bearing)
+        for row, approach in _given(approaches, "approaches", len(queries)):
+            if not isinstance(approach, str) or approach not in _APPROACHES:
+                raise OptionError(f"an approach is {', '.join(_APPROACHES)}, not {approach!r:.40}")
+            queries[row, APPROACH] = _APPROACHES[approach]
 
     def snap(self, queries: Floats, strict: bool, count: int = 1) -> Array:
         """Rows of the `count` nearest spots. Raises if a point has none."""
@@ -69,8 +87,38 @@ class Snapper:
 
     def search(self, queries: Floats, strict: bool, count: int) -> tuple[Array, float]:
         """Also gives the greatest offset of a row's first spot, or inf if a row has none."""
-        spots = np.empty((len(queries), count), SPOT)
-        return spots, find_spots(self.index, queries, bool(strict), spots, np.empty(STACK_SHAPE))
+        size = len(queries) * count
+        checkpoint(_POINT_NANOSECONDS * size, memory=SPOT.itemsize * size)
+        spots, stack = np.empty((len(queries), count), SPOT), np.zeros(STACK_SHAPE)
+        farthest = find_spots(self.index, queries, bool(strict), spots, stack, _FIRST_EFFORT)
+        while farthest == PAUSED:
+            checkpoint(_BOX_NANOSECONDS * _LATER_EFFORT)
+            farthest = find_spots(self.index, queries, bool(strict), spots, stack, _LATER_EFFORT)
+        return spots, farthest
+
+    def hold_bearings(self, queries: Floats, spots: Array, strict: bool) -> Array | None:
+        """At a vertex, a bearing means one arc to leave by and another to arrive by.
+
+        Moves such `spots` onto the first, and gives all the spots again with these on the second.
+        Gives None if no place has two. Where only one of the arcs exists, it serves for both.
+        """
+        at_end = (spots["fraction"] == 0) | (spots["fraction"] == 1)
+        rows = np.flatnonzero(at_end & (queries[:, SPREAD] < 180))
+        if len(rows) == 0:
+            return None
+        here, arrivals = queries[rows], spots.copy()
+        here[:, X], here[:, Y], here[:, RADIUS] = spots["x"][rows], spots["y"][rows], 0
+        here[:, APPROACH] = 0
+        for room, held in ((AHEAD, spots), (BEHIND, arrivals)):
+            here[:, ROOM] = room
+            found = self.search(here, strict, 1)[0][:, 0]
+            found["offset"] = held["offset"][rows]
+            meets = (found["edge"] >= 0) & (_end_of(found) == _end_of(held[rows]))
+            held[rows[meets]] = found[meets]
+        rows = rows[spots[rows] != arrivals[rows]]
+        left_by = np.maximum(spots["forward"], spots["backward"])[rows]
+        spots["left_by"][rows] = arrivals["left_by"][rows] = left_by
+        return arrivals if len(rows) else None
 
     def _lands(self, x: float, y: float, radius: float | None = None) -> bool:
         return self.search(self.queries([(x, y)], radius), True, 1)[1] < math.inf
@@ -98,6 +146,12 @@ class Snapper:
         else:
             reason = f"has only a ferry within {reach}, which needs strict snapping"
         raise FarPointError(f"{name} {reason}", point, row, swapped)
+
+
+def _end_of(spots: Array) -> Array:
+    """The vertex that each spot is at, or -1."""
+    fraction = spots["fraction"]
+    return np.where(fraction == 0, spots["tail"], np.where(fraction == 1, spots["head"], -1))
 
 
 def _given(values: Sequence[Any] | None, name: str, count: int) -> list[tuple[int, Any]]:

@@ -21,19 +21,33 @@ class ArcChain(NamedTuple):
     first: Int64s
     arcs: Int32s
     measures: Floats  # of the arcs: a row each for weight, duration and length
+    turns: Floats  # likewise: how much of each arc's measures is the turn that follows it
 
 
-def chain_of(measurer: Measurer, path: PlacePath) -> ArcChain:
+def chain_of(measurer: Measurer, path: PlacePath, opening: Floats | None) -> ArcChain:
+    """`opening` is the weight and secondary of a turn that is made as the path sets out."""
     if len(path.arcs) == 0:
         no_arc = np.array([NO_ARC], np.int32)
-        return ArcChain(path.points, path.numbers, np.arange(2), no_arc, np.zeros((3, 1)))
-    weight, secondary = arc_costs(path, measurer.router, measurer.pricer.units).T
-    length = measurer.in_unit("meters", weight, secondary)
-    if length is None:
+        nothing = np.zeros((3, 1))
+        return ArcChain(path.points, path.numbers, np.arange(2), no_arc, nothing, nothing)
+    measures = _measures(measurer, arc_costs(path, measurer.router, measurer.pricer.units))
+    turn_costs = np.zeros((len(path.arcs), 2))
+    turn_costs[:-1] = measurer.turn_costs(path.arcs[:-1], path.arcs[1:])
+    if opening is not None:
+        turn_costs[0] += opening
+    turns = _measures(measurer, turn_costs)
+    if not measurer.has_meters:
         of_segments = measurer.segment_lengths(path.points)
-        length = np.bincount(_arc_of_segment(path.first), of_segments, len(path.arcs))
-    measures = np.array([weight, measurer.duration(weight, secondary), length])
-    return ArcChain(path.points, path.numbers, path.first, path.arcs, measures)
+        measures[LENGTH] = np.bincount(_arc_of_segment(path.first), of_segments, len(path.arcs))
+    return ArcChain(path.points, path.numbers, path.first, path.arcs, measures + turns, turns)
+
+
+def _measures(measurer: Measurer, costs: Floats) -> Floats:
+    """Of rows of weight and secondary. Lengths are 0 if neither is in metres."""
+    weight, secondary = costs[:, 0], costs[:, 1]
+    meters = measurer.in_unit("meters", weight, secondary)
+    length = np.zeros(len(costs)) if meters is None else meters
+    return np.array([weight, measurer.duration(weight, secondary), length])
 
 
 def joined(chains: Sequence[ArcChain]) -> ArcChain:
@@ -47,6 +61,7 @@ def joined(chains: Sequence[ArcChain]) -> ArcChain:
         np.concatenate([[0], *(np.diff(part.first) for part in parts)]).cumsum(),
         np.concatenate([part.arcs for part in parts]),
         np.concatenate([part.measures for part in parts], axis=1),
+        np.concatenate([part.turns for part in parts], axis=1),
     )
 
 
@@ -58,16 +73,25 @@ def tidied(chain: ArcChain) -> ArcChain:
     if len(kept) == len(chain.arcs) and not np.count_nonzero(cut):
         return chain
     kept = kept[np.append(True, ~cut)]
-    first, measures = chain.first[np.append(kept, -1)], np.add.reduceat(chain.measures, kept, 1)
-    return ArcChain(chain.points, chain.numbers, first, chain.arcs[kept], measures)
+    measures, turns = (np.add.reduceat(each, kept, 1) for each in (chain.measures, chain.turns))
+    first = chain.first[np.append(kept, -1)]
+    return ArcChain(chain.points, chain.numbers, first, chain.arcs[kept], measures, turns)
 
 
-def segment_measures(measurer: Measurer, chain: ArcChain) -> Floats:
-    """An arc's measures are shared among its segments by their lengths."""
+def segment_measures(measurer: Measurer, chain: ArcChain) -> tuple[Floats, Floats]:
+    """The measures of each segment, and its speed.
+
+    An arc's measures are shared among its segments by their lengths. A turn is spent on the segment
+    that leads into it, and does not count toward its speed.
+    """
     arc, length = _arc_of_segment(chain.first), measurer.segment_lengths(chain.points)
     whole = np.bincount(arc, length)[arc]
     share = np.divide(length, whole, out=1 / np.diff(chain.first)[arc], where=whole > 0)
-    return np.asarray(chain.measures.take(arc, 1) * share)
+    measures = (chain.measures - chain.turns).take(arc, 1) * share
+    moving = measures[DURATION] > 0
+    speed = np.divide(measures[LENGTH], measures[DURATION], out=np.zeros(len(arc)), where=moving)
+    measures[:, chain.first[1:] - 1] += chain.turns
+    return measures, speed
 
 
 def _arc_of_segment(first: Int64s) -> Int64s:

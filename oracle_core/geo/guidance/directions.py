@@ -9,14 +9,18 @@ import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.geo.guidance.arc_chains import ArcChain, chain_of, joined, segment_measures
+from oracle_core.geo.guidance.continuing import Passages
 from oracle_core.geo.guidance.steps import Steps
 from oracle_core.geo.measures import Measurer, Measures
-from oracle_core.geo.place_costs import NO_WAY, Places
+from oracle_core.geo.place_costs import NO_WAY
 from oracle_core.geo.place_paths import PlacePath
 from oracle_core.geo.point_errors import NoRouteError
 from oracle_core.geo.simplification import simplified
 from oracle_core.graph.ids import VertexId
 from oracle_core.support.arrays import Floats
+from oracle_core.support.checkpoints import checkpoint
+
+_POINT_NANOSECONDS, _POINT_BYTES = 100, 100  # of the work on each point of a line
 
 
 class Segments(NamedTuple):
@@ -25,18 +29,27 @@ class Segments(NamedTuple):
     weight: Floats
     duration: Floats
     length: Floats
+    speed: Floats  # of travel, apart from any turn
 
 
 class _Hops:
     """The best route from each place to the next: priced at once, and traced once at most."""
 
-    def __init__(self, measurer: Measurer, places: Places) -> None:
-        self.measurer, self._places = measurer, places
-        pairs = np.array(list(pairwise(range(len(places.spots)))))
+    def __init__(self, measurer: Measurer, passages: Passages) -> None:
+        self.measurer, self.turns = measurer, passages.turns
+        spots, count = passages.departures, len(passages.departures)
+        self._first_arrival = 0 if passages.arrivals is spots else count
+        if self._first_arrival:
+            spots = np.concatenate([spots, passages.arrivals])
+        self._places = measurer.pricer.places(spots)
+        pairs = np.array([(hop, self._first_arrival + hop + 1) for hop in range(count - 1)])
+        prices = measurer.pricer.pairs(self._places, pairs)
+        if self.turns is not None:
+            prices[:, :2] += self.turns[:-1]
         self._ways: list[int] = []
         self._paths: dict[int, PlacePath] = {}
         self.measures: list[Measures] = []
-        for hop, (weight, second, way) in enumerate(measurer.pricer.pairs(places, pairs).tolist()):
+        for hop, (weight, second, way) in enumerate(prices.tolist()):
             if way == NO_WAY:
                 raise NoRouteError(hop, hop + 1)
             self._ways.append(int(way))
@@ -44,9 +57,15 @@ class _Hops:
             length = measurer.line_length(self.path(hop).points) if meters is None else meters
             self.measures.append(Measures(weight, measurer.duration(weight, second), length))
 
+    def chain(self, hop: int) -> ArcChain:
+        checkpoint()
+        opening = None if self.turns is None else self.turns[hop]
+        return chain_of(self.measurer, self.path(hop), opening)
+
     def path(self, hop: int) -> PlacePath:
         if hop not in self._paths:
-            self._paths[hop] = self.measurer.path(self._places, hop, hop + 1, self._ways[hop])
+            target = self._first_arrival + hop + 1
+            self._paths[hop] = self.measurer.path(self._places, hop, target, self._ways[hop])
         return self._paths[hop]
 
 
@@ -72,6 +91,7 @@ class _Stretch:
     def geometry(self, detail: float | None = None) -> Floats:
         """`detail` drops the points that move a hop's line by less than that share of its size."""
         lines = [self._hops.path(hop).points for hop in self._range]
+        _declare(sum(map(len, lines)))
         if detail is not None:
             geographic = self._hops.measurer.drawing.index.geographic
             x_unit = math.cos(math.radians(lines[0][0, 1])) if geographic else 1.0
@@ -91,7 +111,8 @@ class Leg(_Stretch):
         return Steps(self._hops.measurer, self._chain())
 
     def segments(self) -> Segments:
-        return Segments(*segment_measures(self._hops.measurer, self._chain()))
+        (weight, duration, length), speed = segment_measures(self._hops.measurer, self._chain())
+        return Segments(weight, duration, length, speed)
 
     def point_ids(self) -> list[VertexId]:
         """Of the segments' ends. A stop inside a segment has the id of the point beyond it."""
@@ -99,22 +120,28 @@ class Leg(_Stretch):
 
     def _chain(self) -> ArcChain:
         if self._known_chain is None:
-            hops = self._hops
-            chains = [chain_of(hops.measurer, hops.path(hop)) for hop in self._range]
+            chains = [self._hops.chain(hop) for hop in self._range]
+            _declare(sum(len(chain.points) for chain in chains))
             self._known_chain = joined(chains)
+        else:
+            _declare(len(self._known_chain.points))
         return self._known_chain
 
 
 class Directions(_Stretch):
-    """The whole route. Its legs end at `stops`, which are positions in `places`."""
+    """The whole route. Its legs end at `stops`, which are positions among its places."""
 
-    def __init__(self, measurer: Measurer, places: Places, stops: Sequence[int] | None) -> None:
-        last = len(places.spots) - 1
+    def __init__(self, measurer: Measurer, passages: Passages, stops: Sequence[int] | None) -> None:
+        last = len(passages.departures) - 1
         if last < 1:
             raise OptionError("directions need at least two places")
         if stops is None:
             stops = range(last + 1)
         elif list(stops) != sorted({0, last, *stops} & set(range(last + 1))):
             raise OptionError(f"stops must rise from 0 to {last}, the last place, not {stops}")
-        super().__init__(_Hops(measurer, places), 0, last)
+        super().__init__(_Hops(measurer, passages), 0, last)
         self.legs = [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]
+
+
+def _declare(points: int) -> None:
+    checkpoint(_POINT_NANOSECONDS * points, memory=_POINT_BYTES * points)

@@ -8,6 +8,8 @@ import numpy as np
 from oracle_core.errors import OracleError
 from oracle_core.geo.index.edge_groups import undirected
 from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex, Spot, as_pair
+from oracle_core.geo.index.street_details import DetailTable
+from oracle_core.geo.index.texts import Texts, are_ranges, are_within
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s, frozen
@@ -26,8 +28,8 @@ class Drawing:
         self._shape_ids = sections.get("shape_ids", _NONE)
         self._name_of_arc = sections.get("name_of_arc", _NONE)
         self._flags_of_arc = sections.get("flags_of_arc", _NONE)
-        self._name_first = sections.get("name_first", _NONE).data  # quicker for single items
-        self._name_text = sections.get("name_text", _NONE).data
+        self.names = Texts(sections.get("name_first", _NONE), sections.get("name_text", _NONE))
+        self.details = DetailTable(sections) if "details" in sections else None
         vertex_fixed, vertex_float = as_pair(router.coordinates.raw, np.int32, np.float64)
         shape_points = sections.get("shape_points", _NO_POINTS)
         shape_fixed, shape_float = as_pair(shape_points, np.int32, np.float64)
@@ -49,28 +51,26 @@ class Drawing:
             geographic=bool(router.coordinates.geographic),
         )
 
-    def name_numbers(self, arcs: Int32s) -> Int32s:
+    def name_numbers(self, arcs: Array) -> Int32s:
         """Positions in `street_names`; 0 is no name."""
         if len(self._name_of_arc) == 0:
             return np.zeros(len(arcs), np.int32)
         return self._name_of_arc[arcs].astype(np.int32)
 
-    def street_name(self, number: int) -> str:
-        if number == 0:
-            return ""
-        first = self._name_first
-        return str(self._name_text[first[number] : first[number + 1]], "utf-8", "replace")
-
     def street_names(self) -> list[str]:
-        return [self.street_name(number) for number in range(max(len(self._name_first) - 1, 1))]
+        return list(map(self.names.at, range(len(self.names))))
 
     def name(self, arc: int) -> str:
-        return self.street_name(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
+        return self.names.at(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
 
     def flags(self, arcs: Int32s) -> Bytes:
         if len(self._flags_of_arc) == 0:
             return np.zeros(len(arcs), np.uint8)
         return self._flags_of_arc[arcs]
+
+    def segment_count(self, edge: int) -> int:
+        begin, end = self.index.shape_first[edge : edge + 2].tolist() or (0, 0)
+        return int(end - begin + 1)
 
     def point_ids(self, numbers: Int64s) -> list[VertexId]:
         """Of a trace's points. A shape point that the input did not name is 0."""
@@ -94,7 +94,7 @@ class Drawing:
     def check_structure(self) -> None:
         """Kernels do not check their indices, so every stored one is checked here."""
         index = self.index
-        has_edges = _within(index.edge_arc, len(index.head))
+        has_edges = are_within(index.edge_arc, len(index.head))
         has_edges = has_edges and len(index.edge_kind) == len(index.edge_arc)
         if not (has_edges and _is_tree(index) and self._shapes_fit() and self._streets_fit()):
             raise OracleError("its spatial index does not fit its graph")
@@ -104,33 +104,23 @@ class Drawing:
         point_count = len(index.shape_fixed) + len(index.shape_float)
         return len(index.shape_first) == len(index.edge_of_arc) == 0 or (
             len(index.edge_of_arc) == len(index.head)
-            and _within(undirected(index.edge_of_arc), len(index.edge_arc))
+            and are_within(undirected(index.edge_of_arc), len(index.edge_arc))
             and len(index.shape_first) == len(index.edge_arc) + 1
-            and _splits(index.shape_first, point_count)
+            and are_ranges(index.shape_first, point_count)
             and index.shape_fixed.shape[1:] == index.shape_float.shape[1:] == (2,)
             and len(self._shape_ids) in (0, point_count)
         )
 
     def _streets_fit(self) -> bool:
-        first = np.asarray(self._name_first)
-        return len(first) == len(self._name_of_arc) == len(self._flags_of_arc) == 0 or (
-            len(self._name_of_arc) == len(self._flags_of_arc) == len(self.index.head)
-            and _within(self._name_of_arc, len(first) - 1)
-            and _splits(first, len(self._name_text))
+        arc_count = len(self.index.head)
+        if len(self._name_of_arc) == len(self._flags_of_arc) == 0:
+            return self.details is None or arc_count == 0
+        return (
+            len(self._name_of_arc) == len(self._flags_of_arc) == arc_count
+            and self.names.is_sound()
+            and are_within(self._name_of_arc, len(self.names))
+            and (self.details is None or self.details.fits(arc_count, len(self.names)))
         )
-
-
-def _within(numbers: Array, count: int) -> bool:
-    if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
-        return False
-    return len(numbers) == 0 or bool(numbers.min() >= 0 and numbers.max() < count)
-
-
-def _splits(first: Array, count: int) -> bool:
-    """Whether consecutive entries are ranges that make up 0..count."""
-    if len(first) == 0 or not _within(first, count + 1):
-        return False
-    return bool(first[0] == 0 and first[-1] == count and np.all(first[1:] >= first[:-1]))
 
 
 def _is_tree(index: EdgeIndex) -> bool:

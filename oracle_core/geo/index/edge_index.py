@@ -29,6 +29,8 @@ FERRY = 2
 TWO_WAY = 4
 DEAD_TAIL = 8  # two-way, and the only edge at its tail
 DEAD_HEAD = 16
+TUNNEL = 32
+KEEPS_LEFT = 64
 
 
 class Spot(NamedTuple):
@@ -45,6 +47,9 @@ class Spot(NamedTuple):
     offset: float = 0.0  # from the point that was asked for
     fraction: float = 0.0  # of the edge's length, from its tail
     corner: float = 0.0  # 1.5 is half way from corner 1 to corner 2
+    # A place at a vertex with a bearing has a spot on the arc that it is reached by, and one on
+    # the arc that it is left by. Both name the latter here, and are no distance apart.
+    left_by: int = -1
 
 
 SPOT = np.dtype(

@@ -3,7 +3,15 @@
 import numpy as np
 
 from oracle_core.geo.index.edge_groups import EdgeGroups, any_arc
-from oracle_core.geo.index.edge_index import DEAD_HEAD, DEAD_TAIL, FERRY, ISLAND, TWO_WAY
+from oracle_core.geo.index.edge_index import (
+    DEAD_HEAD,
+    DEAD_TAIL,
+    FERRY,
+    ISLAND,
+    KEEPS_LEFT,
+    TUNNEL,
+    TWO_WAY,
+)
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.network.arcs import Arcs
@@ -20,8 +28,12 @@ def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) ->
     can_arrive = any_arc(edges, from_mainland[arcs.tail_node if expanded else graph.tail])
     can_leave = any_arc(edges, to_mainland[arcs.head_node if expanded else graph.head])
     kinds = ISLAND * ~(can_arrive & can_leave)
-    if graph.streets is not None:
-        kinds |= FERRY * ~any_arc(edges, graph.streets.flags_of_arc & ArcFlag.FERRY.value == 0)
+    if (streets := graph.streets) is not None:
+        for kind, flag in ((FERRY, ArcFlag.FERRY), (TUNNEL, ArcFlag.TUNNEL)):
+            kinds |= kind * ~any_arc(edges, streets.flags_of_arc & flag.value == 0)
+        if streets.details_of_arc is not None:
+            left_hand = np.array([details.left_hand for details in streets.details], bool)
+            kinds |= KEEPS_LEFT * any_arc(edges, left_hand[streets.details_of_arc])
     one_in_one_out = np.ones(graph.vertex_count, bool)
     for ends in (graph.tail, graph.head):
         one_in_one_out &= np.bincount(ends, minlength=graph.vertex_count) == 1
@@ -38,7 +50,8 @@ def _joined_to_mainland(network: Network) -> tuple[Bools, Bools]:
     """The nodes that are reached from a component that is not tiny, and those that reach one.
 
     On a real map, a one-way that can be entered but not left is a flaw or was cut by the border,
-    so components are strong. On a small graph such an edge is meant, so they are weak.
+    so components are strong. On a small graph such an edge is meant, so they are weak. A small
+    graph that no one component dominates is a few streets, and none of them is an island.
     """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
@@ -53,6 +66,8 @@ def _joined_to_mainland(network: Network) -> tuple[Bools, Bools]:
         if size.max() >= _LARGE_COMPONENT:
             break
     mainland = ((size >= _LARGE_COMPONENT) | (2 * size > size.max()))[component]
+    if size.max() < _LARGE_COMPONENT and 2 * size.max() <= size[size > 1].sum():
+        mainland[:] = True
     if connection == "weak":
         return mainland, mainland
     sources = np.flatnonzero(mainland)

@@ -14,7 +14,9 @@ from oracle_core.geo.index.edge_index import (
     FANOUT,
     FERRY,
     ISLAND,
+    KEEPS_LEFT,
     MOST_LEVELS,
+    TUNNEL,
     TWO_WAY,
     EdgeIndex,
     EdgeLine,
@@ -28,15 +30,27 @@ from oracle_core.support.arrays import Array, Floats
 from oracle_core.support.jit import helper, hot_kernel, inline, widen
 
 # The columns of a table of queries. A spread of 180 allows every direction.
-X, Y, RADIUS, BEARING, SPREAD = range(5)
+X, Y, RADIUS, BEARING, SPREAD, APPROACH, ROOM = range(7)
+QUERY_COLUMNS = 7
+CURB, OPPOSITE = 1, -1  # an approach: the side of the road that the point is on, or 0 for either
+AHEAD, BEHIND = 1, -1  # room: where some of the segment must be left, as travelled, or 0
+
+# What a search passes over, at each attempt: a tunnel or an island is better than nothing.
+_PASSED_OVER = (ISLAND | FERRY | TUNNEL, ISLAND | FERRY, FERRY)
+_ON_THE_LINE = 0.05  # metres within which a point is on neither side
 
 # The columns of the search's stack of boxes. A gap is the squared distance from the query.
 _GAP, _LEVEL, _BOX = range(3)
-STACK_SHAPE = (MOST_LEVELS * FANOUT, 3)
+# Its last row holds where a paused search stands, and is zeros at first.
+_QUERY, _ATTEMPT, _HEIGHT, _FARTHEST = range(4)
+STACK_SHAPE = (MOST_LEVELS * FANOUT + 1, 4)
+PAUSED = -1.0
 LARGEST = 1e150  # a coordinate or a radius whose square is still a number
 
 # Fractions are rounded, so that noise cannot move a point that is level with a vertex off it.
 _FRACTION_STEPS = 1e9
+# A corner with a bearing is counted so far inside the segment that has the bearing.
+_INSIDE = 2.0**-30
 
 
 class _Query(NamedTuple):
@@ -46,55 +60,80 @@ class _Query(NamedTuple):
     y_unit: float
     bearing: float
     spread: float
+    approach: float
+    room: float
     geographic: bool
 
 
 @hot_kernel
 def find_spots(
-    index: EdgeIndex, queries: Floats, strict: bool, spots: Array, stack: Floats
+    index: EdgeIndex, queries: Floats, strict: bool, spots: Array, stack: Floats, effort: int
 ) -> float:
     """Fill row q of `spots` with the edges nearest to query q, and with edge -1 past the last.
 
-    Returns the greatest offset of a nearest spot, which is inf if some query found nothing.
+    Returns the greatest offset of a nearest spot, which is inf if some query found nothing. After
+    opening `effort` boxes it returns PAUSED instead, and goes on when it is called again.
     """
-    farthest = 0.0
-    for row in range(len(queries)):
-        x, y, nearest = queries[row, X], queries[row, Y], spots[row]
-        x_unit = y_unit = 1.0
-        valid = abs(x) < LARGEST and abs(y) < LARGEST
-        if index.geographic:
-            x_unit, y_unit = METERS_PER_DEGREE * math.cos(math.radians(y)), METERS_PER_DEGREE
-            valid = abs(x) <= 180 and abs(y) <= 90
-        bearing, spread = queries[row, BEARING], queries[row, SPREAD]
-        query = _Query(x, y, x_unit, y_unit, bearing, spread, index.geographic)
-        for rank in range(len(nearest)):
-            nearest[rank]["edge"] = -1
-            nearest[rank]["offset"] = min(queries[row, RADIUS], LARGEST) ** 2
-        passed_over = 0 if strict else ISLAND | FERRY
-        while valid:
-            _search(index, query, passed_over, nearest, stack)
-            if nearest[0]["edge"] >= 0 or not passed_over & ISLAND:
-                break
-            passed_over = FERRY  # an island is better than nothing
+    state = stack[len(stack) - 1]
+    attempt, height = int(state[_ATTEMPT]), int(state[_HEIGHT])
+    for row in range(int(state[_QUERY]), len(queries)):
+        query, nearest = _query_of(queries[row], index.geographic), spots[row]
+        while attempt < len(_PASSED_OVER) and (height or not attempt or nearest[0]["edge"] < 0):
+            if height == 0:
+                height = _begin(index, query, queries[row, RADIUS], nearest, stack)
+            passed_over = 0 if strict else _PASSED_OVER[attempt]
+            height, effort = _search(index, query, passed_over, nearest, stack, height, effort)
+            if height:
+                state[_QUERY], state[_ATTEMPT], state[_HEIGHT] = row, attempt, height
+                return PAUSED
+            attempt += len(_PASSED_OVER) if strict else 1
         for rank in range(len(nearest)):
             if nearest[rank]["edge"] >= 0:
                 _complete(index, query, nearest[rank])
-        farthest = max(farthest, nearest[0]["offset"] if nearest[0]["edge"] >= 0 else math.inf)
-    return farthest
+        offset = nearest[0]["offset"] if nearest[0]["edge"] >= 0 else math.inf
+        attempt, state[_FARTHEST] = 0, max(state[_FARTHEST], offset)
+    return float(state[_FARTHEST])
+
+
+@inline
+def _query_of(row: Floats, geographic: bool) -> _Query:
+    y_unit = METERS_PER_DEGREE if geographic else 1.0
+    x_unit = y_unit * math.cos(math.radians(row[Y])) if geographic else 1.0
+    bearing, spread, approach = row[BEARING], row[SPREAD], row[APPROACH]
+    return _Query(row[X], row[Y], x_unit, y_unit, bearing, spread, approach, row[ROOM], geographic)
+
+
+@inline
+def _begin(index: EdgeIndex, query: _Query, radius: float, nearest: Array, stack: Floats) -> int:
+    """Empty `nearest`, and stack the root if the query is a position. Gives the stack's height."""
+    for rank in range(len(nearest)):
+        nearest[rank]["edge"], nearest[rank]["offset"] = -1, min(radius, LARGEST) ** 2
+    stack[0, _GAP], stack[0, _LEVEL], stack[0, _BOX] = 0.0, len(index.level_first) - 1, 0.0
+    if query.geographic:
+        return int(abs(query.x) <= 180 and abs(query.y) <= 90)
+    return int(abs(query.x) < LARGEST and abs(query.y) < LARGEST)
 
 
 @inline
 def _search(
-    index: EdgeIndex, query: _Query, passed_over: int, nearest: Array, stack: Floats
-) -> None:
-    """Keep the nearest spots in `nearest`, in order. The last one's offset bounds the search."""
-    stack[0, _GAP], stack[0, _LEVEL], stack[0, _BOX] = 0.0, len(index.level_first) - 1, 0.0
-    height = 1
-    while height:
+    index: EdgeIndex,
+    query: _Query,
+    passed_over: int,
+    nearest: Array,
+    stack: Floats,
+    height: int,
+    effort: int,
+) -> tuple[int, int]:
+    """Keep the nearest spots in `nearest`, in order. The last one's offset bounds the search.
+
+    Returns the height of the stack and the effort that are left.
+    """
+    while height and effort:
         height -= 1
         bound = nearest[len(nearest) - 1]["offset"]
         if stack[height, _GAP] > bound:
             continue
+        effort -= 1
         level, begin = int(stack[height, _LEVEL]), int(stack[height, _BOX]) * FANOUT
         if level == 0:
             for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
@@ -112,6 +151,7 @@ def _search(
                     slot -= 1
                 stack[slot, _GAP], stack[slot, _BOX], stack[height, _LEVEL] = gap, child, level - 1
                 height += 1
+    return height, effort
 
 
 @inline
@@ -151,8 +191,20 @@ def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> Non
         share, gap = _projected(start_x, start_y, end_x, end_y)
         if gap < least:
             along, against = _directions(query, east, north)
-            against = against and index.edge_kind[edge] & TWO_WAY != 0
+            kind = index.edge_kind[edge]
+            against = against and kind & TWO_WAY != 0
+            if query.approach and kind & TWO_WAY:
+                side = query.approach * _side_of_curb(
+                    query, (start_x, start_y), (east, north), kind
+                )
+                along, against = along and side >= 0, against and side <= 0
+            if query.room:
+                at_start, at_end = share == 0, share == 1
+                along = along and not (at_end if query.room == AHEAD else at_start)
+                against = against and not (at_start if query.room == AHEAD else at_end)
             if along or against:
+                if query.spread < 180:
+                    share = min(max(share, _INSIDE), 1 - _INSIDE)
                 least, best_corner = gap, corner - 1 + share
                 forward, backward = arc if along else -1, 0 if against else -1
     if best_corner < 0:
@@ -190,6 +242,17 @@ def _directions(query: _Query, east: float, north: float) -> tuple[bool, bool]:
     return apart <= query.spread, 180 - apart <= query.spread
 
 
+@inline
+def _side_of_curb(
+    query: _Query, start: tuple[float, float], step: tuple[float, float], kind: int
+) -> int:
+    """1 if the origin is by the curb of traffic along a segment, -1 if against it, or else 0."""
+    to_right = step[0] * start[1] - step[1] * start[0]
+    if abs(to_right) <= (_ON_THE_LINE * math.hypot(*step) if query.geographic else 0.0):
+        return 0
+    return 1 if (to_right > 0) != (kind & KEEPS_LEFT != 0) else -1
+
+
 @helper
 def _complete(index: EdgeIndex, query: _Query, spot: Any) -> None:
     """The search leaves a squared offset, and 0 for a backward arc that is still to be found."""
@@ -197,16 +260,20 @@ def _complete(index: EdgeIndex, query: _Query, spot: Any) -> None:
     line = line_along(index, index.edge_arc[edge], edge)
     if spot["backward"] == 0:
         spot["backward"] = twin_of(index, line, edge)
-    fraction = _fraction(index, line, spot["corner"])
-    spot["vertex"] = -1
+    at_corner = spot["corner"]
+    if query.spread < 180 and abs(at_corner - np.rint(at_corner)) <= _INSIDE:
+        at_corner = np.rint(at_corner)
+    fraction = _fraction(index, line, at_corner)
+    spot["vertex"] = spot["left_by"] = -1
     if fraction == 0 or fraction == 1:
-        spot["corner"] = fraction * line.segments
-        # With a bearing the place stays on its arc, whose turn rules then apply.
-        if query.spread >= 180:
+        spot["corner"] = at_corner = fraction * line.segments
+        # Held to one direction, the place stays on its arc, whose turn rules then apply.
+        sided = index.edge_kind[edge] & TWO_WAY and min(spot["forward"], spot["backward"]) < 0
+        if query.spread >= 180 and not sided:
             spot["vertex"] = line.tail if fraction == 0 else line.head
-    corner = int(spot["corner"])
+    corner = int(at_corner)
     x, y = position_of(index, point_at(line, corner))
-    share = spot["corner"] - corner
+    share = at_corner - corner
     if share > 0:
         next_x, next_y = position_of(index, point_at(line, corner + 1))
         x = _tidy(_east_of(query, x + share * _east_of(query, next_x, x), 0.0))

@@ -7,13 +7,15 @@ import numpy as np
 from oracle_core.geo.index.boxes import hilbert_order, packed_levels
 from oracle_core.geo.index.edge_groups import EdgeGroups, group_arcs, renumbered, shape_rows
 from oracle_core.geo.index.kinds import edge_kinds
+from oracle_core.geo.index.street_details import detail_sections
+from oracle_core.geo.index.texts import text_sections
 from oracle_core.graph.columns import narrowed
 from oracle_core.graph.coordinates import encode_points
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import Shapes, Streets
 from oracle_core.network.arcs import Arcs
 from oracle_core.network.network import Network
-from oracle_core.support.arrays import Array, Floats, Int64s
+from oracle_core.support.arrays import Array, Floats
 
 Sections = dict[str, Array]
 
@@ -46,6 +48,8 @@ def build_sections(graph: Graph, arcs: Arcs, network: Network) -> tuple[dict[str
     if graph.streets is not None:
         settings["mode"] = graph.streets.mode
         _add_streets(sections, graph.streets)
+        if graph.streets.details_of_arc is not None and graph.geographic:
+            sections |= detail_sections(graph, graph.streets)
     return settings, sections
 
 
@@ -82,11 +86,8 @@ def _add_shapes(sections: Sections, shapes: Shapes, edges: EdgeGroups) -> float:
 
 
 def _add_streets(sections: Sections, streets: Streets) -> None:
-    encoded = [name.encode(errors="replace") for name in streets.names]
-    first: Int64s = np.cumsum([0, *map(len, encoded)])
-    sections["name_first"] = narrowed(first)
-    sections["name_text"] = np.frombuffer(b"".join(encoded), np.uint8)
-    sections["name_of_arc"] = streets.name_of_arc.astype(np.min_scalar_type(len(encoded)))
+    sections["name_first"], sections["name_text"] = text_sections(streets.names)
+    sections["name_of_arc"] = streets.name_of_arc.astype(np.min_scalar_type(len(streets.names)))
     sections["flags_of_arc"] = streets.flags_of_arc.astype(np.uint8)
 
 
