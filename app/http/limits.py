@@ -22,6 +22,7 @@ class Limits:
     max_pairs: int = option(250_000, "pairs in a batch")
     max_cells: int = option(4_000_000, "cells in a matrix")
     max_stops: int = option(2_000, "points in a route")
+    max_tour_stops: int = option(1_000, "points in a trip")
     max_url_bytes: int = option(256 << 10, "bytes in a URL", least=64)
     max_memory_bytes: int = option(
         600_000_000, "bytes of memory for the requests of one worker", least=1 << 20

@@ -14,7 +14,7 @@ _SYNONYMS = (
     {"bike", "bicycle", "cycling", "cycle", "biking"},
     {"foot", "walking", "walk", "pedestrian"},
 )
-_IN_OSRM_PATH = re.compile(r"/\w+/v1/([^/]+)/")
+_IN_OSRM_PATH = re.compile(r"/\w+/v1/([^/]+)")
 _IN_QUERY = re.compile(rb"(?:^|&)profile=([^&]*)")
 
 

@@ -1,26 +1,32 @@
 """OSRM's v5 protocol as part of the application."""
 
+from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
 from app.api.osrm import polyline
 from app.api.osrm.legs_json import route_json
-from app.api.osrm.parsing import parse
+from app.api.osrm.parsing import parse, points_in
+from app.api.osrm.posting import OsrmBody, body_model, parse_body
 from app.api.osrm.refusals import REFUSED, OsrmError, refusal
-from app.api.osrm.schema import OsrmRefusal, parameters
+from app.api.osrm.schema import PROFILE, OsrmRefusal, parameters
 from app.api.osrm.services import SERVICES
 from app.api.osrm.services.definition import OsrmService
 from app.http.context import context_of
 from app.http.encoding import json_response, to_json
 from app.http.limits import Limits
+from app.http.problems import documented
 from oracle_core import Oracle
+from oracle_core.geo import Geo
 from oracle_core.support.checkpoints import checkpoint
 
 PREFIXES = tuple(f"/{name}/" for name in SERVICES)
 
 _PROTOCOL_SERVICES = ("route", "table", "nearest", "match", "trip", "tile")  # offered or not
-_URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}."
+_URL_FORM = "A URL is /{service}/v1/{profile}/{coordinates}, or for POST ends at the profile."
 _PARSE_NANOSECONDS = 50  # for a character of the URL
 
 router = APIRouter(tags=["OSRM"])
@@ -31,17 +37,17 @@ def shortcut(oracle: Oracle, limits: Limits, path: str, query: bytes) -> bytes:
     checkpoint(_PARSE_NANOSECONDS * (len(path) + len(query)))
     service, coordinates = _split_path(path)
     request = parse(service.name, service.options, coordinates, query)
-    if oracle.geo is None:
-        raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
-    return service.answer(oracle.geo, request, limits)
+    return service.answer(_geo_of(oracle), request, limits)
 
 
 def warm_up(oracle: Oracle) -> None:
-    """Compile or load the kernels of the steps, with a route that stays at a vertex."""
+    """Compile or load the kernels of steps and tours, with routes that stay at a vertex."""
     if oracle.geo is not None:
         request = parse("route", SERVICES["route"].options, "0,0", b"steps=true&geometries=geojson")
         route_json(oracle.geo, request, oracle.geo.directions([oracle.ids[0]] * 2))
         polyline.encode(request.points, 5)
+        for count in (2, 20):  # of stops: one for each of the two methods
+            oracle.tour([oracle.ids[0]] * count)
 
 
 async def _answer(request: Request) -> Response:
@@ -53,6 +59,24 @@ async def _answer(request: Request) -> Response:
         return _refuse(refusal(error))
 
 
+def _poster(
+    service: OsrmService, model: type[OsrmBody]
+) -> Callable[[Request], Awaitable[Response]]:
+    async def answer_post(request: Request) -> Response:
+        context = context_of(request)
+
+        def answer(body: Body) -> bytes:
+            parsed = parse_body(service.name, service.options, model, body)
+            return service.answer(_geo_of(context.oracle), parsed, context.limits)
+
+        try:
+            return json_response(await answer_body(request, answer))
+        except REFUSED as error:
+            return _refuse(refusal(error))
+
+    return answer_post
+
+
 async def _near_miss(request: Request) -> Response:
     """Refuses in the format that an OSRM client expects. It needs no key, so it never answers."""
     try:
@@ -60,6 +84,12 @@ async def _near_miss(request: Request) -> Response:
     except OsrmError as error:
         return _refuse(refusal(error))
     return _refuse(refusal(OsrmError("InvalidUrl", _URL_FORM)))
+
+
+def _geo_of(oracle: Oracle) -> Geo:
+    if oracle.geo is None:
+        raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
+    return oracle.geo
 
 
 def _path_of(request: Request) -> str:
@@ -86,14 +116,32 @@ def _split_path(path: str) -> tuple[OsrmService, str]:
 
 def _add_routes() -> None:
     for name, service in SERVICES.items():
+        responses: dict[int | str, dict[str, Any]] = {
+            200: {"model": service.answer_model},
+            400: {"model": OsrmRefusal},
+        }
         router.add_api_route(
             f"/{name}/v1/{{profile}}/{{coordinates}}",
             _answer,
             name=f"OSRM {name}",
             operation_id=f"osrm_{name}",
             description=service.description,
-            responses={200: {"model": service.answer_model}, 400: {"model": OsrmRefusal}},
+            responses=responses,
             openapi_extra={"parameters": parameters(service.options, service.example)},
+        )
+        model = body_model(name, service.options)
+        router.add_api_route(
+            f"/{name}/v1/{{profile}}",
+            _poster(service, model),
+            methods=["POST"],
+            name=f"OSRM {name} by POST",
+            operation_id=f"osrm_{name}_by_post",
+            description=f"{service.description} The body's members are the URL's options.",
+            responses=documented(*BODY_ERRORS) | responses,
+            openapi_extra={
+                "parameters": [PROFILE],
+                **takes(model, coordinates=points_in(service.example).tolist()),
+            },
         )
     for name in _PROTOCOL_SERVICES:
         router.add_api_route(f"/{name}/v{{rest:path}}", _near_miss, include_in_schema=False)

@@ -8,10 +8,13 @@ import numpy as np
 
 from app.http.encoding import to_json
 from oracle_core.geo import Intersections, Steps
+from oracle_core.graph.roads import ArcFlag
 from oracle_core.support.arrays import Bools, Bytes, Floats, Int64s
 from oracle_core.support.jit import helper, hot_kernel
 
-_MOST_BYTES_PER_ROAD, _MOST_OTHER_BYTES = 10, 80
+_MOST_BYTES_PER_ROAD, _MOST_OTHER_BYTES = 10, 140
+_TOLL, _MOTORWAY, _FERRY = ArcFlag.TOLL.value, ArcFlag.MOTORWAY.value, ArcFlag.FERRY.value
+_RESTRICTED, _TUNNEL = ArcFlag.RESTRICTED.value, ArcFlag.TUNNEL.value
 _CLOSING_BRACKET, _ZERO = b"]0"
 
 
@@ -48,6 +51,9 @@ def _write(found: Intersections, first_of_step: Int64s, pairs: Bytes, text: Byte
         if found.road_out[row] >= 0:
             end = _put(text, end, b',"out":')
             end = _put_number(text, end, found.road_out[row])
+        if found.flags[row]:
+            end = _put(text, end, b',"classes":')
+            end = _put_classes(text, end, found.flags[row])
         end = _put(text, end, b"}")
         pair = pair_end + 1
     return _put(text, end, b"]")
@@ -93,4 +99,16 @@ def _put_booleans(text: Bytes, end: int, booleans: Bools) -> int:
     for at, boolean in enumerate(booleans):
         end = _put(text, end, b"," if at else b"[")
         end = _put(text, end, b"true" if boolean else b"false")
+    return _put(text, end, b"]")
+
+
+@helper
+def _put_classes(text: Bytes, end: int, flags: int) -> int:
+    opening = end
+    end = _put(text, end, b',"toll"' if flags & _TOLL else b"")
+    end = _put(text, end, b',"motorway"' if flags & _MOTORWAY else b"")
+    end = _put(text, end, b',"ferry"' if flags & _FERRY else b"")
+    end = _put(text, end, b',"restricted"' if flags & _RESTRICTED else b"")
+    end = _put(text, end, b',"tunnel"' if flags & _TUNNEL else b"")
+    _put(text, opening, b"[")  # in place of the first comma
     return _put(text, end, b"]")

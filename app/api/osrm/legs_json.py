@@ -15,10 +15,13 @@ from app.api.osrm.waypoints import Json
 from app.http.encoding import to_json
 from oracle_core.geo import Directions, Geo, Leg, Steps
 from oracle_core.support.arrays import Floats, Int64s
+from oracle_core.support.checkpoints import checkpoint
 
 _ANNOTATIONS = ("nodes", "distance", "duration", "weight", "speed", "datasources")
 _OVERVIEW_DETAIL = 1 / 1000  # about a pixel, when the route fills a screen
 _WEIGHT_NAMES = {"seconds": "duration", "meters": "distance"}
+_STEP_NANOSECONDS, _STEP_BYTES = 5000, 2500
+_POINT_NANOSECONDS, _POINT_BYTES = 100, 60
 
 
 def route_json(geo: Geo, request: Request, directions: Directions) -> Json:
@@ -63,28 +66,33 @@ def _steps(request: Request, steps: Steps, total: list[float], decimals: int) ->
     elapsed[:-1] = steps.elapsed.round(decimals)
     elapsed[-2:] = total
     locations = steps.intersections.location.round(LOCATION_DECIMALS)
-    return [
+    checkpoint(_STEP_NANOSECONDS * len(steps), memory=_STEP_BYTES * len(steps))
+    described = [
         {
             "weight": weight,
             "duration": duration,
             "distance": length,
             "name": name,
             "mode": mode,
-            "driving_side": "right",
+            "driving_side": side,
             "maneuver": maneuver,
             "intersections": intersections,
             "geometry": line,
         }
-        for (weight, duration, length), name, mode, maneuver, intersections, line in zip(
+        for (weight, duration, length), name, mode, side, maneuver, intersections, line in zip(
             (elapsed[1:] - elapsed[:-1]).round(decimals).tolist(),
             steps.names,
             steps.modes,
+            steps.driving_sides,
             _maneuvers(steps, locations.take(steps.first_intersection, 0)),
             intersections_json(steps, locations),
             _lines(request, steps.points, steps.first_point),
             strict=True,
         )
     ]
+    for step, signs in steps.signs.items():
+        described[step] |= signs
+    return described
 
 
 def _maneuvers(steps: Steps, locations: Floats) -> list[Json]:
@@ -116,21 +124,20 @@ def _summary(steps: list[Json]) -> str:
     """The two streets that are followed furthest, in the order of travel."""
     followed: defaultdict[str, float] = defaultdict(float)
     for step in steps:
-        if step["name"]:
-            followed[step["name"]] += step["distance"]
+        if street := step["name"] or step.get("ref"):
+            followed[street] += step["distance"]
     longest = sorted(followed, key=followed.__getitem__, reverse=True)[:2]
     return ", ".join([name for name in followed if name in longest])
 
 
 def _annotation(leg: Leg, wanted: list[str], decimals: int) -> Json:
-    weight, duration, length = leg.segments()
-    speed = np.divide(length, duration, out=np.zeros(len(duration)), where=duration > 0)
+    weight, duration, length, speed = leg.segments()
     columns = {"weight": weight, "duration": duration, "distance": length, "speed": speed}
     annotation: Json = {name: columns[name].round(decimals) for name in wanted if name in columns}
     if "nodes" in wanted:
         annotation["nodes"] = leg.point_ids()
     if "datasources" in wanted:
-        annotation["datasources"] = [0] * len(duration)
+        annotation["datasources"] = np.zeros(len(duration), np.uint8)
         annotation["metadata"] = {"datasource_names": ["profile"]}
     return annotation
 
@@ -141,6 +148,7 @@ def _line(request: Request, points: Floats) -> Any:
 
 def _lines(request: Request, points: Floats, cuts: Int64s) -> list[Any]:
     """The line from each cut to the next."""
+    checkpoint(_POINT_NANOSECONDS * len(points), memory=_POINT_BYTES * len(points))
     form = request.options.get("geometries", "polyline")
     if form == "geojson":
         places = points.round(LOCATION_DECIMALS)

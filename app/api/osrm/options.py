@@ -1,7 +1,7 @@
 """The options that services share. One table serves both the parser and the OpenAPI schema."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 WHOLE = "[0-9]{1,9}"
 FLAG = "true|false"
@@ -10,13 +10,20 @@ SIZE = r"(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:[eE][-+]?[0-9]{1,2})?
 
 
 class Option(NamedTuple):
-    pattern: re.Pattern[str]
+    pattern: re.Pattern[str]  # of its text in a URL
     description: str
-    adds_up: bool  # if it is given twice; otherwise the last value counts
+    in_json: Any = str  # its type in a body
+    separator: str = ";"  # of the elements of a list
+    for_booleans: tuple[str, str] | None = None  # what false and true mean in a body, if not that
+    adds_up: bool = False  # if a URL gives it twice; otherwise the last value counts
 
 
-def option(pattern: str, description: str, adds_up: bool = False) -> Option:
-    return Option(re.compile(pattern), description, adds_up)
+def option(pattern: str, description: str, in_json: Any = str, **details: Any) -> Option:
+    return Option(re.compile(pattern), description, in_json, **details)
+
+
+def flag(description: str) -> Option:
+    return option(FLAG, description, bool)
 
 
 def several(element: str, separator: str = ";") -> str:
@@ -27,20 +34,27 @@ GENERAL = {
     "bearings": option(
         several(f"{SIZE},{SIZE}|"),
         "For each coordinate, `bearing,range` in degrees or nothing, separated by `;`.",
+        list[tuple[float, float] | None],
     ),
     "radiuses": option(
         several(f"{SIZE}|unlimited|"),
         "For each coordinate, metres, `unlimited` or nothing, separated by `;`.",
+        list[float | str | None],
     ),
-    "snapping": option("default|any", "`default`, or `any` to snap to islands and ferries too."),
-    "skip_waypoints": option(FLAG, "`true` leaves the snapped points out, or `false`."),
-    "generate_hints": option(FLAG, "`false` leaves out the hints, which are empty, or `true`."),
-    "hints": option(r"[\s\S]*", "Ignored."),
+    "snapping": option(
+        "default|any", "`default`, or `any` to snap to islands, ferries and tunnels too."
+    ),
+    "skip_waypoints": flag("`true` leaves the snapped points out, or `false`."),
+    "generate_hints": flag("`false` leaves out the hints, which are empty, or `true`."),
+    "hints": option(r"[\s\S]*", "Ignored.", list[str | None]),
     "approaches": option(
         several("curb|opposite|unrestricted|"),
-        "`curb`, `opposite` or `unrestricted` for each coordinate. Ignored.",
+        "`curb`, `opposite` or `unrestricted` for each coordinate: its side of the road.",
+        list[str | None],
     ),
-    "exclude": option(r"[\w,]*", "Classes of road. Refused unless it is empty."),
+    "exclude": option(
+        r"[\w,]*", "Classes of road. Refused unless it is empty.", list[str], separator=","
+    ),
 }
 
 # Of the services that answer with legs.
@@ -49,10 +63,12 @@ LEGS = {
         "simplified|full|by_legs|false", "`simplified`, `full`, `by_legs` or `false`."
     ),
     "geometries": option("polyline6?|geojson", "`polyline`, `polyline6` or `geojson`."),
-    "steps": option(FLAG, "`true` for turn-by-turn steps, or `false`."),
+    "steps": flag("`true` for turn-by-turn steps, or `false`."),
     "annotations": option(
         f"{FLAG}|{several('nodes|distance|duration|datasources|weight|speed', ',')}",
         "`true`, `false`, or some of `nodes,distance,duration,datasources,weight,speed`.",
+        bool | list[str],
+        separator=",",
         adds_up=True,
     ),
 }

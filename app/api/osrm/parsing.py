@@ -1,7 +1,7 @@
 """From the coordinates and the options of a URL to a request."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -51,11 +51,12 @@ def parse(service: str, known: Mapping[str, Option], coordinates: str, query: by
         rest, bracket, options = options.partition(")")
         suffix, _, options = options.partition("?")
         coordinates = f"{coordinates}?{rest}{bracket}{suffix}"
-    points = _points(coordinates.removesuffix(".json"))
-    return Request(points, _options(service, known, options))
+    points = points_in(coordinates.removesuffix(".json"))
+    given = [assignment.partition("=")[::2] for assignment in options.split("&") if assignment]
+    return Request(points, checked_options(service, known, given))
 
 
-def _points(text: str) -> Floats:
+def points_in(text: str) -> Floats:
     try:
         if _PAIRS.fullmatch(text):
             return np.array(text.replace(";", ",").split(","), np.float64).reshape(-1, 2)
@@ -67,10 +68,12 @@ def _points(text: str) -> Floats:
     raise OsrmError("InvalidQuery", f"Coordinates are written {forms}.")
 
 
-def _options(service: str, known: Mapping[str, Option], query: str) -> dict[str, str]:
+def checked_options(
+    service: str, known: Mapping[str, Option], given: Iterable[Sequence[str]]
+) -> dict[str, str]:
+    """From pairs of a name and a value."""
     options: dict[str, str] = {}
-    for assignment in filter(None, query.split("&")):
-        name, _, value = assignment.partition("=")
+    for name, value in given:
         if name not in known:
             reason = f"has no option {name!r:.40}. It has {', '.join(known)}"
             raise OsrmError("InvalidQuery", f"The {service} service {reason}.")

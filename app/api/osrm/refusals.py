@@ -16,6 +16,7 @@ Code = Literal[
     "InvalidValue",
     "NoSegment",
     "NoRoute",
+    "NoTrips",
     "TooBig",
 ]
 

@@ -44,6 +44,7 @@ class OsrmIntersection(BaseModel):
     entry: list[bool]
     in_: int = Field(0, alias="in")
     out: int = 0
+    classes: list[str] = Field([], description="Of the road out.")
 
 
 class _Measured(BaseModel):
@@ -54,6 +55,11 @@ class _Measured(BaseModel):
 
 class OsrmStep(_Measured):
     name: str
+    ref: str = Field("", description="The road's numbers.")
+    destinations: str = ""
+    exits: str = ""
+    pronunciation: str = ""
+    rotary_name: str = ""
     mode: str
     driving_side: str
     maneuver: OsrmManeuver
@@ -76,14 +82,9 @@ class OsrmRoute(_Measured):
 
 def parameters(options: Mapping[str, Option], points: str) -> list[dict[str, Any]]:
     """Declared by hand, so that FastAPI does not validate them and answer in its own format."""
-    in_path = {
-        "profile": ("Any word: the oracle was built with its profile.", "driving"),
-        "coordinates": ("`lon,lat;lon,lat`, `polyline(...)` or `polyline6(...)`.", points),
-    }
-    declared: list[dict[str, Any]] = [
-        _parameter(name, "path", description) | {"required": True, "example": example}
-        for name, (description, example) in in_path.items()
-    ]
+    forms = "`lon,lat;lon,lat`, `polyline(...)` or `polyline6(...)`."
+    coordinates = _parameter("coordinates", "path", forms) | {"required": True, "example": points}
+    declared = [PROFILE, coordinates]
     for name, option in options.items():
         declared.append(_parameter(name, "query", option.description))
         declared[-1]["schema"]["pattern"] = f"^(?:{option.pattern.pattern})$"
@@ -92,3 +93,7 @@ def parameters(options: Mapping[str, Option], points: str) -> list[dict[str, Any
 
 def _parameter(name: str, place: str, description: str) -> dict[str, Any]:
     return {"name": name, "in": place, "description": description, "schema": {"type": "string"}}
+
+
+PROFILE = _parameter("profile", "path", "Names the oracle; any word, if the server has only one.")
+PROFILE |= {"required": True, "example": "driving"}

@@ -18,6 +18,7 @@ def snap(geo: Geo, request: Request) -> Snaps:
         request.points,
         radii=radii(geo, request) or None,
         bearings=bearings(request) or None,
+        approaches=[text or None for text in request.for_each_point("approaches")] or None,
         strict=is_strict(request),
     )
 

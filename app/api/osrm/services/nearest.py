@@ -16,7 +16,7 @@ from oracle_core.geo import Geo
 
 _MOST_EDGES = 100
 
-_OPTIONS = {"number": option(WHOLE, "How many edges to find, from 1 to 100."), **GENERAL}
+_OPTIONS = {"number": option(WHOLE, "How many edges to find, from 1 to 100.", int), **GENERAL}
 
 
 class OsrmNearestAnswer(BaseModel):

@@ -18,10 +18,16 @@ from oracle_core.geo import Geo
 _OPTIONS = {
     **LEGS,
     "waypoints": option(
-        several(WHOLE), "The indices of the coordinates at which legs end, separated by `;`."
+        several(WHOLE),
+        "The indices of the coordinates at which legs end, separated by `;`.",
+        list[int],
     ),
-    "alternatives": option(f"{FLAG}|{WHOLE}", "`true`, `false` or a number. Ignored."),
-    "continue_straight": option(f"{FLAG}|default", "`true`, `false` or `default`. Ignored."),
+    "alternatives": option(f"{FLAG}|{WHOLE}", "`true`, `false` or a number. Ignored.", bool | int),
+    "continue_straight": option(
+        f"{FLAG}|default",
+        "`true` forbids turning round at a stop; `false` or `default`.",
+        bool | str,
+    ),
     **GENERAL,
 }
 
@@ -42,7 +48,8 @@ def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
     _check(request, limits)
     stops = _stops(request)
     snaps = snap(geo, request)
-    directions = geo.directions(snaps, stops=stops)
+    straight = request.flag("continue_straight")
+    directions = geo.directions(snaps, stops=stops, continue_straight=straight)
     body: Json = {"code": "Ok", "routes": [route_json(geo, request, directions)]}
     if not request.flag("skip_waypoints"):
         body["waypoints"] = waypoints(request, snaps if stops is None else snaps.take(stops))

@@ -20,16 +20,22 @@ from oracle_core.support.checkpoints import checkpoint
 
 _WALK_COST = 100  # cells that one traced route is worth
 
-_INDICES = option(f"all|{several(WHOLE)}", "`all`, or indices of coordinates separated by `;`.")
+_INDICES = option(
+    f"all|{several(WHOLE)}", "`all`, or indices of coordinates separated by `;`.", list[int] | str
+)
 _OPTIONS = {
     "sources": _INDICES,
     "destinations": _INDICES,
     "annotations": option(
-        several("duration|distance", ","), "`duration`, `distance` or `duration,distance`."
+        several("duration|distance", ","),
+        "`duration`, `distance` or `duration,distance`.",
+        bool | list[str],
+        separator=",",
+        for_booleans=("duration", "duration,distance"),
     ),
-    "fallback_speed": option(SIZE, "Metres per second, in a straight line, for null cells."),
+    "fallback_speed": option(SIZE, "Metres per second, in a straight line, for null cells.", float),
     "fallback_coordinate": option("input|snapped", "That line's ends: `input` or `snapped`."),
-    "scale_factor": option(SIZE, "A number that multiplies the durations."),
+    "scale_factor": option(SIZE, "A number that multiplies the durations.", float),
     **GENERAL,
 }
 

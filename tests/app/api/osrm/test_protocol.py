@@ -192,7 +192,7 @@ def test_waypoints_and_hints_can_be_left_out(client):
     [
         ("/route/v1/driving", "InvalidUrl"),
         ("/route/v1/driving/13,52;13,52/more", "InvalidUrl"),
-        ("/trip/v1/driving/13,52;13,52", "InvalidService"),
+        ("/tile/v1/driving/13,52;13,52", "InvalidService"),
         ("/route/v2/driving/13,52;13,52", "InvalidVersion"),
         ("/route/v1/driving/13,52;13", "InvalidQuery"),
         ("/route/v1/driving/13,52;nan,52", "InvalidQuery"),
@@ -237,7 +237,7 @@ def test_no_spelling_is_answered_without_a_key():
     client = client_for(town_of(PLACES, ROADS), api_keys=("secret",))
     text = quote(polyline.encode(np.array([(13.001, 52), (13.003, 52.001)]), 5))
     assert client.get(PAIR).status_code == 401
-    assert client.get(f"/route/v1/polyline?/polyline({text})").status_code == 400
+    assert client.get(f"/route/v1/polyline?/polyline({text})").status_code == 401
     answer(client.get(PAIR + "?api_key=secret"))
 
 

@@ -8,7 +8,7 @@ import pytest
 from app.api.osrm import intersections_json, polyline
 from app.api.osrm.endpoints import warm_up
 from app.api.osrm.services import SERVICES
-from oracle_core.geo.guidance import intersections, junctions, maneuvers
+from oracle_core.geo.guidance import intersections, junctions, unclassed
 from oracle_core.graph.roads import ArcFlag
 from tests.app.api.osrm.asking import answer, route, url
 from tests.oracle_core.geo.maps import Road, on_earth, town_of
@@ -204,6 +204,6 @@ def test_a_hub_lists_a_bounded_number_of_roads():
 def test_warming_up_leaves_no_kernel_of_the_steps_to_compile(demo):
     warm_up(demo)
     route(client_for(town_of(CROSS, [STEM, Road("o", "e")])), [FROM_SOUTH, (99, 0)], "steps=true")
-    kernels = junctions._find_side_roads, maneuvers._decide, intersections._list_roads
+    kernels = junctions._find_roads, unclassed.instruct_unclassed, intersections._list_roads
     for kernel in (*kernels, intersections_json._write, polyline._encode):
         assert len(kernel.signatures) == 1
