@@ -70,7 +70,7 @@ def fits_header(header: list[str], width: int, lines: int, is_whole: bool) -> bo
         return False
     count, edge_count, form, vertex_weights = [*map(int, header), 0, 0][:4]
     degree = (width - _own_numbers(form, vertex_weights)) / (1 + form % 10)
-    agrees = lines * degree == 2 * edge_count if is_whole else count * degree >= edge_count
+    agrees = (lines if is_whole else count) * degree == 2 * edge_count
     is_multigraph = form == 100 and lines * width == edge_count
     return form in _FORMS and count >= max(lines, 1) and (agrees or is_multigraph)
 
