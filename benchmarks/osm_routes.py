@@ -7,7 +7,7 @@ on our graph: if it is legal there and cheaper than our answer, the run fails.
 import argparse
 import math
 from collections import Counter, defaultdict
-from itertools import pairwise
+from itertools import groupby, pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ OUTLIER = 0.1
 LEGAL = "OSRM's route is legal here, and no faster by our speeds"
 OTHER_WAY = "OSRM uses a way or direction that our profile closes"
 OTHER_TURN = "OSRM makes a turn, or passes a barrier, that we forbid"
+PRIVATE = "OSRM passes through a private road or gate"
 ELSEWHERE = "OSRM snaps an end to another road, as it does from a track or a parking aisle"
 
 
@@ -45,7 +46,14 @@ class Pricer:
     def __init__(self, graph: Graph) -> None:
         self._vertices = set(graph.ids.tolist())
         self._weight = graph.weight.tolist()
-        self._forbidden = set(map(tuple, graph.forbidden_turns.tolist()))
+        self._bans = {*map(tuple, graph.forbidden_turns.tolist()), *graph.forbidden_paths.tuples()}
+        self._memory = max(map(len, self._bans), default=2)
+        turns = graph.turn_costs
+        pairs = zip(turns.incoming.tolist(), turns.outgoing.tolist(), strict=True)
+        self._turn_seconds: dict[tuple[int, ...], float] = dict(
+            zip(pairs, turns.weight.tolist(), strict=True)
+        )
+        self._private = set(np.flatnonzero(graph.access_only).tolist())
         self._arcs = defaultdict(list)
         ends = zip(graph.ids[graph.tail].tolist(), graph.ids[graph.head].tolist(), strict=True)
         for arc, pair in enumerate(ends):
@@ -56,17 +64,28 @@ class Pricer:
         if source not in path or target not in path[path.index(source) :]:
             return ELSEWHERE, math.inf
         path = path[path.index(source) :]
-        seconds_after = {-1: 0.0}
+        seconds_after: dict[tuple[int, ...], float] = {(): 0.0}  # by the last few arcs
+        is_private = []
         for step in pairwise(path[: path.index(target) + 1]):
             if step not in self._arcs:
                 return OTHER_WAY, math.inf
-            seconds_after = {arc: self._via(seconds_after, arc) for arc in self._arcs[step]}
-        seconds = min(seconds_after.values())
+            seconds_after = self._extended(seconds_after, self._arcs[step])
+            is_private.append(not self._private.isdisjoint(self._arcs[step]))
+        if sum(not private for private, _ in groupby(is_private)) > 1:
+            return PRIVATE, math.inf
+        seconds = min(seconds_after.values(), default=math.inf)
         return LEGAL if seconds < math.inf else OTHER_TURN, seconds
 
-    def _via(self, seconds_after: dict[int, float], arc: int) -> float:
-        legal = [time for last, time in seconds_after.items() if (last, arc) not in self._forbidden]
-        return min(legal, default=math.inf) + float(self._weight[arc])
+    def _extended(
+        self, seconds_after: dict[tuple[int, ...], float], arcs: list[int]
+    ) -> dict[tuple[int, ...], float]:
+        extended: dict[tuple[int, ...], float] = {}
+        for (last, seconds), arc in product(seconds_after.items(), arcs):
+            run = (*last, arc)[-self._memory :]
+            if not any(run[start:] in self._bans for start in range(len(run))):
+                total = seconds + self._turn_seconds.get(run[-2:], 0) + self._weight[arc]
+                extended[run] = min(total, extended.get(run, math.inf))
+        return extended
 
 
 def osrm_route(client: httpx.Client, points: list[list[float]]) -> Any:
@@ -103,13 +122,14 @@ def compare(
 def report(comparisons: list[Comparison], one_sided: int) -> None:
     differences = np.array([comparison.difference for comparison in comparisons])
     gaps = np.abs(differences)
-    times = [comparison.seconds[0] / comparison.seconds[1] - 1 for comparison in comparisons]
+    times = [comparison.seconds[0] / comparison.seconds[1] for comparison in comparisons]
     rows = {
         "median difference in length, either way": f"{np.median(gaps):.2%}",
         "median difference in length, signed": f"{np.median(differences):+.2%}",
         "90th and 99th percentile": "{:.1%}, {:.1%}".format(*np.quantile(gaps, [0.9, 0.99])),
         "routes within 3%": f"{np.mean(gaps <= 0.03):.1%}",
-        "median difference in time, signed": f"{np.median(times):+.1%}",
+        "median duration, as a share of OSRM's": f"{np.median(times):.3f}",
+        "its 10th and 90th percentile": "{:.2f}, {:.2f}".format(*np.quantile(times, [0.1, 0.9])),
         "further pairs that only one side could route": str(one_sided),
     }
     print(f"| {len(comparisons):,} routes, ours against OSRM's | |\n|---|---|")

@@ -17,8 +17,9 @@ from scipy.sparse.csgraph import connected_components
 
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import ArcFlag
-from oracle_core.readers.osm.extract import Extract, Ways
-from oracle_core.readers.osm.rules import Passage
+from oracle_core.readers.osm.extract import Extract, RuledNodes, Shared, Ways
+from oracle_core.readers.osm.profile import load_profile
+from oracle_core.readers.osm.way_tags import Passage, Travel
 from oracle_core.readers.osm.weighing import graph_of
 
 # A place is column + row * 1j on the lattice. Streets meet where they share one.
@@ -50,11 +51,18 @@ class _Street(NamedTuple):
     one_way: bool = False
     flags: int = 0
 
+    def passage(self) -> Passage:
+        travel = Travel(self.kmh, self.flags)
+        return Passage(travel, Travel() if self.one_way else travel)
+
 
 def demo_town() -> Graph:
     """The same town every time: vertices from 1 up, each of which can reach every other."""
     streets = [*_blocks(), *_boulevards(), *_roundabouts(), *_motorway()]
-    graph = graph_of(Extract(_ways(_connected(streets)), [], []), "time", "driving", Counter())
+    none = np.empty(0, np.int64)
+    extract = Extract(_ways(_connected(streets)), RuledNodes(none, Shared([], none)), [])
+    # Free turns keep the oracle small, and so the first run short.
+    graph = graph_of(extract, "time", replace(load_profile("car"), turns=None), Counter())
     assert graph.shapes is not None
     ids = np.arange(1, graph.vertex_count + len(graph.shapes.points) + 1)
     shapes = replace(graph.shapes, point_ids=ids[graph.vertex_count :])
@@ -179,13 +187,12 @@ def _ways(streets: list[_Street]) -> Ways:
     keys = [_key(place) for street in streets for place in street.places]
     places, node_ids = np.unique(keys, axis=0, return_inverse=True)
     points = np.array([_lon_lat(column, row) for row, column in (places / 1e6).tolist()])
+    each = np.arange(len(streets))
     return Ways(
-        ids=np.arange(len(streets)),
-        names=[street.name for street in streets],
-        passages=[
-            Passage(street.kmh, 0 if street.one_way else street.kmh, street.flags)
-            for street in streets
-        ],
+        ids=each,
+        passages=Shared([street.passage() for street in streets], each),
+        names=Shared([street.name for street in streets], each),
+        signs=Shared([{}], np.zeros_like(each)),
         first=np.cumsum([0, *(len(street.places) for street in streets)]),
         node_ids=node_ids.ravel(),
         points=points[node_ids.ravel()],

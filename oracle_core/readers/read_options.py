@@ -6,6 +6,7 @@ import codecs
 import math
 import os
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -57,9 +58,12 @@ class Options:
         opposite=("keep_crs", "keep the file's own coordinates"),
     )
     profile: FilePath | None = _option(
-        "path", "OpenStreetMap: car (default), bike, foot or a TOML file", "NAME"
+        "path", "OpenStreetMap: car (default), truck, bike, foot or a TOML file", "NAME"
     )
     metric: str | None = _option("text", "OpenStreetMap: time (default) or length", "NAME")
+    at: str | datetime | None = _option(
+        "time", "OpenStreetMap: the local time for conditional tags, as 2026-03-02T08:15", "TIME"
+    )
     neighbours: int | None = _option("choice", "of a cell in a grid (default: 8)", choices=(4, 8))
     unit: str | None = _option("text", "the weight's unit, such as meters or seconds", "NAME")
 
@@ -113,6 +117,7 @@ _KINDS: dict[str, tuple[str, Any]] = {
     "path": ("the path of a file", lambda value: isinstance(value, str | os.PathLike)),
     "text": ("text", lambda value: isinstance(value, str)),
     "repeated": ("text, or several", lambda value: isinstance(value, str | list | tuple | dict)),
+    "time": ("a local date and time", lambda value: isinstance(value, str | datetime)),
     "count": ("a positive whole number", lambda value: isinstance(value, int) and value > 0),
     "number": ("a number from 0 up", lambda n: isinstance(n, Real) and 0 <= float(n) < math.inf),
 }

@@ -4,6 +4,7 @@ import os
 
 from oracle_core.graph.graph import Graph
 from oracle_core.readers.dataset import Dataset
+from oracle_core.readers.osm import read_osm
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.reading import Reader
 
@@ -11,15 +12,15 @@ _XML = rb"\A[^\w<]{,4096}+<(.{,4096}?<)?osm(Change)?[\s>]"
 
 
 def read_openstreetmap(dataset: Dataset, options: Options) -> Graph:
-    from oracle_core.readers.osm import read_osm  # pyosmium is slow to import
-
     with dataset.on_disk(may_be_compressed=True) as path:
-        return read_osm(path, os.fspath(options.profile or "car"), options.metric or "time")
+        return read_osm(
+            path, os.fspath(options.profile or "car"), options.metric or "time", options.at
+        )
 
 
 READER = Reader(
     read_openstreetmap,
-    {"profile", "metric"},
+    {"profile", "metric", "at"},
     magic=rb"(?s)\0\0.{,21}OSMHeader|" + _XML,
     sign=b"(?s)" + _XML,
 )

@@ -1,15 +1,20 @@
 """Reads a turn restriction's tags and members."""
 
 from collections import Counter
+from datetime import datetime
 
+from oracle_core.readers.osm.conditions import SUFFIX, Circumstances, tags_in_force
 from oracle_core.readers.osm.extract import Restriction
+from oracle_core.readers.osm.patterns import Tags
+from oracle_core.readers.osm.pbf import Member
 from oracle_core.readers.osm.profile import Profile
-from oracle_core.readers.osm.rules import Tags
-
-Member = tuple[str, str, int]  # role; "n", "w" or "r"; id
 
 _TURNS = ("left_turn", "right_turn", "straight_on", "u_turn")
 _KINDS = {"no_entry", "no_exit", *(f"{word}_{turn}" for word in ("no", "only") for turn in _TURNS)}
+
+
+def is_relation_key(key: str) -> bool:
+    return key in ("type", "except") or key.startswith("restriction")
 
 
 def note_unapplied(notes: Counter[str], reason: str) -> None:
@@ -17,27 +22,35 @@ def note_unapplied(notes: Counter[str], reason: str) -> None:
 
 
 def restriction_of(
-    tags: Tags, members: list[Member], profile: Profile, notes: Counter[str]
-) -> list[Restriction]:
-    """The restriction, or nothing and a note that says why."""
-    kind = _kind_for(tags, profile)
+    tags: Tags, members: list[Member], profile: Profile, at: datetime | None
+) -> Restriction | str:
+    """The restriction, or the reason why there is none."""
+    in_force, undecided = tags_in_force(tags, Circumstances(at, profile.size))
+    kind = _kind_for(in_force, profile)
     from_ways, via_nodes, via_ways, to_ways = (
         list(dict.fromkeys(ref for role, type_, ref in members if (role, type_) == wanted))
         for wanted in (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
     )
+    if kind in (None, "none") and _kind_for(tags, profile, SUFFIX):
+        return "conditional" if undecided else "their condition does not hold"
     if kind is None:
-        conditional = _kind_for(tags, profile, ":conditional")
-        note_unapplied(notes, "conditional" if conditional else "not meant for this profile")
-    elif kind not in _KINDS:
-        note_unapplied(notes, "unreadable kind")
-    elif via_ways:
-        note_unapplied(notes, "via a way")
-    elif not from_ways or not to_ways or len(via_nodes) != 1:
-        note_unapplied(notes, "a from, via or to is missing")
-    else:
-        only, u_turn = kind.startswith("only_"), kind.endswith("u_turn")
-        return [Restriction(from_ways, via_nodes[0], to_ways, only, u_turn)]
-    return []
+        return "not meant for this profile"
+    if not _is_readable(kind, profile):
+        return "unreadable kind"
+    if via_ways and not profile.every_restriction:
+        return "via a way, and the profile lacks every_restriction"
+    if not from_ways or not to_ways or not (via_ways or len(via_nodes) == 1):
+        return "a from, via or to is missing"
+    only, u_turn = kind.startswith("only_"), kind.endswith("u_turn")
+    return Restriction(
+        from_ways, None if via_ways else via_nodes[0], via_ways, to_ways, only, u_turn
+    )
+
+
+def _is_readable(kind: str, profile: Profile) -> bool:
+    """The members say which turn is meant, so the first word is all that a router needs."""
+    is_general = kind.startswith(("no_", "only_")) and not kind.endswith("_on_red")
+    return kind in _KINDS or (is_general and profile.every_restriction)
 
 
 def _kind_for(tags: Tags, profile: Profile, suffix: str = "") -> str | None:

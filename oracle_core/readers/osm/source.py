@@ -1,24 +1,28 @@
-"""Hands a file to osmium by what it holds, whatever its name."""
+"""Opens a file as PBF by what it holds, whatever its name. Osmium converts XML."""
 
 import bz2
 import gzip
 import io
 import os
 import re
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
-
-import osmium
+from typing import IO, Any, NoReturn
 
 from oracle_core.errors import InputError
+from oracle_core.readers.osm.pbf import UnknownCompressionError, required_features
 
-OsmFile = osmium.io.File | osmium.io.FileBuffer
-
-_OSMIUM_ERRORS = (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError)
-_COMPRESSIONS = ((b"\x1f\x8b", ".gz", gzip.open), (b"BZh", ".bz2", bz2.open), (b"", "", open))
+_COMPRESSIONS: list[tuple[bytes, str, Any]] = [
+    (b"\x1f\x8b", ".gz", gzip.open),
+    (b"BZh", ".bz2", bz2.open),
+    (b"", "", open),
+]
+_KNOWN_FEATURES = {"OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"}
+# As a history file, because only that keeps the mark of a deleted element.
+_CONVERTED = "osh.pbf,add_metadata=version,locations_on_ways=true,pbf_compression_level=1"
 _SAMPLE = 2000
 _DELETED = re.compile(
     rb"""(?s)<(node|way|relation)\s[^<>]*\baction=["']delete["'][^<>]*?(/>|>.*?</\1>)"""
@@ -27,36 +31,65 @@ _FAILURE = re.compile(rb"<remark>\s*(runtime error[^<]*?)\s*</remark>")
 
 
 @contextmanager
-def osm_file(path: Path) -> Iterator[OsmFile]:
-    """The file for osmium to read. Whatever osmium finds wrong with it becomes an InputError."""
+def opened_as_pbf(path: Path) -> Iterator[IO[bytes]]:
+    """Whatever is found wrong with the file, now or while it is read, becomes an InputError."""
     try:
-        file = _recognised(path)
-        # XML has no mark of a history file, so osmium too goes by the name.
-        if (
-            ".osh" in path.suffixes
-            or osmium.FileProcessor(file).header.has_multiple_object_versions
-        ):
-            raise InputError(f"{path}: this is a history or change file; give an extract instead")
-        yield file
-    except (*_OSMIUM_ERRORS, OSError, EOFError, zlib.error) as error:
+        with ExitStack() as stack:
+            yield _opened(path, stack)
+    except (RuntimeError, ValueError, IndexError, OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         advice = "; is it saved as UTF-8?" if "invalid token" in str(cause) else ""
         raise InputError(f"{path}: cannot be read as OpenStreetMap data: {cause}{advice}") from None
 
 
-def _recognised(path: Path) -> OsmFile:
+def _opened(path: Path, stack: ExitStack) -> IO[bytes]:
+    # XML has no mark of a history file, so osmium too goes by the name.
+    if ".osh" in path.suffixes:
+        _refuse_history(path)
     with path.open("rb") as file:
         magic = file.read(3)
     _, suffix, opener = next(kind for kind in _COMPRESSIONS if magic.startswith(kind[0]))
-    with opener(path, "rb") as stream:
-        head = stream.read(_SAMPLE)
-        is_pbf = b"OSMHeader" in head[:32]
-        if is_pbf and suffix:  # osmium unpacks only XML
-            return osmium.io.FileBuffer(head + stream.read(), "pbf")
-        if not is_pbf and (mended := _mended_xml(head, stream)) is not None:
-            return osmium.io.FileBuffer(mended, "osm")
+    stream: IO[bytes] = stack.enter_context(opener(path, "rb"))
+    head = stream.read(_SAMPLE)
+    if b"OSMHeader" not in head[:32]:
+        mended = _mended_xml(head, stream)
+        return _converted(path, mended, f"osm{suffix}" if mended is None else "osm", stack)
+    stream.seek(0)
+    try:
+        unknown = required_features(stream) - _KNOWN_FEATURES
+    except UnknownCompressionError:  # osmium knows LZ4 too, but unpacks no PBF file as a whole
+        stream.seek(0)
+        return _converted(path, stream.read() if suffix else None, "pbf", stack)
+    if "HistoricalInformation" in unknown:
+        _refuse_history(path)
+    if unknown:
+        raise ValueError(f"it needs the feature {min(unknown)!r:.60}")
+    return stream
+
+
+def _converted(path: Path, content: bytes | None, format: str, stack: ExitStack) -> IO[bytes]:
+    """A temporary PBF copy of `content`, or else of the file."""
+    import osmium  # slow to import
+
     # Absolute, because osmium would download a name that looks like a URL.
-    return osmium.io.File(path.absolute(), "pbf" if is_pbf else f"osm{suffix}")
+    file: Any = (
+        osmium.io.File(path.absolute(), format)
+        if content is None
+        else osmium.io.FileBuffer(content, format)
+    )
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "extract")
+    try:
+        if osmium.FileProcessor(file).header.has_multiple_object_versions:
+            _refuse_history(path)
+        with osmium.SimpleWriter(osmium.io.File(copy, _CONVERTED)) as writer:
+            osmium.apply(file, writer)
+    except osmium.InvalidLocationError as error:
+        raise ValueError(error) from None
+    return stack.enter_context(copy.open("rb"))
+
+
+def _refuse_history(path: Path) -> NoReturn:
+    raise InputError(f"{path}: this is a history or change file; give an extract instead")
 
 
 def _mended_xml(head: bytes, rest: Any) -> bytes | None:

@@ -1,7 +1,8 @@
-"""Speed limits and durations, as mappers write them. Text arrives trimmed and in lower case."""
+"""Speeds, durations and sizes, as mappers write them. Text arrives trimmed and in lower case."""
 
 import math
 import re
+from collections.abc import Callable
 
 _MPH = 1.609344
 _KMH_PER_UNIT = {None: 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _MPH, "knots": 1.852}
@@ -47,13 +48,26 @@ _UNITS = re.compile(  # ISO 8601 such as PT1H30M, and its everyday form, 1 h 30 
     re.ASCII,
 )
 
+_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) *([a-z]*)", re.ASCII)
+_FEET = re.compile(rf"{_NUMBER} *(?:'|ft) *(?:{_NUMBER} *(?:\"|''|in)?)?", re.ASCII)
+_METERS_PER_UNIT = {"": 1, "m": 1, "cm": 0.01, "in": 0.0254}
+_TONNES_PER_UNIT = {"": 1, "t": 1, "kg": 0.001, "lbs": 0.00045359237, "st": 0.90718, "lt": 1.01605}
+_NO_SIZE_LIMIT = (
+    *("none", "no", "default", "below_default", "unknown", "narrow"),
+    *("unsigned", "no_sign", "no-sign", "no_indications"),
+)
+
 
 def parse_maxspeed(text: str) -> float | None:
     """The limit in km/h, infinite if there is none, or None if the text cannot be read.
 
     Of several limits (`50;60`) or lanes (`70|100`) the lowest counts.
     """
-    limits = [_one_limit(part.strip()) for part in re.split("[;|]", text) if part.strip()]
+    return _lowest(text, _one_limit)
+
+
+def _lowest(text: str, parse: Callable[[str], float | None]) -> float | None:
+    limits = [parse(part.strip()) for part in re.split("[;|]", text) if part.strip()]
     known = [limit for limit in limits if limit]
     return min(known) if known and len(known) == len(limits) else None
 
@@ -84,3 +98,24 @@ def parse_duration(text: str) -> float | None:
 
 def _weighted_sum(match: re.Match[str], units: tuple[int, ...]) -> float:
     return sum(float(part or 0) * unit for part, unit in zip(match.groups(), units, strict=True))
+
+
+def parse_size(dimension: str, text: str) -> float | None:
+    """Tonnes for a weight or an axle load, else metres; None if the text cannot be read.
+
+    Of several values the lowest counts, and one that states no limit is infinite.
+    """
+    return _lowest(text, lambda part: _one_size(part, dimension in ("weight", "axleload")))
+
+
+def _one_size(text: str, is_mass: bool) -> float | None:
+    if text in _NO_SIZE_LIMIT:
+        return math.inf
+    if not is_mass and (match := _FEET.fullmatch(text)):
+        return _weighted_sum(match, (12, 1)) * _METERS_PER_UNIT["in"]
+    units = _TONNES_PER_UNIT if is_mass else _METERS_PER_UNIT
+    if (match := _AMOUNT.fullmatch(text)) and match[2] in units:
+        # A comma is a decimal mark, unless it sets off thousands.
+        number = re.sub(r",(?=\d{3}\Z)", "", match[1]).replace(",", ".")
+        return float(number) * units[match[2]]
+    return None

@@ -1,7 +1,7 @@
 """Cuts ways into roads: stretches from one vertex to the next. Linear but for one sort.
 
-A node is a vertex if ways share it, if a way ends or breaks off there, or if it stops the vehicle.
-Every other node is a shape point.
+A node is a vertex if ways share it, if a way ends or breaks off there, or if it has a rule of its
+own. Every other node is a shape point.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,10 @@ import numpy as np
 from oracle_core.graph.crs import great_circle_meters
 from oracle_core.graph.roads import Shapes
 from oracle_core.readers.osm.extract import Ways
+from oracle_core.readers.osm.sorted_ids import distinct, find_ids
 from oracle_core.support.arrays import Bools, Floats, Int32s, Int64s
+
+NO_ARC = -1
 
 
 class Roads(NamedTuple):
@@ -24,22 +27,27 @@ class Roads(NamedTuple):
 
 
 class RoadArcs(NamedTuple):
-    """The open directions of the roads."""
+    """The open directions of the roads. The two of one road are neighbours."""
 
-    road: Int64s
+    road: Int32s
+    way: Int32s
     backward: Bools
-    way_id: Int64s
-    tail_id: Int64s
-    head_id: Int64s
+    is_pushed: Bools
+    tail: Int32s  # as a place in `vertex_ids`, as is `head`
+    head: Int32s
+    reverse: Int32s  # the arc that leads back along the same road, or NO_ARC
+    vertex_ids: Int64s  # ascending
 
 
-def cut_into_roads(ways: Ways, barriers: list[int]) -> Roads:
+def cut_into_roads(ways: Ways, ruled_ids: Int64s) -> Roads:
     leaves = ways.links()
     arrives = np.roll(leaves, 1)
     slots = np.flatnonzero(leaves | arrives)
-    _, node, visits = np.unique(ways.node_ids[slots], return_inverse=True, return_counts=True)
-    is_vertex = (visits[node] > 1) | (leaves != arrives)[slots]
-    is_vertex |= np.isin(ways.node_ids[slots], np.array(barriers, np.int64))
+    node_ids = ways.node_ids[slots]
+    in_order = np.sort(node_ids)
+    shared, ends = in_order[1:][in_order[1:] == in_order[:-1]], node_ids[(leaves != arrives)[slots]]
+    vertex_ids = distinct(np.concatenate((shared, ends, ruled_ids)))
+    _, is_vertex = find_ids(vertex_ids, node_ids)
     vertex_slots = slots[is_vertex]
     start, end = vertex_slots[leaves[vertex_slots]], vertex_slots[arrives[vertex_slots]]
     following = np.roll(ways.points, -1, axis=0)
@@ -49,11 +57,23 @@ def cut_into_roads(ways: Ways, barriers: list[int]) -> Roads:
 
 def arcs_of(roads: Roads, ways: Ways, is_open: Bools) -> RoadArcs:
     """`is_open` has a row per road: forward, backward."""
-    road, direction = np.nonzero(is_open)
-    backward = direction == 1
-    start, end = ways.node_ids[roads.start[road]], ways.node_ids[roads.end[road]]
-    tail, head = np.where(backward, end, start), np.where(backward, start, end)
-    return RoadArcs(road, backward, ways.ids[roads.way[road]], tail, head)
+    road, direction = (column.astype(np.int32) for column in np.nonzero(is_open))
+    way, backward = roads.way[road].astype(np.int32), direction == 1
+    end_ids = ways.node_ids[np.column_stack((roads.start, roads.end))]
+    vertex_ids = distinct(end_ids.ravel())
+    ends = vertex_ids.searchsorted(end_ids).astype(np.int32)
+    neighbour = np.arange(len(road), dtype=np.int32) + 1 - 2 * direction
+    is_pushed = ways.passages.column(lambda way: [each.is_pushed for each in way.travels], bool)
+    return RoadArcs(
+        road=road,
+        way=way,
+        backward=backward,
+        is_pushed=is_pushed[way, direction],
+        tail=ends[road, direction],
+        head=ends[road, 1 - direction],
+        reverse=np.where(is_open[road, 1 - direction], neighbour, NO_ARC),
+        vertex_ids=vertex_ids,
+    )
 
 
 def shapes_of(roads: Roads, ways: Ways, arcs: RoadArcs) -> Shapes:

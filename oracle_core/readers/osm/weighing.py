@@ -5,34 +5,63 @@ from collections import Counter
 import numpy as np
 
 from oracle_core.graph.graph import Graph
-from oracle_core.graph.roads import Streets
+from oracle_core.graph.roads import ArcFlag, StreetDetails, Streets
+from oracle_core.graph.traffic_rules import TurnCosts
+from oracle_core.readers.osm.access_tags import Permission
 from oracle_core.readers.osm.extract import Extract, Ways
-from oracle_core.readers.osm.turn_rules import forbidden_turns
-from oracle_core.readers.osm.way_cutting import Roads, arcs_of, cut_into_roads, shapes_of
-from oracle_core.support.arrays import Bools, Floats, Int64s
+from oracle_core.readers.osm.profile import Profile
+from oracle_core.readers.osm.restrictions import Bans
+from oracle_core.readers.osm.road_graph import RoadGraph
+from oracle_core.readers.osm.signs import details_of, keeps_left
+from oracle_core.readers.osm.turn_times import circles_clockwise, headings_of, time_turns
+from oracle_core.readers.osm.way_cutting import (
+    NO_ARC,
+    RoadArcs,
+    Roads,
+    arcs_of,
+    cut_into_roads,
+    shapes_of,
+)
+from oracle_core.readers.osm.way_tags import DIRECTIONS
+from oracle_core.support.arrays import Bools, Bytes, Floats, Int32s
 
 METRICS = {"time": ("seconds", "meters"), "length": ("meters", "seconds")}
 
 _RESOLUTION = 0.1
 
 
-def graph_of(extract: Extract, metric: str, mode: str, notes: Counter[str]) -> Graph:
+def graph_of(extract: Extract, metric: str, profile: Profile, notes: Counter[str]) -> Graph:
     ways = extract.ways
-    roads = cut_into_roads(ways, extract.barriers)
+    roads = cut_into_roads(ways, extract.nodes.ids)
     kmh = _speeds(ways, roads, _complete_ways(ways, roads, notes))[roads.way]
     arcs = arcs_of(roads, ways, kmh > 0)
     meters = roads.meters[arcs.road]
     values = {"meters": _rounded(meters), "seconds": _rounded(meters * 3.6 / kmh[kmh > 0])}
     unit, secondary_unit = METRICS[metric]
-    ends = np.concatenate([roads.start, roads.end])
-    ids, end_of_vertex = np.unique(ways.node_ids[ends], return_index=True)
-    turns = forbidden_turns(extract, arcs, notes)
+    network, left_hand = (
+        RoadGraph(arcs, extract.nodes),
+        _left_hand(ways, profile, notes)[arcs.way],
+    )
+    bans, turn_costs = Bans(network, ways.ids), None
+    bans.add(extract.restrictions, notes)
+    if profile.turns is None:
+        bans.prevent_dodging()
+        forbidden = bans.turns()
+    else:
+        headings = headings_of(ways, roads, arcs)
+        turns = time_turns(network, bans.turns(), headings, left_hand, profile.turns)
+        costs = {"seconds": turns.seconds, "meters": np.zeros(len(turns.seconds))}
+        forbidden, turn_costs = (
+            turns.forbidden,
+            TurnCosts(*turns.timed, costs[unit], costs[secondary_unit]),
+        )
+    flags = _flags(ways, network)
     return Graph.from_arcs(
-        ids.searchsorted(arcs.tail_id),
-        ids.searchsorted(arcs.head_id),
+        arcs.tail,
+        arcs.head,
         values[unit],
-        ids,
-        ways.points[ends[end_of_vertex]],
+        arcs.vertex_ids,
+        _vertex_points(ways, roads, arcs),
         by_index=True,
         secondary=values[secondary_unit],
         unit=unit,
@@ -41,8 +70,11 @@ def graph_of(extract: Extract, metric: str, mode: str, notes: Counter[str]) -> G
         secondary_resolution=_RESOLUTION,
         geographic=True,
         shapes=shapes_of(roads, ways, arcs),
-        streets=_streets(ways, roads.way[arcs.road], mode),
-        forbidden_turns=turns,
+        streets=Streets(*_names(ways, arcs), flags, profile.mode, *_details(ways, arcs, left_hand)),
+        forbidden_turns=np.column_stack(forbidden),
+        turn_costs=turn_costs,
+        forbidden_paths=bans.paths(),
+        access_only=flags & ArcFlag.RESTRICTED.value > 0,
         notes=dict(sorted(notes.items())),
     )
 
@@ -61,8 +93,8 @@ def _complete_ways(ways: Ways, roads: Roads, notes: Counter[str]) -> Bools:
 
 def _speeds(ways: Ways, roads: Roads, complete: Bools) -> Floats:
     """Km/h for each way, forward and backward. A whole ferry's comes from its duration."""
-    kmh = np.array([(passage.forward, passage.backward) for passage in ways.passages])
-    duration = np.array([passage.duration for passage in ways.passages])
+    kmh = ways.passages.column(lambda way: [travel.kmh for travel in way.travels], float)
+    duration = ways.passages.column(lambda way: way.duration, float)
     meters = np.bincount(roads.way, roads.meters, len(ways.ids))
     timed = complete & (duration > 0) & (meters > 0)
     kmh[timed] = (kmh[timed] > 0) * (meters[timed] * 3.6 / duration[timed])[:, None]
@@ -74,9 +106,51 @@ def _rounded(values: Floats) -> Floats:
     return np.maximum(values.round(1), _RESOLUTION)
 
 
-def _streets(ways: Ways, way_of_arc: Int64s, mode: str) -> Streets:
-    names = sorted({"", *ways.names})
+def _vertex_points(ways: Ways, roads: Roads, arcs: RoadArcs) -> Floats:
+    points = np.empty((len(arcs.vertex_ids), 2))
+    points[np.where(arcs.backward, arcs.head, arcs.tail)] = ways.points[roads.start[arcs.road]]
+    points[np.where(arcs.backward, arcs.tail, arcs.head)] = ways.points[roads.end[arcs.road]]
+    return points
+
+
+def _left_hand(ways: Ways, profile: Profile, notes: Counter[str]) -> Bools:
+    """Whether traffic keeps left on each way."""
+    inferred = profile.driving_side == "auto" and circles_clockwise(ways)
+    by_default = inferred or profile.driving_side == "left"
+    left_hand = ways.signs.column(lambda tags: keeps_left(tags, by_default), bool)
+    if inferred:
+        notes["ways taken to have left-hand traffic, as roundabouts run clockwise"] = (
+            left_hand.sum()
+        )
+    return left_hand
+
+
+def _flags(ways: Ways, network: RoadGraph) -> Bytes:
+    """Passing a private gate is like taking a private road, so the arcs that leave one are such."""
+    arcs = network.arcs
+    by_way = ways.passages.column(lambda way: [travel.flags for travel in way.travels], np.uint8)
+    flags: Bytes = by_way[arcs.way, arcs.backward.view(np.uint8)]
+    flags[network.access[arcs.tail] == Permission.ENDS_ONLY] |= ArcFlag.RESTRICTED.value
+    return flags
+
+
+def _names(ways: Ways, arcs: RoadArcs) -> tuple[list[str], Int32s]:
+    names = sorted({"", *ways.names.values})
     number = {name: index for index, name in enumerate(names)}
-    name_of_way = np.array([number[name] for name in ways.names], np.int32)
-    flags_of_way = np.array([passage.flags for passage in ways.passages], np.uint8)
-    return Streets(names, name_of_way[way_of_arc], flags_of_way[way_of_arc], mode)
+    return names, ways.names.column(number.__getitem__, np.int32)[arcs.way]
+
+
+def _details(ways: Ways, arcs: RoadArcs, left_hand: Bools) -> tuple[list[StreetDetails], Int32s]:
+    """The distinct details, and each arc's. Arcs that agree in `traits` are read once."""
+    is_one_way = (arcs.reverse == NO_ARC) | arcs.is_pushed[arcs.reverse]
+    traits = (ways.signs.index[arcs.way], arcs.backward, is_one_way, arcs.is_pushed, left_hand)
+    shape = (len(ways.signs.values), 2, 2, 2, 2)
+    code = np.ravel_multi_index(traits, shape)
+    number: dict[StreetDetails, int] = {}
+    by_code = np.zeros(np.prod(shape), np.int32)
+    by_code[code] = 1
+    for occurring in np.flatnonzero(by_code).tolist():
+        signs, backward, *marks = map(int, np.unravel_index(occurring, shape))
+        details = details_of(ways.signs.values[signs], DIRECTIONS[backward], *map(bool, marks))
+        by_code[occurring] = number.setdefault(details, len(number))
+    return list(number), by_code[code]

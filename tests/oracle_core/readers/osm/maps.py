@@ -4,9 +4,13 @@ import math
 from xml.sax.saxutils import quoteattr
 
 from oracle_core.readers.osm import read_osm
-from tests.support.reference import distances_with_turns
+from tests.support.environment import ROOT
+from tests.support.traffic import Traffic
 
 CELL_DEGREES = 100 / 111_195.08  # on the equator
+
+# Copies of the first release's profiles, which know none of the optional settings.
+RELEASED = {name: ROOT / f"tests/profiles/released/{name}.toml" for name in ("car", "bike", "foot")}
 
 
 def _tags(text):
@@ -30,8 +34,10 @@ class Map:
         self.relations = []
 
     def restrict(self, tags, from_ways, via, to_ways):
-        """`via` is a node's letter or a way's letters. Several ways are separated by spaces."""
-        members = [("from", way) for way in from_ways.split()] + [("via", via)] * bool(via)
+        """`via` is a node's letter or ways' letters. Several ways are separated by spaces."""
+        members = [("from", way) for way in from_ways.split()] + [
+            ("via", way) for way in via.split()
+        ]
         members += [("to", way) for way in to_ways.split()]
         self.relations.append((tags if "type=" in tags else f"type=restriction, {tags}", members))
         return self
@@ -65,10 +71,17 @@ class Map:
         ]
         return document([*self.nodes_xml(), *self.ways_xml(), *relations])
 
-    def read(self, folder, profile="car", metric="length"):
+    def read(self, folder, profile="car", metric="length", at=None):
         path = folder / "map.osm"
         path.write_text(self.xml(), encoding="utf-8")
-        return read_osm(path, profile, metric)
+        return read_osm(path, profile, metric, at)
+
+
+def extended(folder, settings, base="car"):
+    """The path of a profile that changes some settings of a built-in one."""
+    path = folder / "extended.toml"
+    path.write_text(f'extends = "{base}"\n{settings}')
+    return path
 
 
 def document(elements):
@@ -76,17 +89,25 @@ def document(elements):
     return "\n".join([header, *elements, "</osm>\n"])
 
 
-def distances_from(graph, letter):
-    """By letter, rounded to whole units, from the reference search."""
+def distances_from(graph, letter, digits=None):
+    """By letter, rounded, from the reference search."""
     letters = [chr(abs(id_)) for id_ in graph.ids.tolist()]
     arcs = [
         (letters[tail], letters[head], weight)
         for tail, head, weight in zip(graph.tail, graph.head, graph.weight.tolist(), strict=True)
     ]
-    forbidden = set(map(tuple, graph.forbidden_turns.tolist()))
-    found = distances_with_turns(arcs, forbidden, letter)
-    return {target: round(value) for target, value in found.items()}
+    incoming, outgoing, seconds = (column.tolist() for column in graph.turn_costs[:3])
+    turns = zip(zip(incoming, outgoing, strict=True), seconds, strict=True)
+    forbidden = [*graph.forbidden_turns.tolist(), *graph.forbidden_paths.tuples()]
+    traffic = Traffic(arcs, turns, forbidden, graph.access_only.nonzero()[0].tolist(), letters)
+    return {target: round(cost, digits) for target, cost in traffic.distances_from(letter).items()}
 
 
-def distance(graph, ends):
-    return distances_from(graph, ends[0]).get(ends[1], math.inf)
+def distance(graph, ends, digits=None):
+    return distances_from(graph, ends[0], digits).get(ends[1], math.inf)
+
+
+def details_between(graph, ends):
+    tail, head = graph.ids[graph.tail], graph.ids[graph.head]
+    (arc,) = ((tail == ord(ends[0])) & (head == ord(ends[1]))).nonzero()[0]
+    return graph.streets.details[graph.streets.details_of_arc[arc]]

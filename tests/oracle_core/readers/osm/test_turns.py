@@ -7,7 +7,7 @@ from itertools import pairwise, product
 import pytest
 
 from oracle_core import build
-from tests.oracle_core.readers.osm.maps import CELL_DEGREES, Map, distance, distances_from
+from tests.oracle_core.readers.osm.maps import CELL_DEGREES, RELEASED, Map, distance, distances_from
 from tests.support.reference import distances_with_turns
 
 # Without rules w reaches n in 200 m. The only other legal way is round the block, in 1,000 m.
@@ -16,6 +16,7 @@ CROSSING = """
 wvxy-q
  s"""
 STRAIGHT, ROUND_THE_BLOCK = 200, 1000
+FREE_TURNS = RELEASED["car"]  # so only the few U-turns that would dodge a ban are forbidden
 
 
 def crossing():
@@ -35,7 +36,7 @@ def crossing():
         ("barrier=wall", ""),
         ("barrier=bollard, motor_vehicle=yes", "car bike foot"),
         ("barrier=bollard, bicycle=no", "foot"),
-        ("barrier=gate, access=private", ""),
+        ("barrier=gate, access=private", "car"),
         ("barrier=gate, access=no, foot=yes", "foot"),
         ("barrier=gate, locked=yes", ""),
         ("highway=crossing, bicycle=no", "car bike foot"),
@@ -104,7 +105,7 @@ def test_no_entry_binds_every_from(tmp_path):
 )
 def test_one_may_turn_round_at_a_dead_end_or_a_junction(tmp_path, ways, expected):
     town = Map(CROSSING, ways).restrict("restriction=no_left_turn", "wv", "v", "vn")
-    assert distance(town.read(tmp_path), "wn") == expected
+    assert distance(town.read(tmp_path, FREE_TURNS), "wn") == expected
 
 
 def test_one_may_turn_round_at_a_bollard(tmp_path):
@@ -117,15 +118,17 @@ def test_no_u_turn_on_a_way_that_runs_through_the_via(tmp_path):
     town = Map(" n\nwvx-q\n  s", "wv vn vxq xs").restrict(
         "restriction=no_left_turn", "wv", "v", "vn"
     )
-    assert distance(town.read(tmp_path), "wn") == 400
+    assert distance(town.read(tmp_path, FREE_TURNS), "wn") == 400
     town.restrict("restriction=no_u_turn", "vxq", "x", "vxq")
-    assert distances_from(town.read(tmp_path), "w") == {
+    assert distances_from(town.read(tmp_path, FREE_TURNS), "w") == {
         "w": 0, "v": 100, "x": 200, "s": 300, "q": 400, "n": 600
     }  # fmt: skip
 
 
 def test_only_the_roads_that_tempt_get_rules(tmp_path):
-    graph = crossing().restrict("restriction=no_left_turn", "wv", "v", "vn").read(tmp_path)
+    graph = (
+        crossing().restrict("restriction=no_left_turn", "wv", "v", "vn").read(tmp_path, FREE_TURNS)
+    )
     ruled = sorted(chr(graph.ids[graph.head[entry]]) for entry, _ in graph.forbidden_turns)
     assert ruled == ["n", "q", "v", "x", "y"]
 
@@ -133,7 +136,6 @@ def test_only_the_roads_that_tempt_get_rules(tmp_path):
 @pytest.mark.parametrize(
     ("restriction", "reason"),
     [
-        (("restriction=no_left_turn", "wv", "vx", "xy"), "via a way"),
         (("restriction=no_left_turn", "wv", "v", ""), "a from, via or to is missing"),
         (("restriction=no_left_turn", "wv", "", "vn"), "a from, via or to is missing"),
         (("restriction=no_left_turn", "wv", "v", "ZZ"), "the turn is not in the profile's network"),
@@ -153,7 +155,7 @@ def test_only_the_roads_that_tempt_get_rules(tmp_path):
 def test_restrictions_that_are_not_applied_are_counted(tmp_path, restriction, reason):
     graph = crossing().restrict(*restriction).read(tmp_path)
     assert graph.notes == {f"turn restrictions not applied: {reason}": 1}
-    assert len(graph.forbidden_turns) == 0
+    assert graph.forbidden_turns.tolist() == crossing().read(tmp_path).forbidden_turns.tolist()
 
 
 def test_a_from_that_runs_through_the_via_must_be_one_way(tmp_path):
@@ -194,7 +196,7 @@ def test_the_few_rules_equal_a_ban_on_every_mid_road_u_turn(tmp_path):
             and b != a[::-1]
             and (a, b) not in forbidden
         }
-        graph = town.read(tmp_path)
+        graph = town.read(tmp_path, FREE_TURNS)
         for source in sorted({arc[0] for arc in arcs})[::2]:
             strict, lax = (search(arcs, bans, source) for bans in (forbidden | mid_road, forbidden))
             assert distances_from(graph, source) == strict, f"seed {seed}, from {source}"
@@ -210,7 +212,7 @@ def search(arcs, bans, source):
 @pytest.mark.parametrize("kind", ["only_straight_on", "no_straight_on", "no_u_turn"])
 def test_a_way_through_the_via_as_both_from_and_to(tmp_path, kind):
     street = Map("a-b-c\n  d", "abc bd").restrict(f"restriction={kind}", "abc", "b", "abc")
-    graph = street.read(tmp_path)
+    graph = street.read(tmp_path, FREE_TURNS)
     assert (distance(graph, "ac"), distance(graph, "ca")) == (400, 400)
     applied = kind == "no_u_turn"
     assert (len(graph.forbidden_turns), len(graph.notes)) == ((2, 0) if applied else (0, 1))

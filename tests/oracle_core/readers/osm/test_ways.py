@@ -5,7 +5,7 @@ import math
 import pytest
 
 from oracle_core.graph.roads import ArcFlag
-from tests.oracle_core.readers.osm.maps import Map, distance
+from tests.oracle_core.readers.osm.maps import Map, details_between, distance
 
 BOTH, FORWARD, BACKWARD, CLOSED = (True, True), (True, False), (False, True), (False, False)
 
@@ -16,7 +16,11 @@ def street(folder, tags, profile="car", metric="length"):
 
 
 def directions(graph):
-    return tuple(distance(graph, ends) < math.inf for ends in ("ab", "ba"))
+    """Not counting a bicycle that is pushed."""
+    return tuple(
+        distance(graph, ends) < math.inf and not details_between(graph, ends).mode
+        for ends in ("ab", "ba")
+    )
 
 
 @pytest.mark.parametrize(
@@ -38,10 +42,16 @@ def directions(graph):
         ("highway=pedestrian, motor_vehicle=yes", "car foot"),
         ("highway=path, sac_scale=alpine_hiking", ""),
         ("highway=construction", ""),
+        ("construction=yes", "foot"),
+        ("construction=minor", "car bike foot"),
+        ("highway=primary, construction=primary", "car bike foot"),
+        ("highway=primary, tracktype=grade5", "car bike foot"),
+        ("highway=winter_road", "car"),
+        ("bicycle=use_sidepath, foot=use_sidepath", "car"),
         ("highway=proposed, motorcar=yes", ""),
         ("highway=service, area=yes", "bike foot"),
         ("access=no", ""),
-        ("access=private", ""),
+        ("access=private", "car"),
         ("access=destination", "car bike foot"),
         ("access=no, foot=yes", "foot"),
         ("access=no, motor_vehicle=yes", "car"),
@@ -72,6 +82,7 @@ def test_access(tmp_path, tags, users):
         ("oneway=-1", BACKWARD, BACKWARD, BOTH),
         ("oneway=no", BOTH, BOTH, BOTH),
         ("oneway=alternating", BOTH, BOTH, BOTH),
+        ("oneway=alternating, junction=roundabout", FORWARD, FORWARD, BOTH),
         ("oneway=reversible", CLOSED, CLOSED, BOTH),
         ("junction=roundabout", FORWARD, FORWARD, BOTH),
         ("junction=circular", FORWARD, FORWARD, BOTH),
@@ -214,7 +225,13 @@ def test_the_metric_chooses_the_route_and_the_other_is_carried(tmp_path):
     ("tags", "name", "flags"),
     [
         ("name=Rua de São João <b>, ref=N1", "Rua de São João <b>", 0),
-        ("highway=primary_link, ref=N1", "N1", ArcFlag.RAMP),
+        ("highway=primary_link, ref=N1", "", ArcFlag.RAMP),
+        ("highway=path, is_sidepath=yes, is_sidepath:of:name=Rua Nova", "Rua Nova", 0),
+        ("is_sidepath:of:name=Rua Nova", "", 0),
+        ("highway=motorway, bicycle=yes, toll=yes", "", ArcFlag.MOTORWAY | ArcFlag.TOLL),
+        ("tunnel=building_passage", "", ArcFlag.TUNNEL),
+        ("tunnel=no, toll=no", "", 0),
+        ("junction=circular", "", ArcFlag.ROUNDABOUT | ArcFlag.CIRCULAR),
         ("junction=roundabout", "", ArcFlag.ROUNDABOUT),
         ("route=ferry", "", ArcFlag.FERRY),
     ],
