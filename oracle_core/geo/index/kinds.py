@@ -19,11 +19,13 @@ from oracle_core.network.network import Network
 from oracle_core.network.private_roads import reached
 from oracle_core.support.arrays import INFINITY, Bools, Bytes
 
-_LARGE_COMPONENT = 1000
+_LARGE_COMPONENT = 1000  # vertices
 
 
 def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) -> Bytes:
-    from_mainland, to_mainland = _joined_to_mainland(network)
+    # Where turns cost time, a component has a node for each arc.
+    nodes_per_vertex = graph.arc_count / graph.vertex_count if len(graph.turn_costs.weight) else 1
+    from_mainland, to_mainland = _joined_to_mainland(network, _LARGE_COMPONENT * nodes_per_vertex)
     expanded = len(arcs.tail_node) > 0
     can_arrive = any_arc(edges, from_mainland[arcs.tail_node if expanded else graph.tail])
     can_leave = any_arc(edges, to_mainland[arcs.head_node if expanded else graph.head])
@@ -46,7 +48,7 @@ def edge_kinds(graph: Graph, arcs: Arcs, network: Network, edges: EdgeGroups) ->
     return kinds.astype(np.uint8)
 
 
-def _joined_to_mainland(network: Network) -> tuple[Bools, Bools]:
+def _joined_to_mainland(network: Network, large: float) -> tuple[Bools, Bools]:
     """The nodes that are reached from a component that is not tiny, and those that reach one.
 
     On a real map, a one-way that can be entered but not left is a flaw or was cut by the border,
@@ -63,10 +65,10 @@ def _joined_to_mainland(network: Network) -> tuple[Bools, Bools]:
     for connection in ("strong", "weak"):
         component = connected_components(darts, connection=connection)[1]
         size = np.bincount(component)
-        if size.max() >= _LARGE_COMPONENT:
+        if size.max() >= large:
             break
-    mainland = ((size >= _LARGE_COMPONENT) | (2 * size > size.max()))[component]
-    if size.max() < _LARGE_COMPONENT and 2 * size.max() <= size[size > 1].sum():
+    mainland = ((size >= large) | (2 * size > size.max()))[component]
+    if size.max() < large and 2 * size.max() <= size[size > 1].sum():
         mainland[:] = True
     if connection == "weak":
         return mainland, mainland
