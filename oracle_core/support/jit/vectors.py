@@ -1,9 +1,10 @@
-"""Vectors of signed integers, for use inside the kernels of both engines.
+"""Vectors, for use inside the kernels of both engines.
 
 Labels are a few cache lines long, so a loop left to the auto-vectoriser would run mostly in its
 scalar tail. LLVM turns these operations into the widest instructions that the processor has. A
-vector is one line wide unless `load_lanes` made it. Its items may be any of `wide_keys`. Wherever
-vectors are expected beside other vectors, a scalar stands for itself in every lane.
+vector is one line wide unless `load_lanes` made it. Its items are signed integers, `wide_keys` or
+floats; masks and reductions are not for floats. Wherever vectors are expected beside other vectors,
+a scalar stands for itself in every lane.
 """
 
 from collections.abc import Callable
@@ -35,7 +36,8 @@ class _VectorType(types.Type):
         super().__init__(f"vector({dtype}, {self.lanes})")
 
     def in_llvm(self) -> Any:
-        return ir.VectorType(bits_type(self.dtype), self.lanes)
+        item = ir.DoubleType() if self.dtype == types.float64 else bits_type(self.dtype)
+        return ir.VectorType(item, self.lanes)
 
 
 @register_model(_VectorType)
@@ -47,8 +49,8 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 def _as_vector(e: Emitter, argument: int, kind: _VectorType) -> Value:
     if isinstance(e.kinds[argument], _VectorType):
         return e.arguments[argument]
-    is_item = e.kinds[argument] == kind.dtype
-    item = e.bits(argument) if is_item else e.resize(e.integer(argument), bits_type(kind.dtype))
+    is_wide_key = kind.dtype == types.complex128
+    item = e.bits(argument) if is_wide_key else e.integer(argument, kind.dtype)
     empty = kind.in_llvm()(ir.Undefined)
     first = e.builder.insert_element(empty, item, INT32(0))
     return e.builder.shuffle_vector(first, empty, ir.VectorType(INT32, kind.lanes)(None))
@@ -61,6 +63,15 @@ def _operation(body: Callable[..., Value], *operands: Any, result: Any = None) -
     return emits(
         signature, lambda e: body(e, *(_as_vector(e, k, kind) for k in range(len(operands))))
     )
+
+
+def _is_float(vector: Value) -> bool:
+    return isinstance(vector.type.element, ir.DoubleType)
+
+
+def _if_less(e: Emitter, left: Value, right: Value, then: Value, otherwise: Value) -> Value:
+    compare = e.builder.fcmp_ordered if _is_float(left) else e.builder.icmp_signed
+    return e.builder.select(compare("<", left, right), then, otherwise)
 
 
 def _load(kind: _VectorType, *arguments: Any) -> Any:
@@ -108,17 +119,21 @@ def repeated(_typing: Any, array: Any, value: Any) -> Any:
 @instruction
 def add(_typing: Any, one: Any, other: Any) -> Any:
     """Unlike `wide_keys.plus`, it does not stop at infinity."""
-    return _operation(lambda e, a, b: e.builder.add(a, b), one, other)
+
+    def body(e: Emitter, left: Value, right: Value) -> Value:
+        return (e.builder.fadd if _is_float(left) else e.builder.add)(left, right)
+
+    return _operation(body, one, other)
 
 
 @instruction
 def lesser(_typing: Any, one: Any, other: Any) -> Any:
-    return _operation(Emitter.least, one, other)
+    return _operation(lambda e, a, b: _if_less(e, a, b, a, b), one, other)
 
 
 @instruction
 def if_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    return _operation(Emitter.if_less, left, right, then, otherwise)
+    return _operation(_if_less, left, right, then, otherwise)
 
 
 @instruction
@@ -126,7 +141,7 @@ def first_lanes(_typing: Any, count: Any, vector: Any, otherwise: Any) -> Any:
     """The first `count` lanes of `vector`, and `otherwise` after them."""
 
     def body(e: Emitter, limit: Value, then: Value, rest: Value) -> Value:
-        return e.if_less(limit.type(list(range(limit.type.count))), limit, then, rest)
+        return _if_less(e, limit.type(list(range(limit.type.count))), limit, then, rest)
 
     return _operation(body, count, vector, otherwise)
 
