@@ -1,10 +1,12 @@
 """The public face: queries by vertex id, whichever engine answers them."""
 
 import copy
+import copyreg
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, Self
+from operator import attrgetter
+from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from oracle_core.engines.engine_registry import engine_api
 from oracle_core.engines.protocol import EngineData
 from oracle_core.errors import OptionError, OracleError
 from oracle_core.geo import Geo
+from oracle_core.geo.index.drawing import Drawing
+from oracle_core.geo.measures import Measurer
 from oracle_core.graph.edge_ids import EdgeId, EdgeIds
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids
 from oracle_core.graph.units import scale_of
@@ -22,6 +26,7 @@ from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container, FilePath, MappedContainer
 from oracle_core.storage.header import damaged
 from oracle_core.support.arrays import INFINITY, Floats, Int32s
+from oracle_core.support.background import interruptibly
 
 
 class _VertexRouteFields(NamedTuple):
@@ -54,7 +59,7 @@ class Oracle:
                 self.edge_ids = EdgeIds(metadata["edge_ids"], container.group("edge_ids"))
             self.geo: Geo | None = None
             if graph.coordinates is not None:
-                self.geo = Geo(metadata["geo"], container.group("geo"), self.router, self.edge_ids)
+                self.geo = Geo(container, self.router, self.edge_ids)
             self._description = _describe(metadata, graph, self.ids.is_text)
 
         units = graph.units
@@ -88,6 +93,19 @@ class Oracle:
     def save(self, path: FilePath) -> None:
         """Replaces `path` in one step; if that fails, what was there stays whole."""
         self._container.save(path)
+
+    def close(self) -> None:
+        """Lets go of the file. A running query, or a `geo` that is held, keeps it mapped."""
+        self.__class__, self.__dict__ = _ClosedOracle, {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Oracle, (self._container,)
 
     def distance(self, source: VertexId, target: VertexId) -> float:
         """An `int` if the weights are integers, and `math.inf` if there is no path."""
@@ -182,7 +200,7 @@ class Oracle:
                 raise OracleError("its ids do not fit its graph")
             if self.edge_ids is not None:
                 self.edge_ids.check_structure(len(self.router.arcs.head))
-            self.router.engine.check_structure()
+            interruptibly(self.router.engine.check_structure)
             if self.geo is not None:
                 self.geo.check_structure()
 
@@ -207,6 +225,31 @@ class Oracle:
 
     def _all_ends(self, sources: Any, targets: Any) -> tuple[Int32s, Int32s]:
         return self.ids.vertices(sources), self.router.target_nodes(self.ids.vertices(targets))
+
+
+class _ClosedOracle(Oracle):
+    """A class of its own, so that an open oracle's queries pay for no check."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(name) if name.startswith("__") else OracleError("the oracle is closed")
+
+    def __repr__(self) -> str:
+        return "<Oracle, closed>"
+
+
+def _pickle_as_part_of_its_oracle(kind: type, path: str, way_back: str) -> None:
+    """So that bound methods of `geo`, and results that are worked out on demand, pickle too."""
+    container_of = attrgetter(way_back)
+    copyreg.pickle(kind, lambda part: (_part_of, (container_of(part), path)))
+
+
+def _part_of(container: Container, path: str) -> Any:
+    return attrgetter(path)(Oracle(container))
+
+
+_pickle_as_part_of_its_oracle(Geo, "geo", "drawing.container")
+_pickle_as_part_of_its_oracle(Measurer, "geo.measurer", "drawing.container")
+_pickle_as_part_of_its_oracle(Drawing, "geo.drawing", "container")
 
 
 def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> dict[str, Any]:

@@ -35,7 +35,7 @@ _OTHER = ("other", "other")
 _Route = tuple[str, str, str]  # profile, method and section
 
 
-class Fact(IntEnum):
+class ServedFact(IntEnum):
     """What the supervisor reports."""
 
     WORKERS = 0
@@ -58,7 +58,7 @@ class Metrics:
         self._routes = [(name, *section) for name in names for section in sections]
         self._rows = {route: row * _ROW for row, route in enumerate(self._routes)}
         self._slots = _shared(workers, len(self._routes) * _ROW)
-        self.facts = _shared(1, len(Fact))[0]
+        self.facts = _shared(1, len(ServedFact))[0]
         rows = _shared(len(profiles.names), len(FileFact))
         self.file_facts = dict(zip(profiles.names, rows, strict=True))
         self.use_slot(0)
@@ -148,7 +148,9 @@ def _files(file_facts: Mapping[str, Floats]) -> list[Metric]:
 
 
 def _workers(facts: Floats) -> Iterator[Metric]:
-    yield GaugeMetricFamily("oracle_workers", "Workers that are serving.", facts[Fact.WORKERS])
+    yield GaugeMetricFamily(
+        "oracle_workers", "Workers that are serving.", facts[ServedFact.WORKERS]
+    )
     yield CounterMetricFamily(
-        "oracle_worker_restarts", "Workers that were replaced.", facts[Fact.WORKER_RESTARTS]
+        "oracle_worker_restarts", "Workers that were replaced.", facts[ServedFact.WORKER_RESTARTS]
     )

@@ -13,7 +13,7 @@ from time import monotonic
 
 from app.api.application import Application
 from app.http.logs import log
-from app.http.metrics import Fact
+from app.http.metrics import ServedFact
 from app.server.children import Child
 from app.server.held_file import HeldFile
 from app.server.worker import Worker
@@ -59,7 +59,7 @@ class Pool:
         return all(slot.serving for slot in self._slots)
 
     def has_failed(self) -> bool:
-        return bool(self._facts[Fact.WORKER_RESTARTS])
+        return bool(self._facts[ServedFact.WORKER_RESTARTS])
 
     def is_empty(self) -> bool:
         return not any(slot.child for slot in self._slots)
@@ -82,7 +82,7 @@ class Pool:
             news = selector.select(seconds)
         for key, _ in news:
             self._hear(*key.data)
-        self._facts[Fact.WORKERS] = sum(slot.serving for slot in self._slots)
+        self._facts[ServedFact.WORKERS] = sum(slot.serving for slot in self._slots)
 
     def stop(self) -> None:
         self._stopping = True
@@ -141,6 +141,6 @@ class Pool:
     def _vacate(self, slot: _Slot, cause: str) -> None:
         if not self._stopping:
             log("worker ended", logging.ERROR, worker=slot.child and slot.child.pid, cause=cause)
-            self._facts[Fact.WORKER_RESTARTS] += 1
+            self._facts[ServedFact.WORKER_RESTARTS] += 1
         slot.start_at = monotonic() + (0 if slot.serving else _RESTART_PAUSE)
         slot.child, slot.serving = None, False

@@ -56,8 +56,49 @@ class Snap:
         _check_origin(self._drawing, drawing)
         return self._spot
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        told = _Told(self._drawing.container.header.checksum, self.edge, self.name, self.segment)
+        return _DetachedSnap, (told, self._spot, self._arrival)
+
     def __repr__(self) -> str:
         return f"<Snap at {self.location}, {self.fraction:g} along the edge {self.edge}>"
+
+
+class _Told(NamedTuple):
+    """All that a `Snap` would ask its oracle."""
+
+    checksum: str
+    edge: tuple[VertexId, VertexId]
+    name: str
+    segment: list[VertexId]
+
+
+class _DetachedSnap(Snap):
+    """What a pickle gives back, so that a result neither carries its oracle nor needs the file."""
+
+    __slots__ = ("_told",)
+
+    def __init__(self, told: _Told, spot: Spot, arrival: Spot | None) -> None:
+        self._told, self._spot, self._arrival = told, spot, arrival
+
+    @property
+    def edge(self) -> tuple[VertexId, VertexId]:
+        return self._told.edge
+
+    @property
+    def name(self) -> str:
+        return self._told.name
+
+    @property
+    def segment(self) -> list[VertexId]:
+        return self._told.segment
+
+    def spot_in(self, drawing: Drawing) -> Spot:
+        _check_checksum(self._told.checksum, drawing)
+        return self._spot
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _DetachedSnap, (self._told, self._spot, self._arrival)
 
 
 class Snaps:
@@ -107,6 +148,11 @@ def arrivals_at(places: Any, spots: Array) -> Array:
 
 def _check_origin(origin: Drawing, drawing: Drawing) -> None:
     if drawing is not origin:
+        _check_checksum(origin.container.header.checksum, drawing)
+
+
+def _check_checksum(checksum: str, drawing: Drawing) -> None:
+    if checksum != drawing.container.header.checksum:
         raise OptionError("a Snap can only be used with the oracle that made it")
 
 

@@ -15,16 +15,20 @@ Far = Literal["error", "null"]
 POINT_TYPES = (tuple, list, np.ndarray)
 
 
+def skips_far_points(far: Any) -> bool:
+    if not (isinstance(far, str) and far in ("error", "null")):
+        raise OptionError(f"far must be 'error' or 'null', not {far!r:.60}")
+    return far == "null"
+
+
 def skipping_far_points(
-    query: "partial[Floats]", snapper: Snapper, ends: tuple[Any, Any], far: str, *, paired: bool
+    query: "partial[Floats]", snapper: Snapper, ends: tuple[Any, Any], *, paired: bool
 ) -> Floats:
     """Asks `query` about the places that snap by its `radius` and `strict`.
 
     It takes sources and targets: in pairs, or each with each.
     """
     radius, strict = query.keywords["radius"], query.keywords["strict"]
-    if far != "null":
-        raise OptionError(f"far must be 'error' or 'null', not {far!r:.60}")
     near = []
     for name, places in zip(("sources", "targets"), ends, strict=True):
         with naming_the_list(name):

@@ -1,15 +1,17 @@
 """Distances and routes between places: vertex ids, points, and points that are already snapped."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip, arrivals_at
-from oracle_core.geo.far_points import POINT_TYPES, Far, skipping_far_points
+from oracle_core.geo.arguments import checked_box, place_list, point_arrays, positions_among
+from oracle_core.geo.far_points import POINT_TYPES, Far, skipping_far_points, skips_far_points
 from oracle_core.geo.guidance.continuing import Passages, straight_through
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
@@ -26,7 +28,8 @@ from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
 from oracle_core.routing.tours import Tour, best_tour
-from oracle_core.support.arrays import Array, Floats, Int64s
+from oracle_core.storage.container import Container
+from oracle_core.support.arrays import Array, Floats
 from oracle_core.support.checkpoints import checkpoint
 
 Point = Sequence[float]
@@ -47,17 +50,11 @@ class Geo:
     `router`, `drawing`, `snapper`, `pricer` and `measurer` are internal to `oracle_core`.
     """
 
-    def __init__(
-        self,
-        settings: Mapping[str, Any],
-        sections: Mapping[str, Array],
-        router: Router,
-        edge_ids: EdgeIds | None = None,
-    ) -> None:
-        self._edge_ids = edge_ids
+    def __init__(self, container: Container, router: Router, edge_ids: EdgeIds | None) -> None:
+        settings, self._edge_ids = container.metadata["geo"], edge_ids
         assert router.coordinates is not None
         self.router, self._coordinates = router, router.coordinates
-        self.drawing = Drawing(settings, sections, router)
+        self.drawing = Drawing(container, router)
         self.geographic = self.drawing.index.geographic
         west, south, east, north = map(float, settings["bounds"])
         self.bounds = west, south, east, north
@@ -90,7 +87,7 @@ class Geo:
         strict: bool = False,
     ) -> Snaps:
         """As `snap` does each point, with its own radius, bearing and approach, or None."""
-        queries = self.snapper.queries(points)
+        queries = self.snapper.queries(place_list(points))
         self.snapper.constrain(queries, radii, bearings, approaches)
         spots = self.snapper.snap(queries, strict)[:, 0]
         arrivals = None if bearings is None else self.snapper.hold_bearings(queries, spots, strict)
@@ -106,10 +103,11 @@ class Geo:
         strict: bool = False,
     ) -> list[Snap]:
         """The nearest point of each of the nearest edges: at least one, and at most `count`."""
-        if count < 1:
-            raise OptionError(f"the number of edges to find must be at least 1, not {count}")
-        count = min(count, len(self.drawing.index.edge_arc) + 1)
-        spots = self.snapper.snap(self.snapper.queries([point], radius, bearing), strict, count)[0]
+        if not (isinstance(count, int | np.integer) and count >= 1):
+            raise OptionError(f"the number of edges to find must be at least 1, not {count!r}")
+        count = min(int(count), len(self.drawing.index.edge_arc) + 1)
+        queries = self.snapper.queries(place_list([point]), radius, bearing)
+        spots = self.snapper.snap(queries, strict, count)[0]
         return [Snap(self.drawing, spot) for spot in spots_in(spots) if spot.edge >= 0]
 
     def trip(
@@ -146,6 +144,7 @@ class Geo:
 
         With `continue_straight` the route does not turn round at a place, unless the road ends.
         """
+        places = place_list(places)
         spots = self._spots(places, radius, strict)
         passages = Passages(arrivals_at(places, spots), spots)
         if continue_straight and len(spots) > 2:
@@ -176,13 +175,14 @@ class Geo:
         far: Far = "error",
     ) -> Floats:
         """From `sources[i]` to `targets[i]`: lists of places, or arrays with a point to a row."""
+        sources, targets = place_list(sources), place_list(targets)
         if len(sources) != len(targets):
             raise OptionError(
                 f"{len(sources)} sources cannot be paired with {len(targets)} targets"
             )
-        if far != "error":
+        if skips_far_points(far):
             ask = partial(self.distances, radius=radius, strict=strict)
-            return skipping_far_points(ask, self.snapper, (sources, targets), far, paired=True)
+            return skipping_far_points(ask, self.snapper, (sources, targets), paired=True)
         places = self._both_sides(sources, targets, radius, strict)
         pairs = np.arange(len(places.spots)).reshape(2, -1).T.copy()
         return self.pricer.pairs(places, pairs)[:, 0].copy()
@@ -197,9 +197,10 @@ class Geo:
         far: Far = "error",
     ) -> Floats:
         """With `far="null"`, a point that is too far from the network gets nan, and no error."""
-        if far != "error":
+        sources, targets = place_list(sources), place_list(targets)
+        if skips_far_points(far):
             ask = partial(self.matrix, radius=radius, strict=strict)
-            return skipping_far_points(ask, self.snapper, (sources, targets), far, paired=False)
+            return skipping_far_points(ask, self.snapper, (sources, targets), paired=False)
         places = self._both_sides(sources, targets, radius, strict)
         positions = np.arange(len(places.spots))
         cells = self.pricer.matrix(places, positions[: len(sources)], positions[len(sources) :])
@@ -217,15 +218,19 @@ class Geo:
         strict: bool = False,
     ) -> MeasureTable:
         """All three measures, between positions in `places`: by default all of them."""
+        places = place_list(places)
         spots = self._spots(places, radius, strict)
-        sources, targets = _positions(sources, len(spots)), _positions(targets, len(spots))
+        sources, targets = (
+            positions_among(sources, len(spots)),
+            positions_among(targets, len(spots)),
+        )
         if (arrivals := arrivals_at(places, spots)) is not spots:
             spots, targets = np.concatenate([spots, arrivals]), targets + len(spots)
         return self.measurer.table(self.pricer.places(spots), sources, targets, lengths)
 
     def straight_lengths(self, starts: Any, ends: Any) -> Floats:
         """As the crow flies, between points that lie along the last axis."""
-        return lengths(np.asarray(starts, float), np.asarray(ends, float), self.geographic)
+        return lengths(*point_arrays(starts, ends), self.geographic)
 
     def locations(self, ids: Any) -> Floats:
         return self._coordinates.of(self.router.ids.vertices(ids))
@@ -234,7 +239,9 @@ class Geo:
         """The edges in and near a box of west, south, east, north; an even sample past `limit`."""
         drawing, arcs, units = self.drawing, self.router.arcs, self.router.units
         checkpoint(10 * len(drawing.index.edge_arc), memory=32 * len(drawing.index.edge_arc))
-        edges = edges_near(drawing.index, self.bounds if box is None else box)
+        if not (limit is None or (isinstance(limit, Real) and not math.isnan(limit))):
+            raise OptionError(f"the limit is a number of edges, not {limit!r:.60}")
+        edges = edges_near(drawing.index, self.bounds if box is None else checked_box(box))
         stride = 1 if limit is None else max(math.ceil(len(edges) / max(limit, 1)), 1)
         edges = edges[::stride]
         checkpoint(300 * len(edges), memory=300 * len(edges))
@@ -259,7 +266,8 @@ class Geo:
         """All of them, or those with these numbers, as in `Lines.name`."""
         if numbers is None:
             return self.drawing.street_names()
-        return [self.drawing.names.at(number) for number in np.asarray(numbers).tolist()]
+        names = self.drawing.names
+        return list(map(names.at, positions_among(numbers, len(names), "names' numbers").tolist()))
 
     def warm_up(self) -> None:
         """Compile or load every kernel now, so that no later call waits for one."""
@@ -279,7 +287,7 @@ class Geo:
     def _ends_of_trip(
         self, source: Place, target: Place, radius: float | None, strict: bool
     ) -> Places:
-        spots = self._spots((source, target), radius, strict)
+        spots = self._spots(place_list((source, target)), radius, strict)
         if isinstance(target, Snap):
             spots[1:] = arrivals_at([target], spots[1:])
         return self.pricer.places(spots)
@@ -330,14 +338,3 @@ class Geo:
         vertex = self.router.ids.vertex(place)
         raw, scale, _ = self._coordinates
         return Spot(raw.item(vertex, 0) / scale, raw.item(vertex, 1) / scale, vertex)
-
-
-def _positions(chosen: Any, count: int) -> Int64s:
-    if chosen is None:
-        return np.arange(count)
-    positions = np.asarray(chosen)
-    if positions.size and not (
-        positions.dtype.kind in "iu" and positions.min() >= 0 and positions.max() < count
-    ):
-        raise OptionError(f"positions in the list of places are whole numbers below {count}")
-    return positions.astype(np.int64).reshape(-1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
@@ -30,7 +31,8 @@ from oracle_core.geo.point_errors import FarPointError, PointError
 from oracle_core.support.arrays import Array, Floats
 from oracle_core.support.checkpoints import checkpoint
 
-Bearing = tuple[float, float]  # degrees clockwise from north, and the deviation allowed
+Bearing = tuple[float, float] | float  # degrees clockwise from north, and the deviation allowed
+BEARING_DEVIATION = 45.0  # where a bearing comes without one
 
 _APPROACHES = {"curb": CURB, "opposite": OPPOSITE, "unrestricted": 0}
 _BOX_NANOSECONDS, _POINT_NANOSECONDS = 300, 2000
@@ -49,10 +51,10 @@ class Snapper:
     ) -> Floats:
         """For a list or array of (x, y)."""
         radius = self.default_radius if radius is None else _checked_radius(radius)
-        bearing = (0, 180) if bearing is None else _checked_bearing(bearing)
+        heading = (0, 180) if bearing is None else _checked_bearing(bearing)
         table = np.empty((len(points), QUERY_COLUMNS))
         table[:, :RADIUS] = _as_points(points)
-        table[:, RADIUS:] = radius, *bearing, 0, 0
+        table[:, RADIUS:] = radius, *heading, 0, 0
         return table
 
     def constrain(
@@ -154,24 +156,32 @@ def _end_of(spots: Array) -> Array:
     return np.where(fraction == 0, spots["tail"], np.where(fraction == 1, spots["head"], -1))
 
 
-def _given(values: Sequence[Any] | None, name: str, count: int) -> list[tuple[int, Any]]:
+def _given(values: Any, name: str, count: int) -> list[tuple[int, Any]]:
     if values is None:
         return []
-    if len(values) != count:
-        raise OptionError(f"there are {len(values)} {name} for {count} points")
+    with suppress(TypeError):
+        values = list(values)
+    if not isinstance(values, list) or len(values) != count:
+        given = len(values) if isinstance(values, list) else repr(values)
+        raise OptionError(f"there are {given} {name} for {count} points")
     return [(row, value) for row, value in enumerate(values) if value is not None]
 
 
-def _checked_radius(radius: float) -> float:
-    if not 0 <= radius < math.inf:
-        raise OptionError(f"a radius is a finite number that is not negative, not {radius}")
-    return radius
+def _checked_radius(radius: Any) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if 0 <= radius < math.inf:
+            return float(radius)
+    raise OptionError(f"a radius is a finite number that is not negative, not {radius!r:.60}")
 
 
-def _checked_bearing(bearing: Bearing) -> Bearing:
-    if not (len(bearing) == 2 and 0 <= bearing[0] <= 360 and 0 <= bearing[1] <= 180):
-        raise OptionError(f"a bearing is 0 to 360 and a deviation of 0 to 180, not {bearing}")
-    return bearing
+def _checked_bearing(bearing: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        degrees, deviation = (
+            bearing if hasattr(bearing, "__len__") else (bearing, BEARING_DEVIATION)
+        )
+        if 0 <= degrees <= 360 and 0 <= deviation <= 180:
+            return float(degrees), float(deviation)
+    raise OptionError(f"a bearing is 0 to 360 and a deviation of 0 to 180, not {bearing!r:.60}")
 
 
 def _as_points(points: Any) -> Floats:
@@ -181,8 +191,10 @@ def _as_points(points: Any) -> Floats:
             return table.reshape(-1, 2)
     except (TypeError, ValueError, OverflowError):
         pass
-    row = next(row for row, point in enumerate(points) if not _is_point(point))
-    raise PointError(f"a point is two numbers, not {points[row]!r:.100}", points[row], row)
+    for row, point in enumerate(points):
+        if not _is_point(point):
+            raise PointError(f"a point is two numbers, not {point!r:.100}", point, row)
+    return np.array([np.asarray(point, np.float64) for point in points])
 
 
 def _is_point(point: Any) -> bool:

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from oracle_core.readers.dataset import Dataset, files_in
 from oracle_core.readers.detect import detect_format, reader_of, readers
 from oracle_core.readers.read_options import EVERYWHERE, FilePath, Options, flag_of, options_of
 from oracle_core.readers.reading import Reading
+from oracle_core.support.background import interruptibly
 
 
 def read_graph(path: FilePath, **options: Any) -> Graph:
@@ -24,7 +26,10 @@ def read_graph(path: FilePath, **options: Any) -> Graph:
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a graph file, not {type(path).__name__}")
-    chosen = options_of(options)
+    return interruptibly(partial(_read, path, options_of(options)))
+
+
+def _read(path: FilePath, chosen: Options) -> Graph:
     dataset = Dataset(path, chosen)
     format = chosen.format or detect_format(dataset, chosen)
     _require_applicable(chosen, format, dataset.name)

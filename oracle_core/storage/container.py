@@ -33,6 +33,8 @@ _READ = os.O_RDONLY | os.O_NONBLOCK  # or opening a named pipe would wait for a 
 _READ_CHUNK = 1 << 18  # stays in the processor's cache between the read and the hash
 _WRITE_CHUNK = 1 << 25  # Ctrl-C is heard between chunks
 
+_VERIFIED: set[tuple[str, int, int, int]] = set()
+
 
 class Container:
     """What a build leaves in memory."""
@@ -60,6 +62,9 @@ class Container:
     def check_checksums(self) -> None:
         """Arrays that were never in a file have nothing to be compared with."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Container, (self.metadata, self.arrays)
+
     def save(self, path: FilePath) -> None:
         with replacing(Path(path)) as file:
             file.write(self.header.encoded)
@@ -74,6 +79,7 @@ class MappedContainer(Container):
     def __init__(self, path: FilePath, descriptor: int | None = None) -> None:
         self.name = os.fspath(path)
         try:
+            self._path = os.path.abspath(path)
             self._descriptor = os.open(path, _READ) if descriptor is None else os.dup(descriptor)
             weakref.finalize(self, os.close, self._descriptor)
             self.header = _header_of(self._descriptor, self.name)
@@ -101,6 +107,23 @@ class MappedContainer(Container):
                 raise _unreadable(self.name, error) from None
             if digest.hexdigest() != section.checksum:
                 raise damaged(self.name, f"its section {section.name} fails its checksum")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process maps the same file, and so shares its pages."""
+        return _mapped_again, (self._path, self.header.checksum)
+
+
+def _mapped_again(path: str, checksum: str) -> MappedContainer:
+    """Tasks come one after another, so each version of a file is read only for the first."""
+    container = MappedContainer(path)
+    if container.header.checksum != checksum:
+        raise OracleFileError(f"{path} is no longer the oracle that was pickled; open it again")
+    status = os.fstat(container._descriptor)
+    version = (checksum, status.st_dev, status.st_ino, status.st_mtime_ns)
+    if version not in _VERIFIED:
+        container.check_checksums()
+        _VERIFIED.add(version)
+    return container
 
 
 def read_checksum(path: FilePath) -> str:

@@ -7,13 +7,12 @@ from pydantic import BaseModel, ConfigDict, FailFast, Field, Strict
 
 from app.api.native.pair_answers import Bearing, End, Stop
 from oracle_core.errors import OptionError
-
-_DEFAULT_TOLERANCE = 45.0
+from oracle_core.geo import BEARING_DEVIATION
 
 _POINT = "A point as `LON,LAT`, or `X,Y` on a plane"
 _BEARING = (
     "The direction of travel as `DEGREES` or `DEGREES,TOLERANCE`, clockwise from north. "
-    f"The tolerance is {_DEFAULT_TOLERANCE:g} unless given."
+    f"The tolerance is {BEARING_DEVIATION:g} unless given."
 )
 
 _Coordinate = Annotated[float, Strict(), Field(allow_inf_nan=False)]
@@ -123,7 +122,7 @@ def _bearing(text: str | None) -> Bearing | None:
         return None
     match _numbers(text):
         case [degrees]:
-            return degrees, _DEFAULT_TOLERANCE
+            return degrees, BEARING_DEVIATION
         case [degrees, tolerance]:
             return degrees, tolerance
     raise OptionError(f"a bearing must be DEGREES or DEGREES,TOLERANCE, not {text!r:.100}")

@@ -15,6 +15,7 @@ from oracle_core.engines.voronoi.construction.renumbering import exits_before, r
 from oracle_core.engines.voronoi.construction.splitting import Splitting, plan_blocks
 from oracle_core.engines.voronoi.format.records import BLOCK_SIZE, DIAGRAMS_SIZE, PIECE_SIZE, Block
 from oracle_core.engines.voronoi.layouts import VoronoiLayout
+from oracle_core.network.division.top_cut import top_cut
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.support.arrays import Bools, Floats, Int64s
@@ -66,7 +67,31 @@ def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> E
     size = int(bits.sum() / 8 + 8 * words + 4 * ints)
     query = _query_seconds(pieces, live, searched, layout)
     seconds = _build_seconds(pieces, diagrams, live * searched)
-    return Estimate(size, query, seconds, size + _WORKING_BYTES * network.topology.node_count)
+    working = _WORKING_BYTES * network.topology.node_count
+    if not network.topology.embedded and top_cut(network.topology, bisection).is_huge:
+        dense_size, dense_seconds = _with_huge_separators(pieces)
+        size, seconds = max(size, dense_size), max(seconds, dense_seconds)
+        working = max(working, int(1.8 * size))
+    return Estimate(size, query, seconds, size + working)
+
+
+def _with_huge_separators(pieces: _PieceCounts) -> tuple[int, float]:
+    """Bytes and seconds where ring tables hardly compress, and searches cross dense tables.
+
+    Fitted to random, scale-free and complete graphs, and to cubes.
+    """
+    parent, sources = pieces.parent, pieces.sources.astype(np.float64)
+    entries = sources @ (pieces.size[parent] - pieces.size + sources[parent])
+    widest = np.argmax(sources * ~pieces.is_floor)
+    expansion = min(sources[widest] / max(pieces.size[widest], 1), 1)
+    across_children = np.bincount(parent, np.minimum(sources, pieces.size) ** 2, len(parent))
+    arcs_searched = sources @ (sources[parent] ** 2 + across_children[parent])
+    seconds = 0.75e-9 * arcs_searched + 4e-8 * entries
+    return int(3 * expansion**0.6 * entries), float(seconds / _speed_up())
+
+
+def _speed_up() -> float:
+    return float(min(thread_count(), 4) ** 0.7)
 
 
 def _count_pieces(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _PieceCounts:
@@ -170,4 +195,4 @@ def _build_seconds(pieces: _PieceCounts, diagrams: Floats, searched_sites: Float
     batches = ring @ np.ceil(pieces.sources / LANES)
     borders = np.sqrt(pieces.size.max()) * pieces.degree * diagrams.sum()
     seconds = 2.7e-4 * len(ring) + 1.6e-6 * batches + 7.5e-9 * borders
-    return float((seconds + 6e-6 * diagrams @ searched_sites) / min(thread_count(), 4) ** 0.7)
+    return float((seconds + 6e-6 * diagrams @ searched_sites) / _speed_up())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.errors import OptionError
+from oracle_core.geo.arguments import positions_among
 from oracle_core.geo.guidance.arc_chains import ArcChain, chain_of, joined, segment_measures
 from oracle_core.geo.guidance.continuing import Passages
 from oracle_core.geo.guidance.steps import Steps
@@ -135,9 +136,8 @@ class Directions(_Stretch):
         last = len(passages.departures) - 1
         if last < 1:
             raise OptionError("directions need at least two places")
-        if stops is None:
-            stops = range(last + 1)
-        elif list(stops) != sorted({0, last, *stops} & set(range(last + 1))):
+        stops = positions_among(stops, last + 1, "stops").tolist()
+        if stops != sorted({0, last, *stops}):
             raise OptionError(f"stops must rise from 0 to {last}, the last place, not {stops}")
         super().__init__(_Hops(measurer, passages), 0, last)
         self.legs = [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]

@@ -1,8 +1,5 @@
 """The stored `geo` sections: the index for kernels, and the names and ids along the edges."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from oracle_core.errors import OracleError
@@ -12,6 +9,7 @@ from oracle_core.geo.index.street_details import DetailTable
 from oracle_core.geo.index.texts import Texts, are_ranges, are_within
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.router import Router
+from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s, frozen
 
 _NONE = frozen(np.empty(0, np.int32))
@@ -19,9 +17,9 @@ _NO_POINTS = frozen(np.empty((0, 2), np.int32))
 
 
 class Drawing:
-    def __init__(
-        self, settings: Mapping[str, Any], sections: Mapping[str, Array], router: Router
-    ) -> None:
+    def __init__(self, container: Container, router: Router) -> None:
+        self.container = container
+        settings, sections = container.metadata["geo"], container.group("geo")
         assert router.coordinates is not None
         self.ids = router.ids
         self.mode: str = settings.get("mode", "driving")

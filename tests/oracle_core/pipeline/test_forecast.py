@@ -52,11 +52,13 @@ def test_a_cube_has_huge_separators_and_a_grid_with_diagonals_has_not():
     assert not cut.is_huge
 
 
-def test_huge_separators_are_announced_with_a_better_choice(caplog):
-    build(random_graph(1000))
+def test_huge_separators_are_announced_with_a_fair_estimate_and_a_better_choice(caplog):
+    oracle = build(random_graph(1000))
     (message,) = caplog.messages
     assert "the separators are huge" in message
     assert "The better choice is --engine labels" in message
+    expected = re.search(r"should take roughly .+?, for a file of ([\d.]+) MB", message)
+    assert 0.5 < float(expected[1]) * 1e6 / oracle.info()["bytes"] < 2
 
 
 def test_what_cannot_fit_is_refused_with_the_same_advice(monkeypatch):
