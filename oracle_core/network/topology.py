@@ -22,6 +22,7 @@ class Topology(NamedTuple):
     link: Int32s  # the one of `Links` that the dart stands for, or NO_LINK or FREE_LINK
     position: Floats | None = None  # (n, 2), a hint for the embedding and the bisection
     embedded: bool = False
+    junction: Int32s | None = None  # with turn costs, the vertex of each node, for the bisection
 
     @property
     def node_count(self) -> int:

@@ -66,6 +66,8 @@ def prepare(graph: Graph) -> Prepared:
     cost = np.minimum(links.cheapest(cost), bound + 1)
     bound = max(bound, int(cost.max(initial=0)))
     topology = links.topology(_positions(graph, expansion))
+    if len(graph.turn_costs.weight):
+        topology = topology._replace(junction=expansion.vertex_of_each())
     ticks = (primary.weight, secondary, primary.potential)
     return Prepared(topology, expansion, cost, bound, units, *ticks)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from oracle_core.network.division.adjacency import Adjacency, flood
 from oracle_core.network.division.axes import AXES, ranks_along_axes, write_hop_axes
+from oracle_core.network.division.by_junction import junction_topology, with_nodes
 from oracle_core.network.division.cut import cut_along_axes, cut_spanning_tree
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.topology import Topology
@@ -21,6 +22,7 @@ from oracle_core.support.jit import helper, kernel
 from oracle_core.support.threads import ThreadPool
 
 _TASK_NODES = 8192  # a larger part is cut once per task, so that Ctrl-C is heard
+_TASK_PARTS = 1 << 20  # within junctions
 _TINY = 3
 
 
@@ -31,19 +33,30 @@ class _CutState(NamedTuple):
     rank: Int32s  # per node and axis
     place: Int32s  # the inverse of `order`
     local_dart: Int32s  # scratch: a dart's number within the part being cut
+    tiny: int  # a part of no more nodes is not worth a flow
 
 
 def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
     """Expects bounded degrees, as `split_high_degrees` leaves them."""
-    graph = Adjacency(*(np.array(darts, np.int32) for darts in topology[:3]))
-    tree = _components(graph)
-    place = np.empty_like(tree.order)
-    place[tree.order] = np.arange(len(place))
-    work = _CutState(graph, ranks_along_axes(topology.position), place, np.empty_like(graph.head))
-    pool = ThreadPool()
+    graph = Adjacency(*(np.require(darts, np.int32, "CW") for darts in topology[:3]))
+    coarse = junction_topology(topology)
+    if coarse is not None and topology.junction is not None:
+        tree = with_nodes(bisect(coarse, progress), topology.junction)
+        work = _cut_state(graph, tree, ranks_along_axes(None), len(tree.order))
+        for start in range(0, len(tree.right), _TASK_PARTS):
+            _cut_parts(work, tree, start, min(start + _TASK_PARTS, len(tree.right)))
+        return tree
+    tree, pool = _components(graph), ThreadPool()
+    work = _cut_state(graph, tree, ranks_along_axes(topology.position), _TINY)
     with progress.phase("bisecting", topology.node_count) as advance:
         pool.each(_first_tasks(tree), partial(_divide, work, tree, pool, advance))
     return tree
+
+
+def _cut_state(graph: Adjacency, tree: Bisection, rank: Int32s, tiny: int) -> _CutState:
+    place = np.empty_like(tree.order)
+    place[tree.order] = np.arange(len(place))
+    return _CutState(graph, rank, place, np.empty_like(graph.head), tiny)
 
 
 def _divide(
@@ -96,7 +109,7 @@ def _cut_parts(work: _CutState, tree: Bisection, start: int, stop: int) -> None:
     order, begin, end, right = tree.order, tree.begin, tree.end, tree.right
     for part in range(start, stop):
         nodes = order[begin[part] : end[part]]
-        if len(nodes) > 1:
+        if len(nodes) > 1 and right[part] < 0:
             left_size = 1 if len(nodes) == 2 else _cut(work, nodes)
             right[part] = part + 2 * left_size
             begin[part + 1], end[right[part]] = begin[part], end[part]
@@ -109,7 +122,11 @@ def _cut(work: _CutState, nodes: Int32s) -> int:
     graph = _subgraph(work, nodes)
     side = np.empty(len(nodes), np.int32)
     is_tree = len(graph.head) == 2 * len(nodes) - 2
-    if is_tree or len(nodes) <= _TINY or not cut_along_axes(graph, _keys(work, graph, nodes), side):
+    if (
+        is_tree
+        or len(nodes) <= work.tiny
+        or not cut_along_axes(graph, _keys(work, graph, nodes), side)
+    ):
         cut_spanning_tree(graph, side)
     place = work.place
     offset = place[nodes[0]]

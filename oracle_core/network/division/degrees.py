@@ -42,12 +42,13 @@ def _split_once(topology: Topology) -> tuple[Topology, Int32s]:
     darts = np.argsort(tail, kind="stable")
     renamed = np.empty(len(darts), np.int32)
     renamed[darts] = np.arange(len(darts))
-    position = topology.position
+    position, junction = topology.position, topology.junction
     split = topology._replace(
         first=np.concatenate([[0], np.cumsum(np.bincount(tail))]).astype(np.int32),
         head=tail[twin[darts]].astype(np.int32),
         twin=renamed[twin[darts]],
         link=link[darts],
         position=None if position is None else np.concatenate([position, position[copied]]),
+        junction=None if junction is None else np.append(junction, junction[copied]),
     )
     return split, copied
