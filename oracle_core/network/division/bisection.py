@@ -38,7 +38,7 @@ class _CutState(NamedTuple):
 
 def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
     """Expects bounded degrees, as `split_high_degrees` leaves them."""
-    graph = Adjacency(*(np.require(darts, np.int32, "CW") for darts in topology[:3]))
+    graph = Adjacency(*(np.require(darts, np.int32, ["C", "W"]) for darts in topology[:3]))
     coarse = junction_topology(topology)
     if coarse is not None and topology.junction is not None:
         tree = with_nodes(bisect(coarse, progress), topology.junction)
