@@ -141,7 +141,7 @@ def test_by_id(engine, maps):
     assert min(seen.values()) > 5, seen
 
 
-@pytest.mark.parametrize(("engine", "maps"), [("labels", 45), ("voronoi", 10)])
+@pytest.mark.parametrize(("engine", "maps"), [("labels", 45), ("voronoi", 20)])
 def test_by_point(engine, maps):
     seen = Counter()
     for seed in range(maps):
