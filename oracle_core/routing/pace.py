@@ -11,6 +11,7 @@ from time import thread_time_ns
 
 import numpy as np
 
+from oracle_core.engines.bulk import BulkEngine
 from oracle_core.engines.protocol import Engine
 from oracle_core.support.arrays import Int32s, Int64s
 from oracle_core.support.checkpoints import checkpoint, chunks
@@ -25,6 +26,7 @@ _MOST_BLOCK_CELLS = 1 << 23
 class Pace:
     def __init__(self, engine: Engine, node_count: int) -> None:
         self._engine, self._node_count = engine, node_count
+        self.bulk = engine if isinstance(engine, BulkEngine) else None
 
     @cached_property
     def query_nanoseconds(self) -> float:
@@ -49,6 +51,9 @@ class Pace:
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
         rows, columns = len(sources), len(targets)
         if rows * columns <= _FEW_QUERIES:
+            return self._engine.matrix(sources, targets)
+        if self.bulk is not None and self.bulk.paces_matrix(rows, columns):
+            checkpoint(memory=8 * rows * columns)
             return self._engine.matrix(sources, targets)
         expected = (
             rows * columns * self.cell_nanoseconds + (rows + columns) * self.query_nanoseconds

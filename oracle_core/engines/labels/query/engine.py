@@ -7,17 +7,25 @@ from typing import Any
 
 import numpy as np
 
+from oracle_core.engines.bulk import Ends, StepScale
 from oracle_core.engines.labels.format.records import BundledIndex
 from oracle_core.engines.labels.format.structure import check_contents, check_shapes
-from oracle_core.engines.labels.query import distances
-from oracle_core.engines.labels.query.matrix import matrix
+from oracle_core.engines.labels.query import distances, hierarchy_sweeps
+from oracle_core.engines.labels.query.matrix import COSTS, LABEL_NANOSECONDS, TargetTiles
 from oracle_core.engines.labels.query.paths import NO_ROOM, ROWS, UNREACHABLE, write_path
+from oracle_core.engines.labels.query.upward_search import SOURCE, TARGET
 from oracle_core.engines.protocol import EngineData
 from oracle_core.network.walks import without_cycles
-from oracle_core.support.arrays import Array, Int32s, Int64s
+from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
+from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.jit.binding import bound
 
-_PAIRS_PER_LABEL = 4  # this many pairs are answered in the time that a row or column is set up
+# Rough times, which choose among methods that give the same answer.
+_PAIR_NANOSECONDS = 200
+_CALL_NANOSECONDS, _PRODUCT_NANOSECONDS = 5_000, 80_000
+_GATHERED_CELL_NANOSECONDS, _CHOSEN_CELL_NANOSECONDS = 3, 8
+
+_MOST_LISTED = 20_000_000  # targets in the lists of all nodes, at 12 bytes each
 _PATH_ROOM = 4096
 
 
@@ -53,12 +61,65 @@ class LabelsEngine:
 
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
         rows, columns = len(sources), len(targets)
-        if rows * columns > (rows + columns) * (
-            _PAIRS_PER_LABEL if self._bundled.index.has_portals else 1
-        ):
-            return matrix(self._bundled, sources, targets)
-        pairs = self.distances(sources.repeat(columns), np.tile(targets, rows))
-        return pairs.reshape(rows, columns)
+        method = self._cheapest_method(rows, columns)
+        if method == "pairs":
+            checkpoint(rows * columns * _PAIR_NANOSECONDS)
+            pairs = self.distances(sources.repeat(columns), np.tile(targets, rows))
+            return pairs.reshape(rows, columns)
+        if method == "sweeps" and rows > columns:
+            return np.ascontiguousarray(self._sweeps(targets, TARGET, sources).T)
+        if method == "sweeps":
+            return self._sweeps(sources, SOURCE, targets)
+        out = np.empty((rows, columns), np.int64)
+        self.columns(Ends(targets[:, None]), COSTS).fill(Ends(sources[:, None]), out)
+        return out
+
+    def paces_matrix(self, rows: int, columns: int) -> bool:
+        return True
+
+    def suits_columns(self, rows: int, columns: int) -> bool:
+        return self._cheapest_method(rows, columns) == "product"
+
+    def columns(self, targets: Ends, steps: StepScale) -> TargetTiles:
+        return TargetTiles(self._bundled, targets, steps)
+
+    def closest(
+        self, sources: Ends, targets: Ends, steps: StepScale, count: int
+    ) -> tuple[Int32s, Floats] | None:
+        index = self._bundled.index
+        by_matrix = len(sources.node) * len(targets.node) * _CHOSEN_CELL_NANOSECONDS
+        too_many = index.node_count * count > _MOST_LISTED
+        if too_many or hierarchy_sweeps.lists_nanoseconds(index, count) > by_matrix:
+            return None
+        return hierarchy_sweeps.closest(self._bundled, sources, targets, steps, count)
+
+    def warm_up(self) -> None:
+        nodes = np.zeros(1, np.int32)
+        self._sweeps(nodes, SOURCE, nodes)
+        vertex, point = Ends(nodes[:, None]), Ends(np.zeros((1, 2), np.int32), np.zeros((1, 2)))
+        steps = StepScale(shift=0, per_tick=1, per_unit=1.0)
+        self.columns(vertex, COSTS).fill(vertex, np.empty((1, 1), np.int64))
+        for ends in (vertex, point):
+            self.columns(ends, steps).fill(ends, np.empty((1, 1)))
+        hierarchy_sweeps.closest(self._bundled, vertex, vertex, steps, 1)
+
+    def _cheapest_method(self, rows: int, columns: int) -> str:
+        index = self._bundled.index
+        pair = _PAIR_NANOSECONDS if index.has_portals else LABEL_NANOSECONDS
+        nanoseconds = {
+            "pairs": rows * columns * pair,
+            "product": (rows + columns) * LABEL_NANOSECONDS + _PRODUCT_NANOSECONDS,
+            "sweeps": min(rows, columns)
+            * (hierarchy_sweeps.sweep_nanoseconds(index) + _CALL_NANOSECONDS)
+            + rows * columns * _GATHERED_CELL_NANOSECONDS,
+        }
+        return min(nanoseconds, key=nanoseconds.__getitem__)
+
+    def _sweeps(self, nodes: Int32s, end: int, others: Int32s) -> Int64s:
+        out = np.empty((len(nodes), len(others)), np.int64)
+        for node, row in zip(nodes.tolist(), out, strict=True):
+            hierarchy_sweeps.one_to_many(self._bundled, node, end, others, row)
+        return out
 
     def path(self, source: int, target: int) -> Int32s | None:
         write, nodes = self._bundled.path_writer

@@ -1,130 +1,125 @@
-"""Distance matrices, as a min-add product of the sources' labels with the targets'.
+"""Lays out the labels of a matrix's places for `min_plus`, and runs it over them."""
 
-A tile of targets is sorted by rank and its labels are transposed, so that a vector holds one
-ancestor's distance to neighbouring targets, which share most of their ancestors with a source.
-The tile is sized to stay in the cache while all sources pass over it.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.labels.format.ancestry import common_ancestors
-from oracle_core.engines.labels.format.records import BundledIndex, LabelIndex
-from oracle_core.engines.labels.query.upward_search import SOURCE, TARGET, climb
-from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline, widen
-from oracle_core.support.jit.bundles import unpack
-from oracle_core.support.jit.vectors import (
-    LINE_BYTES,
-    add,
-    aligned,
-    greatest,
-    if_less,
-    least,
-    lesser,
-    load,
-    repeated,
-    store,
-    width,
-)
+from oracle_core.engines.bulk import Ends, StepScale
+from oracle_core.engines.labels.construction.contraction import infinity_of
+from oracle_core.engines.labels.format.records import BundledIndex
+from oracle_core.engines.labels.query import min_plus
+from oracle_core.engines.labels.query.min_plus import BATCH, LANES, Groups, Labels
+from oracle_core.engines.labels.query.upward_search import SOURCE, TARGET
+from oracle_core.support.arrays import INFINITY, Array, Int32s
+from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.jit.vectors import aligned
 
-_TILE_BYTES = 1 << 21
-_LEAST_TILE = 256
+COSTS = StepScale(shift=0, per_tick=1, per_unit=1.0)  # leaves a cost as it is
+
+_TILE_COLUMNS = 8192  # a batch's cells stay in the cache
+_KEPT_BYTES = 160 << 20  # tiles beyond this are made again for each call
+_ROWS_AT_ONCE = 16 * BATCH
+LABEL_NANOSECONDS, _CELL_NANOSECONDS = 1000, 4
 
 
 class _Tile(NamedTuple):
-    """Its targets are sorted by rank; their count is padded to whole lines."""
-
-    rank: Int32s
-    place: Array  # where each column of the matrix is in the tile
-    label: Array  # by line of targets, then depth, then lane
-    shared: Array  # common ancestors with the target before
-    common: Array  # common ancestors with the source in hand
-    cost: Array  # from the source in hand
+    labels: Labels
+    groups: Groups
+    place: Array  # the item of each column
 
 
-def matrix(bundled: BundledIndex, sources: Int32s, targets: Int32s) -> Int64s:
-    index, kind = bundled.index, bundled.like.dtype
-    out = np.empty((len(sources), len(targets)), np.int64)
-    step = max(_TILE_BYTES // (index.span * kind.itemsize), _LEAST_TILE)
-    lanes = LINE_BYTES // kind.itemsize
-    for start in range(0, len(targets), step):
-        rank = index.rank[targets[start : start + step]]
-        order = rank.argsort()
+class TargetTiles:
+    """The columns of a matrix. `bundled` must be local to each thread."""
+
+    def __init__(self, bundled: BundledIndex, targets: Ends, steps: StepScale) -> None:
+        self._bundled, self._targets, self._steps = bundled, targets, steps
+        self._kept: dict[int, _Tile] = {}
+        self._infinity: float = np.inf
+        # Floats hold every weight exactly, and few processors have a minimum of 64-bit integers.
+        self._kind: np.dtype[Any] = np.dtype(np.float64)
+        if steps is COSTS or (targets.offset is None and bundled.like.itemsize <= 4):
+            self._kind = np.promote_types(bundled.like.dtype, np.int32)
+            self._infinity = infinity_of(self._kind)
+        self._used = False
+
+    def fill(self, sources: Ends, out: Array) -> None:
+        """`out` is contiguous, and of integers if the steps are COSTS."""
+        none = INFINITY if self._steps is COSTS else np.inf
+        keep, self._used = self._used, True  # most are used once, and need one tile at a time
+        rank, offset = self._ranked(sources)
+        order = rank[:, 0].argsort()  # neighbours read the same labels, and take the same branches
+        for column in range(0, out.shape[1], _TILE_COLUMNS):
+            tile = self._kept.get(column) or self._tile(column)
+            if keep and sum(t.labels.value.nbytes for t in list(self._kept.values())) < _KEPT_BYTES:
+                self._kept[column] = tile
+            scratch = self._scratch(len(tile.place))
+            for top in range(0, len(out), _ROWS_AT_ONCE):
+                rows = order[top : top + _ROWS_AT_ONCE]
+                left = len(out) - top
+                checkpoint(left * (LABEL_NANOSECONDS + len(tile.place) * _CELL_NANOSECONDS))
+                labels = self._labels(rank[rows], offset[rows], SOURCE)
+                result = (out, rows, column, tile.place, self._steps.per_unit, none)
+                min_plus.multiply(
+                    self._bundled.bundle, labels, tile.labels, tile.groups, scratch, result
+                )
+
+    def _scratch(self, columns: int) -> tuple[Array, Array]:
+        width = columns + -columns % LANES
+        cell = aligned(min_plus.SCRATCH_ROWS * width, self._kind).reshape(-1, width)
+        cell[-1, :LANES] = self._infinity
+        return cell, np.empty((min_plus.BATCH_ROWS, 2 * BATCH), np.int64)
+
+    def _tile(self, column: int) -> _Tile:
+        rank, offset = self._ranked(self._targets.select(slice(column, column + _TILE_COLUMNS)))
+        size = len(rank) * self._bundled.index.span * self._kind.itemsize
+        checkpoint(rank.size * LABEL_NANOSECONDS, memory=size)
+        order = rank[:, 0].argsort()
         place = np.empty(len(order), np.uint32)
         place[order] = np.arange(len(order))
-        padded = len(rank) + -len(rank) % lanes
-        room = aligned(padded * (index.span + 3), kind)
-        shared, common, cost = room[: 3 * padded].reshape(3, -1)
-        tile = _Tile(rank[order], place, room[3 * padded :], shared, common, cost)
-        _fill_columns(bundled.bundle, tile, sources, out, start)
-    return out
+        labels = self._labels(rank[order], offset[order], TARGET)
+        record = np.empty((len(labels.rank) // LANES, min_plus.GROUP_FIELDS), np.int32)
+        groups = Groups(record, np.empty((2, len(labels.rank)), self._kind))
+        min_plus.describe_groups(self._bundled.bundle, labels.rank, labels.start, *groups)
+        return _Tile(labels, groups, place)
+
+    def _ranked(self, ends: Ends) -> tuple[Int32s, Array]:
+        """The ranks and offsets of the ends, with each place's deeper one first."""
+        index = self._bundled.index
+        rank = index.rank[ends.node]
+        offset = np.zeros(rank.shape, self._kind) if ends.offset is None else ends.offset
+        if rank.shape[1] == 1:
+            return rank, offset
+        swapped = (index.depth[rank[:, 0]] < index.depth[rank[:, 1]])[:, None]
+        return np.where(swapped, rank[:, ::-1], rank), np.where(swapped, offset[:, ::-1], offset)
+
+    def _labels(self, rank: Int32s, offset: Array, side: int) -> Labels:
+        """Those of targets are padded to whole groups, and their branches are sorted by rank."""
+        bundled, lanes = self._bundled, LANES if side == TARGET else 1
+        item = np.arange(len(rank), dtype=np.int32)
+        owner = _padded(item, lanes)
+        item_rank, start = rank[owner, 0], np.zeros(len(owner), np.int32)
+        if rank.shape[1] == 2:
+            shared = np.empty(len(rank), np.int32)
+            min_plus.count_common(bundled.bundle, rank, shared)
+            forked = item[shared <= bundled.index.depth[rank[:, 1]]]
+            forked = forked[rank[forked, 1].argsort()] if side == TARGET else forked
+            item = item.repeat(2)
+            item[2 * forked + 1] = len(owner) + np.arange(len(forked))
+            forked = _padded(forked, lanes)
+            owner = np.concatenate([owner, forked])
+            item_rank = np.concatenate([item_rank, rank[forked, 1]])
+            start = np.concatenate([start, shared[forked]])
+
+        at = np.empty(len(owner), np.int64)
+        value = aligned(min_plus.lay_out(bundled.bundle, item_rank, start, at, lanes), self._kind)
+        value.fill(self._infinity)
+        labels = Labels(item_rank, start, owner, at, value)
+        form = (side, lanes, self._steps.shift, self._steps.per_tick)
+        ends = (rank.ravel(), offset.ravel(), item)
+        min_plus.write_labels(bundled.bundle, bundled.like, labels, ends, form)
+        return labels
 
 
-@hot_kernel
-def _fill_columns(bundle: Int64s, tile: _Tile, sources: Int32s, out: Int64s, start: int) -> None:
-    """Writes the costs from the nodes `sources` to the tile, to `out` from column `start`."""
-    index = unpack(LabelIndex, bundle, tile.cost)
-    _transpose_labels(index, tile)
-    place, cost = tile.place, tile.cost
-    for source in range(len(sources)):
-        rank = widen(index.rank[sources[source]])
-        climb(index, rank, SOURCE, _count_common(index, tile, rank))
-        _multiply(index, tile)
-        row = out[source, start:]
-        for column in range(len(place)):
-            found = cost[place[column]]
-            row[column] = found if found < index.infinity else INFINITY
-
-
-@helper
-def _transpose_labels(index: LabelIndex, tile: _Tile) -> None:
-    """Fills `tile.label` and `tile.shared`."""
-    rank, label, lanes = tile.rank, tile.label, width(tile.label)
-    for target in range(len(rank)):
-        climb(index, widen(rank[target]), TARGET, index.span)
-        column = label[target // lanes * lanes * index.span + target % lanes :]
-        for depth in range(index.depth[rank[target]] + 1):
-            column[depth * lanes] = index.own_label[index.span + depth]
-        tile.shared[target] = common_ancestors(index, rank[max(target - 1, 0)], rank[target])
-
-
-@inline
-def _count_common(index: LabelIndex, tile: _Tile, source: int) -> int:
-    """Fill `tile.common`, which can only fall with distance in rank. Returns the greatest."""
-    rank, shared, common = tile.rank, tile.shared, tile.common
-    split, stop = 0, len(rank)
-    while split < stop:
-        middle = (split + stop) // 2
-        split, stop = (middle + 1, stop) if rank[middle] < source else (split, middle)
-    before = common_ancestors(index, source, rank[split - 1]) if split else 0
-    after = common_ancestors(index, source, rank[split]) if split < len(rank) else 0
-    most = max(before, after)
-    for target in range(split - 1, -1, -1):
-        common[target] = before
-        before = min(before, shared[target])
-    for target in range(split, len(rank)):
-        after = min(after, shared[target]) if target > split else after
-        common[target] = after
-    for target in range(len(rank), len(common)):
-        common[target] = common[len(rank) - 1]
-    return most
-
-
-@inline
-def _multiply(index: LabelIndex, tile: _Tile) -> None:
-    """Fills `tile.cost` from the source's `own_label`. Two minima run side by side, for speed."""
-    own, label, lanes = index.own_label, tile.label, width(tile.label)
-    for target in range(0, len(tile.cost), lanes):
-        common, start = load(tile.common, target), target * index.span
-        best = other = repeated(label, index.infinity)
-        in_all = least(common) // 2 * 2
-        for depth in range(0, in_all, 2):
-            item = start + depth * lanes
-            best = lesser(best, add(load(label, item), own[depth]))
-            other = lesser(other, add(load(label, item + lanes), own[depth + 1]))
-        for depth in range(in_all, greatest(common)):
-            sums = add(load(label, start + depth * lanes), own[depth])
-            best = if_less(depth, common, lesser(best, sums), best)
-        store(tile.cost, target, lesser(best, other))
+def _padded(items: Int32s, lanes: int) -> Int32s:
+    missing = -len(items) % lanes
+    return np.concatenate([items, items[-1:].repeat(missing)]) if missing else items

@@ -76,8 +76,7 @@ def test_random_graphs_at_every_width_and_layout():
 @pytest.mark.parametrize("layout", LAYOUTS, ids=str)
 def test_labels_of_several_lines_in_small_batches(layout, monkeypatch):
     monkeypatch.setattr(batches, "_STEPS_PER_BATCH", 100)
-    monkeypatch.setattr(matrix, "_TILE_BYTES", 0)
-    monkeypatch.setattr(matrix, "_LEAST_TILE", 50)
+    monkeypatch.setattr(matrix, "_TILE_COLUMNS", 100)
     case = graphs.weighted(graphs.grid(16, 16), random.Random(1), 0, 9000, one_way=0.2)
     assert len(check_all_pairs(case, layout).sections["row_stop"]) >= 3
 
