@@ -20,7 +20,9 @@ from oracle_core.graph.edge_ids import EdgeId, EdgeIds
 from oracle_core.graph.ids import RangeIds, VertexId, load_ids
 from oracle_core.graph.units import scale_of
 from oracle_core.network.stored_graph import StoredGraph
+from oracle_core.routing.closest import Closest, closest
 from oracle_core.routing.explanation import in_terms_of_ids
+from oracle_core.routing.matrices import VertexMatrix
 from oracle_core.routing.router import Router
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container, FilePath, MappedContainer
@@ -139,7 +141,27 @@ class Oracle:
 
     def matrix(self, sources: Any, targets: Any) -> Floats:
         """From each source, one to a row, to each target."""
-        return self.router.matrix(*self._all_ends(sources, targets))
+        return self.lazy_matrix(sources, targets).whole()
+
+    def lazy_matrix(self, sources: Any, targets: Any) -> VertexMatrix:
+        """Internal: the matrix, with no row computed yet."""
+        return VertexMatrix(self.router, self.ids.vertices(sources), self.ids.vertices(targets))
+
+    def distances_from(self, source: VertexId) -> Floats:
+        """To every vertex, in the order of `ids`."""
+        everywhere = np.arange(len(self.ids), dtype=np.int32)
+        return VertexMatrix(self.router, self.ids.vertices([source]), everywhere).whole().ravel()
+
+    def distances_to(self, target: VertexId) -> Floats:
+        """From every vertex, in the order of `ids`."""
+        everywhere = np.arange(len(self.ids), dtype=np.int32)
+        return VertexMatrix(self.router, everywhere, self.ids.vertices([target])).whole().ravel()
+
+    def closest(
+        self, sources: Any, targets: Any, k: int = 1, cutoff: float | None = None
+    ) -> Closest:
+        """For each source its `k` closest targets, but none farther than `cutoff`."""
+        return closest(self.lazy_matrix(sources, targets), k, cutoff)
 
     def tour(
         self, ids: Any, roundtrip: bool = True, *, fix_first: bool = False, fix_last: bool = False
@@ -210,6 +232,8 @@ class Oracle:
         self.distances(ends, ends[::-1])
         self.matrix(ends, ends)
         self.matrix(ends * 16, ends * 16)  # an engine may have another kernel for larger ones
+        if self.router.pace.bulk is not None:
+            self.router.pace.bulk.warm_up()
         for target in ends:
             self.route(ends[0], target)
             self.explain(ends[0], target)

@@ -8,10 +8,12 @@ from oracle_core.geo.measures import Measures, MeasureTable
 from oracle_core.geo.point_errors import FarPointError, NoRouteError, PointError
 from oracle_core.geo.queries import Geo
 from oracle_core.geo.snapping import BEARING_DEVIATION
+from oracle_core.routing.closest import Closest
 from oracle_core.routing.tours import Tour
 
 __all__ = [
     "BEARING_DEVIATION",
+    "Closest",
     "Directions",
     "FarPointError",
     "Geo",

@@ -9,7 +9,7 @@ from oracle_core.errors import OptionError
 from oracle_core.geo.index.nearest_edges import LARGEST, X, Y
 from oracle_core.geo.point_errors import PointError, naming_the_list
 from oracle_core.geo.snapping import Snapper
-from oracle_core.support.arrays import Bools, Floats
+from oracle_core.support.arrays import Bools, Floats, Int64s
 
 Far = Literal["error", "null"]
 POINT_TYPES = (tuple, list, np.ndarray)
@@ -32,21 +32,26 @@ def skipping_far_points(
     near = []
     for name, places in zip(("sources", "targets"), ends, strict=True):
         with naming_the_list(name):
-            near.append(_are_near(snapper, places, radius, strict))
+            near.append(are_near(snapper, places, radius, strict))
     rows, columns = (near[0] & near[1],) * 2 if paired else near
+    asked = [_with_stand_ins(rows), _with_stand_ins(columns)]
     try:
-        found = query(_among(ends[0], rows), _among(ends[1], columns))
+        found = query(*map(taken, ends, asked))
     except PointError as error:
-        error.index = int(
-            np.flatnonzero(rows if error.list_name == "sources" else columns)[error.index]
-        )
+        error.index = int(asked[error.list_name != "sources"][error.index])
         raise
-    whole = np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
-    whole[rows if paired else np.ix_(rows, columns)] = found
-    return whole
+    if not found.size:
+        return np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
+    found[~rows] = found[..., ~columns] = np.nan
+    return found
 
 
-def _are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool) -> Bools:
+def _with_stand_ins(near: Bools) -> Int64s:
+    """The first near place stands in for the far ones, so that the answer has its final shape."""
+    return np.where(near, np.arange(len(near)), near.argmax()) if near.any() else np.arange(0)
+
+
+def are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool) -> Bools:
     """What is no position at all stays an error."""
     if getattr(places, "ndim", 1) > 1:
         is_point = np.ones(len(places), bool)
@@ -54,7 +59,7 @@ def _are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool)
         is_point = np.fromiter((isinstance(place, POINT_TYPES) for place in places), bool)
     near, rows = ~is_point, np.flatnonzero(is_point)
     try:
-        queries = snapper.queries(_among(places, is_point), radius)
+        queries = snapper.queries(taken(places, rows), radius)
     except PointError as error:
         error.index = int(rows[error.index])
         raise
@@ -64,7 +69,7 @@ def _are_near(snapper: Snapper, places: Any, radius: float | None, strict: bool)
     return near
 
 
-def _among(places: Any, chosen: Bools) -> Any:
+def taken(places: Any, positions: Int64s) -> Any:
     if getattr(places, "ndim", 1) > 1:
-        return np.asarray(places)[chosen]
-    return [place for place, is_chosen in zip(places, chosen, strict=True) if is_chosen]
+        return np.asarray(places)[positions]
+    return list(map(list(places).__getitem__, positions.tolist()))

@@ -17,15 +17,19 @@ from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
+from oracle_core.geo.isochrones.contours import feature_collection
 from oracle_core.geo.lengths import lengths
 from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
+from oracle_core.geo.place_matrices import PlaceMatrix
 from oracle_core.geo.place_pairs import Pricer
 from oracle_core.geo.point_errors import PointError, naming_the_list
+from oracle_core.geo.reach import Reach
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
 from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
+from oracle_core.routing.closest import Closest, closest
 from oracle_core.routing.router import Router
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container
@@ -201,11 +205,53 @@ class Geo:
         if skips_far_points(far):
             ask = partial(self.matrix, radius=radius, strict=strict)
             return skipping_far_points(ask, self.snapper, (sources, targets), paired=False)
+        return self.lazy_matrix(sources, targets, radius=radius, strict=strict).whole()
+
+    def lazy_matrix(
+        self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
+    ) -> PlaceMatrix:
+        """Internal: the matrix, with no row computed yet."""
+        sources, targets = place_list(sources), place_list(targets)
         places = self._both_sides(sources, targets, radius, strict)
-        positions = np.arange(len(places.spots))
-        cells = self.pricer.matrix(places, positions[: len(sources)], positions[len(sources) :])
-        weights: Floats = cells[0]
-        return weights
+        return PlaceMatrix(self.router, self.pricer, places, len(sources))
+
+    def closest(
+        self,
+        sources: Any,
+        targets: Any,
+        k: int = 1,
+        cutoff: float | None = None,
+        *,
+        radius: float | None = None,
+        strict: bool = False,
+    ) -> Closest:
+        """For each source its `k` closest targets, but none farther than `cutoff`."""
+        return closest(self.lazy_matrix(sources, targets, radius=radius, strict=strict), k, cutoff)
+
+    def distances_from(
+        self, source: Place, *, radius: float | None = None, strict: bool = False
+    ) -> Floats:
+        """To every vertex, in the order of the oracle's ids."""
+        return self._reach(source, False, radius, strict).of_vertices()
+
+    def distances_to(
+        self, target: Place, *, radius: float | None = None, strict: bool = False
+    ) -> Floats:
+        """From every vertex, in the order of the oracle's ids."""
+        return self._reach(target, True, radius, strict).of_vertices()
+
+    def isochrones(
+        self,
+        place: Place,
+        limits: Any,
+        *,
+        inbound: bool = False,
+        radius: float | None = None,
+        strict: bool = False,
+    ) -> dict[str, Any]:
+        """GeoJSON: for each limit the area that the place reaches, or that reaches it."""
+        reach = self._reach(place, inbound, radius, strict)
+        return feature_collection(self.drawing.index, reach, limits)
 
     def table(
         self,
@@ -291,6 +337,11 @@ class Geo:
         if isinstance(target, Snap):
             spots[1:] = arrivals_at([target], spots[1:])
         return self.pricer.places(spots)
+
+    def _reach(self, place: Place, inbound: bool, radius: float | None, strict: bool) -> Reach:
+        spots = self._spots(place_list([place]), radius, strict)
+        spots = arrivals_at([place], spots) if inbound else spots
+        return Reach(self.router, self.pricer.units, self.pricer.places(spots), inbound)
 
     def _trip(self, places: Places) -> tuple[Trip, int]:
         weight, secondary, way = self.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()

@@ -103,7 +103,7 @@ def write_labels(
     """Lowers `labels.value`, which starts as infinity.
 
     ends: of each, its rank, its offset, and the item that takes its label from that item's start.
-    form: SOURCE or TARGET, the stride between depths, and the `shift` and `per_tick` of `StepScale`.
+    form: SOURCE or TARGET, the stride between depths, and `shift` and `per_tick` of `StepScale`.
     """
     index = unpack(LabelIndex, bundle, like)
     (rank, offset, item), (side, stride, shift, per_tick) = ends, form
