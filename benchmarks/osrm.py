@@ -29,6 +29,7 @@ WORKLOADS = {
     "table, 100 × 100": ("table", 100, 10, ""),
     "table, 100 × 100, with distances": ("table", 100, 10, "annotations=duration,distance"),
     "nearest": ("nearest", 1, 500, ""),
+    "trip, 100 stops": ("trip", 100, 5, "overview=false"),
 }
 
 
@@ -38,6 +39,7 @@ def main() -> None:
     parser.add_argument("--layouts", default="voronoi:balanced,labels:fast")
     parser.add_argument("--seconds", type=int, default=2, help="of one run of wrk")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", default="", help="the workloads whose names hold this")
     args = parser.parse_args()
 
     graph = read_graph(args.extract)
@@ -55,6 +57,8 @@ def main() -> None:
         os.sched_setaffinity(0, other_cores or [server_core])
         print(f"| Requests per second | {' | '.join(urls)} |\n|---{'|--:' * len(urls)}|")
         for name, workload in WORKLOADS.items():
+            if args.only not in name:
+                continue
             paths = _checked_paths(graph, next(iter(oracles.values())), urls, workload)
             _print_row(name, _rates(urls, paths, args))
 
@@ -84,6 +88,11 @@ def _check(oracle: Oracle, points: np.ndarray, answer: dict) -> None:
     seconds = oracle.geo.matrix(points, points).round(1)
     if "routes" in answer:
         right = answer["routes"][0]["duration"] == seconds[0, 1]
+    elif "trips" in answer:
+        order = np.argsort([stop["waypoint_index"] for stop in answer["waypoints"]])
+        right = (
+            abs(answer["trips"][0]["duration"] - seconds[order, np.roll(order, -1)].sum()) < 0.05
+        )
     elif "durations" in answer:
         cells = np.nan_to_num(np.array(answer["durations"], float), nan=np.inf)
         right = np.array_equal(cells, seconds)

@@ -1,13 +1,14 @@
 """Small maps, written road by road."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core import Graph, build
-from oracle_core.graph.roads import Shapes, Streets
+from oracle_core.graph.roads import Shapes, StreetDetails, Streets
 
 METERS_PER_DEGREE = 6_371_008.8 * math.pi / 180
 
@@ -21,6 +22,7 @@ class Road(NamedTuple):
     name: str = ""
     flags: int = 0
     secondary: float = 0
+    details: StreetDetails | None = None  # of every road, or of none
 
 
 def line_of(road, places):
@@ -61,6 +63,8 @@ def graph_of(places, roads, project=tuple, **options):
         np.array([names.index(roads[r].name) for r in number], np.int32),
         np.array([roads[r].flags for r in number], np.uint8),
     )
+    if roads[0].details:
+        streets = replace(streets, details=[road.details for road in roads], details_of_arc=number)
     if "secondary_unit" in options:
         options["secondary"] = [roads[r].secondary for r in number]
     coordinates = [project(point) for point in places.values()]

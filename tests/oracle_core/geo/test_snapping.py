@@ -5,8 +5,9 @@ import pytest
 
 from oracle_core import Graph, Oracle, OracleError, build
 from oracle_core.errors import OptionError
-from oracle_core.geo import FarPointError, PointError
+from oracle_core.geo import FarPointError, PointError, snapping
 from oracle_core.graph.roads import ArcFlag
+from oracle_core.support.checkpoints import watched
 from tests.oracle_core.geo.maps import METERS_PER_DEGREE, Road, geo_of, on_earth, town_of
 from tests.support.roads import road_graph
 
@@ -72,6 +73,38 @@ def test_a_ferry_is_passed_over_unless_strict():
     assert geo.snap(on_earth((900, 0)), strict=True).edge == ("b", "far")
     with pytest.raises(FarPointError, match="only a ferry"):
         geo.snap(on_earth((5000, 0)))
+
+
+def test_a_tunnel_is_passed_over_unless_nothing_else_is_in_reach():
+    tunnel = Road("b", "far", flags=ArcFlag.TUNNEL)
+    geo = town_of(SQUARE | {"far": (9000, 0)}, [*SIDES, tunnel]).geo
+    assert geo.snap(on_earth((900, 0))).location == on_earth((400, 0))
+    assert geo.snap(on_earth((900, 0)), strict=True).edge == ("b", "far")
+    assert geo.snap(on_earth((5000, 0))).edge == ("b", "far")
+
+
+def test_a_few_separate_streets_have_no_islands():
+    places = {f"{row}{x}": (100 * x, 200 * row) for row in range(3) for x in range(5)}
+    lengths = {0: 1, 1: 4, 2: 4}
+    roads = [Road(f"{row}{x}", f"{row}{x + 1}") for row in range(3) for x in range(lengths[row])]
+    trip = town_of(places, roads).geo.trip(on_earth((20, 0)), on_earth((70, 0)))
+    assert (trip.source.edge, round(trip.meters)) == (("00", "01"), 50)
+
+
+def test_a_search_that_pauses_finds_the_same_spots(monkeypatch):
+    places = {(v, side): (10 * v, 50 * side) for v in range(300) for side in range(2)}
+    roads = [Road((v, side), (v + 1, side)) for v in range(299) for side in range(2)]
+    roads = [Road(str(a), str(b)) for a, b, *_ in [*roads, Road((299, 0), (299, 1))]]
+    geo = geo_of({str(name): place for name, place in places.items()}, roads)
+    points, pauses = [(5, 7), (900, 20), (1500, 44)], []
+    options = {"bearings": [(0, 5), None, (180, 5)], "radii": [1e4] * 3}
+    whole = geo.snap_all(points, **options).locations.tolist()
+    assert whole == [[2990, 7], [900, 0], [2990, 44]]
+    monkeypatch.setattr(snapping, "_FIRST_EFFORT", 1)
+    monkeypatch.setattr(snapping, "_LATER_EFFORT", 3)
+    paused = watched(lambda *each: pauses.append(each), lambda: geo.snap_all(points, **options))
+    assert paused.locations.tolist() == whole
+    assert len(pauses) > 40
 
 
 def test_bearings_choose_the_carriageway():
