@@ -4,12 +4,16 @@ It needs no knowledge of the map. It asks the server for sample vertices and poi
 table between each kind. Every later answer must equal its cell.
 """
 
+import math
 import os
 import random
+import struct
+from itertools import pairwise
 
 from locust import FastHttpUser, task
 
 SAMPLE = 200
+NPY = "application/x-npy"
 VERSION = "X-Oracle-Version"
 KEYS = os.environ.get("ORACLE_API_KEYS", "").replace(",", " ").split()
 
@@ -33,6 +37,20 @@ class Places:
         ends = (",".join(map(str, self.places[end])) for end in (source, target))
         return dict(zip(("from", "to"), ends, strict=True))
 
+    def body(self, sources, targets, **options):
+        ends = {"sources": sources, "targets": targets}
+        return {
+            name: [self.places[end] for end in chosen] for name, chosen in ends.items()
+        } | options
+
+
+def is_inside(point, rings):
+    """Whether a ray from the point crosses the rings an odd number of times."""
+    x, y = point
+    sides = (side for ring in rings for side in pairwise(ring))
+    crossed = ((a, b) for a, b in sides if (a[1] > y) != (b[1] > y))
+    return sum(a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]) > x for a, b in crossed) % 2 == 1
+
 
 class Router(FastHttpUser):
     """Asks as fast as it is answered, so the number of users is the number of open requests."""
@@ -54,8 +72,8 @@ class Router(FastHttpUser):
             known.append(Places(self, "points", sample["points"]))
         return known
 
-    def ask(self, places, method, route, is_right, **request):
-        name = f"{route} ({places.kind})"
+    def ask(self, places, method, route, is_right, binary=False, **request):
+        name = f"{route} ({places.kind}{', binary' * binary})"
         send = self.client.request
         with send(method, route, name=name, catch_response=True, **request) as response:
             version = (response.headers or {}).get(VERSION, places.version)
@@ -64,7 +82,7 @@ class Router(FastHttpUser):
                 response.success()
             elif response.status_code != 200:
                 response.failure(f"status {response.status_code}")
-            elif not is_right(response.json()):
+            elif not is_right(response.content if binary else response.json()):
                 response.failure("wrong answer")
 
     @task(70)
@@ -111,6 +129,46 @@ class Router(FastHttpUser):
         def is_right(answer):
             return answer["distances"] == [[places.table[s][t] for t in targets] for s in sources]
 
-        ends = {"sources": sources, "targets": targets}
-        body = {name: [places.places[end] for end in chosen] for name, chosen in ends.items()}
-        self.ask(places, "POST", "/matrix", is_right, json=body)
+        self.ask(places, "POST", "/matrix", is_right, json=places.body(sources, targets))
+
+    @task(1)
+    def binary_matrix(self):
+        places = self.places()
+        sources, targets = places.pick(100), places.pick(100)
+        cells = [places.table[s][t] for s in sources for t in targets]
+        packed = struct.pack(f"<{len(cells)}d", *(math.inf if c is None else c for c in cells))
+
+        def is_right(content):
+            return content.endswith(packed)
+
+        request = {"json": places.body(sources, targets), "headers": {"Accept": NPY}}
+        self.ask(places, "POST", "/matrix", is_right, binary=True, **request)
+
+    @task(2)
+    def closest(self):
+        places = self.places()
+        sources, targets = places.pick(25), places.pick(100)
+
+        def is_right(answer):
+            rows = ([places.table[s][t] for t in targets] for s in sources)
+            ranked = (sorted(cell for cell in row if cell is not None) for row in rows)
+            return answer["distances"] == [[*row, None, None, None][:3] for row in ranked]
+
+        self.ask(places, "POST", "/closest", is_right, json=places.body(sources, targets, k=3))
+
+    @task(1)
+    def isochrone(self):
+        """As far as the tenth closest of the sample, all ten of which must be inside."""
+        places = self.places()
+        if places.kind != "points":
+            return
+        (source,) = places.pick(1)
+        reached = sorted((d, t) for t, d in enumerate(places.table[source]) if d is not None)[:10]
+
+        def is_right(answer):
+            (feature,) = answer["features"]
+            rings = [ring for polygon in feature["geometry"]["coordinates"] for ring in polygon]
+            return all(is_inside(places.places[target], rings) for _, target in reached)
+
+        params = {"from": places.query(source, source)["from"], "limits": max(reached[-1][0], 0)}
+        self.ask(places, "GET", "/isochrone", is_right, params=params)

@@ -11,7 +11,7 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from app.api import openapi
-from app.api.native import many, operations, single
+from app.api.native import many, operations, single, surroundings
 from app.api.osrm import endpoints as osrm
 from app.api.page import routes as page
 from app.http.encoding import json_response, to_json
@@ -24,7 +24,14 @@ from app.http.service import Service
 from app.http.settings import Settings
 from oracle_core import Oracle
 
-ROUTERS = [single.router, many.router, osrm.router, operations.router, page.router]
+ROUTERS = [
+    single.router,
+    many.router,
+    surroundings.router,
+    osrm.router,
+    operations.router,
+    page.router,
+]
 
 # Given the path and the query string of a GET, a short cut returns the body that the route would,
 # with status 200. If it returns None or raises, the route is asked, so errors are made only there.

@@ -21,6 +21,8 @@ class Limits:
     max_nesting: int = option(16, "levels of nesting in a request body", least=4)
     max_pairs: int = option(250_000, "pairs in a batch")
     max_cells: int = option(4_000_000, "cells in a matrix")
+    max_closest_pairs: int = option(100_000_000, "sources times targets to find the closest among")
+    max_isochrones: int = option(20, "limits in a request for isochrones")
     max_stops: int = option(2_000, "points in a route")
     max_tour_stops: int = option(1_000, "points in a trip")
     max_url_bytes: int = option(256 << 10, "bytes in a URL", least=64)

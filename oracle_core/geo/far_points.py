@@ -1,7 +1,7 @@
 """Answers for lists of places, with nan for a point that is too far from the network."""
 
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -9,7 +9,11 @@ from oracle_core.errors import OptionError
 from oracle_core.geo.index.nearest_edges import LARGEST, X, Y
 from oracle_core.geo.point_errors import PointError, naming_the_list
 from oracle_core.geo.snapping import Snapper
+from oracle_core.routing.closest import Closest
 from oracle_core.support.arrays import Bools, Floats, Int64s
+from oracle_core.support.checkpoints import checkpoint
+
+_Answer = TypeVar("_Answer")
 
 Far = Literal["error", "null"]
 POINT_TYPES = (tuple, list, np.ndarray)
@@ -28,22 +32,46 @@ def skipping_far_points(
 
     It takes sources and targets: in pairs, or each with each.
     """
+    near = _near_on_each_side(query, snapper, ends)
+    rows, columns = (near[0] & near[1],) * 2 if paired else near
+    found = _asked_about(query, ends, (_with_stand_ins(rows), _with_stand_ins(columns)))
+    if not found.size:
+        return np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
+    found[~rows] = found[..., ~columns] = np.nan
+    return found
+
+
+def closest_of_near(query: "partial[Closest]", snapper: Snapper, ends: tuple[Any, Any]) -> Closest:
+    """A far target is never among the closest, and a far source has none, at nan."""
+    rows, columns = map(np.flatnonzero, _near_on_each_side(query, snapper, ends))
+    found = _asked_about(query, ends, (rows, columns))
+    shape = (len(ends[0]), found.indices.shape[1])
+    checkpoint(memory=16 * shape[0] * shape[1])
+    whole = Closest(np.full(shape, -1), np.full(shape, np.nan))
+    whole.indices[rows] = np.append(columns, -1)[found.indices]
+    whole.distances[rows] = found.distances
+    return whole
+
+
+def _near_on_each_side(
+    query: "partial[Any]", snapper: Snapper, ends: tuple[Any, Any]
+) -> list[Bools]:
     radius, strict = query.keywords["radius"], query.keywords["strict"]
     near = []
     for name, places in zip(("sources", "targets"), ends, strict=True):
         with naming_the_list(name):
             near.append(are_near(snapper, places, radius, strict))
-    rows, columns = (near[0] & near[1],) * 2 if paired else near
-    asked = [_with_stand_ins(rows), _with_stand_ins(columns)]
+    return near
+
+
+def _asked_about(
+    query: "partial[_Answer]", ends: tuple[Any, Any], positions: tuple[Int64s, Int64s]
+) -> _Answer:
     try:
-        found = query(*map(taken, ends, asked))
+        return query(*map(taken, ends, positions))
     except PointError as error:
-        error.index = int(asked[error.list_name != "sources"][error.index])
+        error.index = int(positions[error.list_name != "sources"][error.index])
         raise
-    if not found.size:
-        return np.full(len(rows) if paired else (len(rows), len(columns)), np.nan)
-    found[~rows] = found[..., ~columns] = np.nan
-    return found
 
 
 def _with_stand_ins(near: Bools) -> Int64s:

@@ -11,13 +11,19 @@ import numpy as np
 from oracle_core.errors import OptionError
 from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip, arrivals_at
 from oracle_core.geo.arguments import checked_box, place_list, point_arrays, positions_among
-from oracle_core.geo.far_points import POINT_TYPES, Far, skipping_far_points, skips_far_points
+from oracle_core.geo.far_points import (
+    POINT_TYPES,
+    Far,
+    closest_of_near,
+    skipping_far_points,
+    skips_far_points,
+)
 from oracle_core.geo.guidance.continuing import Passages, straight_through
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
-from oracle_core.geo.isochrones.contours import feature_collection
+from oracle_core.geo.isochrones.contours import feature_collection, import_libraries
 from oracle_core.geo.lengths import lengths
 from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
@@ -224,8 +230,12 @@ class Geo:
         *,
         radius: float | None = None,
         strict: bool = False,
+        far: Far = "error",
     ) -> Closest:
         """For each source its `k` closest targets, but none farther than `cutoff`."""
+        if skips_far_points(far):
+            ask = partial(self.closest, k=k, cutoff=cutoff, radius=radius, strict=strict)
+            return closest_of_near(ask, self.snapper, (place_list(sources), place_list(targets)))
         return closest(self.lazy_matrix(sources, targets, radius=radius, strict=strict), k, cutoff)
 
     def distances_from(
@@ -320,6 +330,7 @@ class Geo:
         vertex = self.router.ids[0]
         self.snapper.search(self.snapper.queries(self.locations([vertex])), False, 1)
         self.matrix([vertex], [vertex])
+        import_libraries()
         (leg,) = self.directions([vertex, vertex]).legs
         leg.geometry(detail=0.0)
         leg.steps()

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.api.native import responses
 from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
+from app.api.native.npy_answers import NPY, prefers_npy, to_npy
 from app.api.native.pair_answers import geo_of
 from app.api.native.requests import MatrixBody, PairsBody, Place
 from app.api.native.single import PLACE_ERRORS
@@ -17,6 +18,7 @@ from oracle_core.support.arrays import Floats
 from oracle_core.support.checkpoints import checkpoint, chunks
 
 _ERRORS = documented(*PLACE_ERRORS, *BODY_ERRORS)
+_BINARY = {"content": {NPY: {"schema": {"type": "string", "format": "binary"}}}}
 _LOOK_NANOSECONDS, _RESPELL_NANOSECONDS = 50, 1000  # for a place
 
 router = APIRouter(tags=["queries"])
@@ -44,20 +46,24 @@ async def distances(request: Request) -> Response:
 @router.post(
     "/matrix",
     response_model=responses.Matrix,
-    responses=_ERRORS,
+    responses={**_ERRORS, "200": _BINARY},
     openapi_extra=takes(MatrixBody, sources=[1, 2], targets=[3, 4]),
 )
 async def matrix(request: Request) -> Response:
-    """The distance from each source to each target."""
-    context = context_of(request)
+    """The distance from each source to each target.
 
-    def answer(body: Body) -> bytes:
+    With `Accept: application/x-npy` the answer is a NumPy file of float64, inf for unreachable.
+    """
+    context, binary = context_of(request), prefers_npy(request.headers.get("accept", ""))
+
+    def answer(body: Body) -> bytes | memoryview:
         context.limits.check("max_cells", body.length("sources") * body.length("targets"))
         table = body.parse(MatrixBody)
         found = _ask(context.oracle, "matrix", (table.sources, table.targets), table)
-        return to_json({"distances": table_json(found)})
+        return to_npy(found) if binary else to_json({"distances": table_json(found)})
 
-    return json_response(await answer_body(request, answer))
+    content = await answer_body(request, answer)
+    return Response(content, media_type=NPY if binary else "application/json")
 
 
 def respell_ids(oracle: Oracle, *sides: list[Place]) -> bool:

@@ -81,6 +81,37 @@ class NearestQuery(Snapping):
     ids: IdStyle = None
 
 
+class IsochroneQuery(Snapping):
+    limits: str = Field(
+        description="Distances in the `unit` of `/info`, separated by commas.", examples=["60,120"]
+    )
+    source: str | None = Field(None, description="The vertex id to start from.", examples=["1"])
+    start: str | None = Field(None, alias="from", description=f"{_POINT}, to start from.")
+    target: str | None = Field(None, description="The vertex id to arrive at.")
+    end: str | None = Field(None, alias="to", description=f"{_POINT}, to arrive at.")
+    bearing: str | None = Field(None, description=_BEARING)
+
+    def centre(self) -> tuple[End, bool]:
+        """The one place, and whether it is to be arrived at."""
+        places = {"source": self.source, "from": self.start, "target": self.target, "to": self.end}
+        given = [(name, text) for name, text in places.items() if text is not None]
+        if len(given) != 1:
+            raise OptionError("give one of source=ID, from=LON,LAT, target=ID and to=LON,LAT")
+        ((name, text),) = given
+        if name in ("from", "to"):
+            return self.stop(name, text, self.bearing), name == "to"
+        if self.bearing is not None:
+            raise OptionError("a bearing goes with a point, not with a vertex id")
+        return text, name == "target"
+
+    def numbers(self) -> list[float]:
+        try:
+            return [float(part) for part in self.limits.split(",")]
+        except ValueError:
+            message = f"limits must be numbers separated by commas, not {self.limits!r:.100}"
+            raise OptionError(message) from None
+
+
 class PlacesBody(Snapping):
     model_config = ConfigDict(extra="forbid", strict=True)
 
@@ -100,6 +131,15 @@ class PairsBody(_DistancesBody):
 class MatrixBody(_DistancesBody):
     sources: Annotated[list[Place], FailFast()]
     targets: Annotated[list[Place], FailFast()]
+
+
+class ClosestBody(_DistancesBody):
+    sources: Annotated[list[Place], FailFast()]
+    targets: Annotated[list[Place], FailFast()]
+    k: int = Field(1, ge=1, description="How many targets to find for each source.")
+    cutoff: float | None = Field(
+        None, allow_inf_nan=False, description="Targets farther than this are left out."
+    )
 
 
 def _numbers(text: str) -> list[float]:

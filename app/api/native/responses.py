@@ -56,6 +56,34 @@ class Matrix(_Closed):
     distances: list[list[float | None]] = Field(description="One row per source.")
 
 
+class ClosestTargets(_Closed):
+    """A row of `k` for each source, nearest first. Equally close targets keep their order."""
+
+    indices: list[list[int]] = Field(description="Positions in `targets`, padded with -1.")
+    distances: list[list[float | None]] = Field(description="Null where the index is -1.")
+
+
+class MultiPolygon(_Closed):
+    type: Literal["MultiPolygon"]
+    coordinates: list[list[list[Point]]]
+
+
+class IsochroneProperties(_Closed):
+    limit: float
+    unit: str
+
+
+class Isochrone(_Closed):
+    type: Literal["Feature"]
+    properties: IsochroneProperties
+    geometry: MultiPolygon
+
+
+class Isochrones(_Closed):
+    type: Literal["FeatureCollection"]
+    features: list[Isochrone] = Field(description="One for each limit, in the order given.")
+
+
 class Explanation(BaseModel):
     """The work of one query. What it holds beyond these fields depends on the engine."""
 

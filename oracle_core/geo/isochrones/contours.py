@@ -4,6 +4,7 @@ An area holds every cell that is within its limit, whole, and so every vertex th
 share one raster, so each area holds those of the smaller limits.
 """
 
+import importlib
 import math
 from collections.abc import Iterator
 from numbers import Real
@@ -25,6 +26,12 @@ _FALLBACK_EDGE_LENGTH = 1e-4  # if no edge has any
 _POINT_NANOSECONDS, _POINT_BYTES = 200, 150
 
 _Ring = list[list[float]]
+
+
+def import_libraries() -> None:
+    """They are slow to import, so only a server does it before the first isochrone."""
+    for name in ("contourpy", "scipy.ndimage"):
+        importlib.import_module(name)
 
 
 def checked_limits(limits: Any) -> list[float]:
