@@ -21,6 +21,7 @@ from launch import targets, variables_for
 _SAMPLES = {
     "tiny.gr": "p sp 2 1\na 1 2 3\n",
     "tiny.csv": "source,target,weight\n1,2,0.5\n",
+    "lines.csv": 'wkt\n"LINESTRING (0 0, 0.5 0.5)"\n',
     "tiny.osm": '<osm version="0.6"><node id="1" lon="0" lat="0"/><node id="2" lon="0" lat="0.01"/>'
     '<way id="3"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>',
 }

@@ -10,9 +10,10 @@ import numpy as np
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.attributes import choose_weight, listed, unit_of
 from oracle_core.graph.columns import id_column, number_column, two_columns
-from oracle_core.graph.crs import is_lon_lat
-from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, as_arcs
+from oracle_core.graph.edges import BOTH, FORWARD, Edges, Vertices, as_arcs, state_direction
+from oracle_core.graph.notes import state
 from oracle_core.graph.polylines import polylines_of
+from oracle_core.graph.reference_systems import is_lon_lat
 from oracle_core.graph.well_known import Points, parse_linestring
 from oracle_core.support.arrays import Array, Floats
 
@@ -65,6 +66,12 @@ def arcs_of_networkx(graph: Any, weight: str | None, unweighted: bool) -> dict[s
         edges.lines = polylines_of([_points(data.get("geometry")) for *_, data in rows])
     if "name" in keys:
         edges.names = [str(data.get("name", "")) for *_, data in rows]
+    used = [name, "geometry", "name", "length" if edges.meters is not None else None]
+    state(edges.notes, "weight", f"the attribute {name!r}" if name else "1 for every edge")
+    if unused := [key for key in keys if key not in used]:
+        state(edges.notes, "unused columns", listed(unused))
+    edges.rule = "as the networkx graph has it"
+    state_direction(edges)
     coordinates = _coordinates(graph)
     vertices = Vertices(_ids(graph), coordinates, is_lon_lat(str(graph.graph.get("crs", ""))))
     return as_arcs(vertices, edges) | {"unit": unit_of(name, osmnx=osmnx)}

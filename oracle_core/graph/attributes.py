@@ -7,10 +7,16 @@ from oracle_core.errors import InputError
 
 # Patterns over `plain` names. In a tuple, a later pattern counts only if no earlier one matches.
 _NODE = "(node|vertex)?(id)?"
-SOURCE = (f"(source|src|from|u){_NODE}|nodefrom", f"(start|origin|tail|init){_NODE}|[af]node|node1")
+_JUNCTION = "(intersection|junction)(id)?"
+SOURCE = (
+    f"(source|src|from|u){_NODE}|nodefrom",
+    f"(start|origin|tail|init){_NODE}|[af]node|node1",
+    f"(from|start|f){_JUNCTION}|[af]nodeid|nodea|nodeidfrom",
+)
 TARGET = (
     f"(target|tgt|dst|to|v){_NODE}|nodeto",
     f"(end|dest|destination|head|term){_NODE}|[bt]node|node2",
+    f"(to|end|t){_JUNCTION}|[bt]nodeid|nodeb|nodeidto",
 )
 NODE_ID = ("(node|vertex)id", "id", "node|vertex|osmid", "name|label")
 X, Y = (
@@ -21,8 +27,15 @@ X, Y = (
     )
 )
 ONEWAY = ("(is)?oneway", "(is)?directed")
-GEOMETRY = ("geometry|wkt|(the)?geom",)
-NAME = ("name",)
+GEOMETRY = ("geometry|wkt|(the)?geom", "geom(etry|way)?wkt|wktgeom(etry)?|wkbgeometry|geomway")
+NAME = ("name", "(full)?(street|road|osm)name|fullname|stnamelabel|linearnamefull", "street|names")
+EDGE_ID = (
+    "(edge|link|arc|segment)id",
+    "id",
+    "(physical|centerline|centreline|road|street)id",
+    "gid|objectid|ogcfid|fid",
+    "osmid|osmwayid",
+)
 
 _METERS, _SECONDS = "m|meters?|metres?", "s|secs?|seconds?"
 _UNIT = f"{_METERS}|{_SECONDS}|km|mi|miles|ft|feet|min|mins|minutes|h|hours"
@@ -40,9 +53,9 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def listed(names: Iterable[object]) -> str:
+def listed(names: Iterable[object], most: int = 30) -> str:
     shown = [f"{name!r:.40}" for name in names]
-    return ", ".join(shown[:30] + ["..."] * (len(shown) > 30)) or "none"
+    return ", ".join(shown[:most] + ["..."] * (len(shown) > most)) or "none"
 
 
 def candidates(names: Sequence[str], patterns: Sequence[str]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from oracle_core.errors import InputError
 from oracle_core.graph.attributes import street_name
+from oracle_core.graph.notes import state
 from oracle_core.graph.polylines import Polylines, inner_points
 from oracle_core.graph.roads import Shapes, Streets
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
@@ -36,6 +37,8 @@ class Edges:
     names: Sequence[str] | None = None
     notes: Counter[str] = field(default_factory=Counter)
     ids: Array | None = None  # the user's, as integers or text; they may repeat
+    rule: str = "as the format has it"  # how `direction` was decided
+    is_assumed: bool = False  # nothing in the input says so
     forbidden_paths: Sequence[Sequence[int]] = ()  # edges that no path takes forward in a row
 
 
@@ -45,9 +48,29 @@ def two_way(edges: Edges) -> Edges:
     if reverse is not None:
         cheaper = (direction == BACKWARD) | ((direction == BOTH) & (reverse < weight))
         weight = np.where(cheaper, reverse, weight)
+    both, rule = np.where(direction, BOTH, 0), "every edge is two-way, as --undirected says"
     return replace(
-        edges, weight=weight, reverse_weight=None, direction=np.where(direction, BOTH, 0)
+        edges, weight=weight, reverse_weight=None, direction=both, rule=rule, is_assumed=False
     )
+
+
+def without_negative_arcs(edges: Edges) -> Edges:
+    backward = edges.weight if edges.reverse_weight is None else edges.reverse_weight
+    direction = edges.direction & (FORWARD * (edges.weight >= 0) + BACKWARD * (backward >= 0))
+    edges.notes["edges with a negative weight, taken as absent"] += int(
+        np.sum(direction != edges.direction)
+    )
+    return replace(edges, direction=direction)
+
+
+def state_direction(edges: Edges) -> None:
+    direction = np.broadcast_to(edges.direction, len(edges.tail))
+    passable = int(np.count_nonzero(direction))
+    one_way = passable - int(np.count_nonzero(direction == BOTH))
+    share = f"{100 * one_way / max(passable, 1):.3g}%"
+    statement = f"{edges.rule}; {one_way:,} of {passable:,} edges are one-way ({share})"
+    remedy = "if the edges are passable both ways, give --undirected"
+    state(edges.notes, "direction", statement, remedy if edges.is_assumed else None)
 
 
 def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:

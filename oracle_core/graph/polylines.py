@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.graph.well_known import Points
-from oracle_core.support.arrays import Bools, Floats, Int64s
+from oracle_core.support.arrays import Array, Bools, Floats, Int64s
 
 
 class Polylines(NamedTuple):
@@ -24,6 +24,27 @@ class Polylines(NamedTuple):
 def polylines_of(lines: Sequence[Points]) -> Polylines:
     first = np.cumsum([0, *map(len, lines)])
     return Polylines(first, np.array(list(chain.from_iterable(lines)), np.float64).reshape(-1, 2))
+
+
+def place_numbers(points: Floats) -> Int64s:
+    """Equal rows get equal numbers, from 0 on."""
+    bits = (points + 0.0).view(np.uint64)  # -0.0 becomes 0.0
+    code = np.zeros(len(points), np.uint64)
+    for column in bits.T:  # sorting by one hash is several times faster than by each column
+        code = (code ^ column) * np.uint64(0x9E3779B97F4A7C15)
+        code ^= code >> np.uint64(32)
+    order = np.argsort(code)
+    is_new = _differs_from_last(bits, order)
+    if np.any(is_new & (np.diff(code[order]) == 0)):
+        order = np.lexsort(bits.T)
+        is_new = _differs_from_last(bits, order)
+    place = np.zeros(len(order), np.int64)
+    place[order[1:]] = np.cumsum(is_new)
+    return place
+
+
+def _differs_from_last(rows: Array, order: Int64s) -> Bools:
+    return np.asarray(np.logical_or.reduce([np.diff(column[order]) != 0 for column in rows.T]))
 
 
 def inner_points(lines: Polylines, tails: Floats, heads: Floats) -> tuple[Polylines, Bools, Bools]:

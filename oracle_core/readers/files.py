@@ -20,6 +20,7 @@ from oracle_core.readers.read_options import FilePath
 _MOST_GROWTH = 200  # graphs shrink 3 to 50 times; a decompression bomb, 1,000 times or more
 _ALWAYS_ALLOWED = 64 << 20
 _MOST_LAYERS = 3
+_WORKBOOK = {"[Content_Types].xml", "mimetype"}
 _CHUNK = 1 << 22
 _STREAMS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -55,6 +56,16 @@ def check_growth(path: str, max_unpacked: int | None) -> None:
         if opener := _opener(file.peek(16)):
             for _ in _Unpacker(os.path.getsize(path), max_unpacked).chunks(opener(file), path):
                 pass
+
+
+def allowance(size: int, max_unpacked: int | None) -> int:
+    """The bytes that a file of this size may unpack to."""
+    return max_unpacked or max(_ALWAYS_ALLOWED, _MOST_GROWTH * size)
+
+
+def too_large(name: str, limit: int) -> InputError:
+    advice = "if that is right, unpack it first or raise --max-unpacked"
+    return InputError(f"{name}: it unpacks to more than {limit:,} bytes; {advice}")
 
 
 def only_file(files: list[File], path: FilePath) -> File:
@@ -100,7 +111,7 @@ class _Unpacker:
     """All layers and members draw on one allowance."""
 
     def __init__(self, size: int, limit: int | None) -> None:
-        self._limit = self._left = limit or max(_ALWAYS_ALLOWED, _MOST_GROWTH * size)
+        self._limit = self._left = allowance(size, limit)
 
     def unpack(self, file: File, layers: int) -> Iterator[File]:
         with _reporting_damage(file.name):
@@ -120,9 +131,9 @@ class _Unpacker:
         if _is_zip(file.content):
             with zipfile.ZipFile(source) as archive:
                 parts = [part for part in archive.infolist() if _is_content(part.filename)]
-                if any(part.filename == "[Content_Types].xml" for part in parts):
-                    raise InputError(f"{name}: this is a spreadsheet; save the sheet as CSV")
-                return [self._member(name, p.filename, _open_zipped(archive, p)) for p in parts]
+                found = [self._member(name, p.filename, _open_zipped(archive, p)) for p in parts]
+                # A workbook stays whole, now that it is known to keep to the bound.
+                return None if _WORKBOOK & set(archive.namelist()) else found
         if _is_tar(file.content):
             with tarfile.open(fileobj=source, mode="r:") as tar:
                 entries = [entry for entry in tar if entry.isfile() and _is_content(entry.name)]
@@ -141,10 +152,7 @@ class _Unpacker:
         while chunk := stream.read(_CHUNK):
             self._left -= len(chunk)
             if self._left < 0:
-                raise InputError(
-                    f"{name}: it unpacks to more than {self._limit:,} bytes; "
-                    "if that is right, unpack it first or raise --max-unpacked"
-                )
+                raise too_large(name, self._limit)
             yield chunk
 
 

@@ -9,10 +9,7 @@ _SAMPLE = 1000
 _SIGNS = {
     rb"\x28\xb5\x2f\xfd": "is compressed with Zstandard; unpack it",
     rb"7z\xbc\xaf": "is a 7-Zip archive; unpack it",
-    rb"PAR1": "is a Parquet file; save it as CSV, or give its columns to Graph.from_arcs",
-    rb"\xd0\xcf\x11\xe0": "is a spreadsheet; save the sheet as CSV",
-    rb"\0\0\x27\x0a": "is a shapefile; convert it with `ogr2ogr -f GeoJSON`",
-    rb"SQLite format": "is a database; convert its lines with `ogr2ogr -f GeoJSON`",
+    rb"\xd0\xcf\x11\xe0": "is a spreadsheet in the old .xls format; save it as .xlsx or CSV",
     rb"\xff\xe0\x04o5m2": "is in the o5m format; convert it to PBF with `osmium cat`",
     rb'\s*\{[^{]*"generator":\s*"Overpass[^{]*"osm3s"': "is Overpass's JSON; ask for [out:xml]",
     rb"(?i)\s*<(!doctype html|html)[\s>]": "is a web page, so the download probably failed",

@@ -109,8 +109,10 @@ USAGES: dict[str, Usage] = {option.name: option.metadata["usage"] for option in 
 EVERYWHERE = frozenset({"format", "max_unpacked"})
 FOR_EDGES = frozenset({"undirected", "unit"})
 FOR_TEXT = FOR_EDGES | {"encoding"}
-FOR_NUMBERS = FOR_TEXT | {"decimal", "geographic"}
-FOR_ATTRIBUTES = FOR_NUMBERS | {"weight", "unweighted", "reverse_weight", "oneway"}
+FOR_NUMBERS = FOR_TEXT | {"decimal", "geographic", "crs", "lon_lat", "negative"}
+FOR_PASSAGE = frozenset({"oneway", "directed", "mode", "map", "ignore"})
+FOR_ATTRIBUTES = FOR_NUMBERS | FOR_PASSAGE | {"weight", "unweighted", "reverse_weight", "edge_id"}
+FOR_LINES = frozenset({"source", "target", "metric", "tolerance", "level"})
 FOR_TABLES = FOR_ATTRIBUTES | {"source", "target", "node_id", "x", "y", "delimiter"}
 
 _KINDS: dict[str, tuple[str, Any]] = {

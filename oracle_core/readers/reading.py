@@ -16,6 +16,8 @@ class Reading(NamedTuple):
     edges: Edges
     unit: str = "weight"
     resolution: float | None = None  # what to round to, if the weights were computed
+    crs: str = ""  # the coordinate system, if the file names one
+    lon_lat: bool = False  # whether, by default, projected coordinates are turned into lon, lat
 
 
 @dataclass(frozen=True)

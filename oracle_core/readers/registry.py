@@ -11,6 +11,9 @@ class Format(NamedTuple):
 # By their names for `--format`. Where two could claim a file, the earlier one does.
 FORMATS = {
     "osm": Format("openstreetmap", "OpenStreetMap"),
+    "gis": Format("gis", "a Shapefile, GeoPackage, FlatGeobuf or SpatiaLite layer"),
+    "parquet": Format("parquet", "Parquet"),
+    "excel": Format("excel", "Excel"),
     "graphml": Format("graphml", "GraphML"),
     "geojson": Format("geojson", "GeoJSON"),
     "gmns": Format("gmns", "GMNS"),

@@ -1,133 +1,182 @@
-"""What the named values of edges mean, in tables, GraphML and GeoJSON alike."""
+"""What the named values of edges mean, in tables, GraphML and layers of lines alike."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
-from oracle_core.graph.attributes import choose, plain
-from oracle_core.graph.edges import BACKWARD, FORWARD, Edges
-from oracle_core.graph.polylines import Polylines, polylines_of
-from oracle_core.graph.well_known import parse_linestring
-from oracle_core.readers.columns.oneway import read_directions
-from oracle_core.readers.read_options import Options
-from oracle_core.readers.text.cells import Cells, Records
+from oracle_core.graph.attributes import plain
+from oracle_core.graph.edges import BACKWARD, BOTH, FORWARD, Edges
+from oracle_core.graph.notes import state, warn
+from oracle_core.readers.columns import oneway
+from oracle_core.readers.columns.labels import read_edge_ids, read_names
+from oracle_core.readers.columns.passability import Default, Ends, Passable, passable
+from oracle_core.readers.columns.roles import EdgeColumns
 from oracle_core.readers.text.numbers import is_number, numbers
-from oracle_core.support.arrays import Array, Int32s
+from oracle_core.support.arrays import Array, Bools
 
 _NEVER_WEIGHTS = re.compile(r"(.*id|key|[xy][12]|name|label|unnamed\d*|index|)")
+_OPPOSITES = {"ab": "ba", "ft": "tf", "forward": "backward", "fwd": "bwd", "fw": "bw"}
+_OSM2PO_CLOSED = 1_000_000
 
 
-class EdgeColumns(NamedTuple):
+class Weights(NamedTuple):
     """The name of the column that has each role."""
 
-    weight: str | None = None
-    reverse_weight: str | None = None
-    cost: str | None = None  # with reverse_cost, the pair whose signs say which directions exist
-    reverse_cost: str | None = None
-    oneway: str | None = None
-    geometry: str | None = None
-    name: str | None = None
-    meters: str | None = None
-
-    @property
-    def used(self) -> list[str]:
-        return [name for name in self if name is not None]
+    forward: str | None = None
+    backward: str | None = None
+    # The pair whose signs say which directions exist: the two above, or cost and reverse_cost.
+    signs: tuple[str, str] | None = None
 
 
-def choose_edge_columns(names: list[str], weight: str | None, options: Options) -> EdgeColumns:
-    reverse = choose(names, _reverse_of(weight), "reverse-weight", options.reverse_weight)
-    if reverse is not None and weight is None:
-        raise InputError(f"{reverse!r} needs a column for the forward direction; give --weight")
-    signs = (weight, reverse)
-    if reverse is None:
-        signs = (first_of(names, ("cost",)), first_of(names, _reverse_of("cost")))
-    settled = options.undirected or all(signs)
-    return EdgeColumns(
-        weight,
-        reverse,
-        *(signs if all(signs) else (None, None)),
-        oneway=choose(names, () if settled else usual.ONEWAY, "oneway", options.oneway),
-        geometry=first_of(names, usual.GEOMETRY),
-        name=first_of(names, usual.NAME),
-    )
-
-
-def first_of(names: list[str], patterns: tuple[str, ...]) -> str | None:
-    return next(iter(usual.candidates(names, patterns)), None)
-
-
-def is_from_osmnx(names: list[str]) -> bool:
-    """Not by `osm_id`: osm2pgrouting has that, beside a `length` in degrees."""
-    return {"osmid", "length"} <= set(map(str.casefold, names))
-
-
-def _reverse_of(weight: str | None) -> tuple[str, ...]:
-    name = re.escape(plain(weight or ""))
-    return (f"(reverse|rev|r){name}|{name}reverse",) if name else ()
-
-
-def choose_weight(records: Records, options: Options, taken: list[str]) -> str | None:
-    """None if every edge is to count as 1. `taken` names the columns that have other roles."""
+def choose_weight(columns: EdgeColumns) -> str | None:
+    """None if every edge is to count as 1."""
+    options, records = columns.options, columns.records
     if options.unweighted:
         return None
-    names = [name for name in records.names if options.weight or name not in taken]
-    weight = usual.choose_weight(names, options.weight)
-    if weight is not None:
-        return weight
-    others = [*taken, options.oneway, *usual.candidates(names, usual.ONEWAY)]
-    numeric = [
-        name
-        for name, value in records.first_row().items()
-        if name not in others and not _NEVER_WEIGHTS.fullmatch(plain(name))
-        if is_number(value) or not value
-    ]
-    if numeric:
-        raise InputError(
-            f"nothing has a weight's usual name; choose --weight from {usual.listed(numeric)}, "
-            "or give --unweighted"
-        )
-    records.document.notes["files without weights, where each edge counts as 1"] += 1
+    names = columns.names if options.weight else columns.free(".*")
+    with columns.document.blamed(records.line):
+        if (weight := usual.choose_weight(names, options.weight)) is not None:
+            return weight
+        others = [options.oneway, *usual.candidates(names, ["|".join(_directions())])]
+        numeric = [
+            name
+            for name, value in records.first_row().items()
+            if name in names and name not in others and not _NEVER_WEIGHTS.fullmatch(plain(name))
+            if is_number(value) or not value
+        ]
+        if numeric:
+            raise InputError(
+                f"nothing has a weight's usual name; choose --weight from {usual.listed(numeric)}, "
+                "or give --unweighted"
+            )
+    columns.notes["files without weights, where each edge counts as 1"] += 1
     return None
 
 
+def _directions() -> list[str]:
+    return [*usual.ONEWAY, oneway.LIKELY]
+
+
+def with_reverse(columns: EdgeColumns, weight: str | None) -> Weights:
+    options = columns.options
+    if options.directed:
+        columns.take("weight", weight)
+        return Weights(weight)
+    reverse = columns.choose(_reverse_of(weight), "reverse-weight", options.reverse_weight)
+    if reverse is not None and weight is None:
+        cause = f"{reverse!r} needs a column for the forward direction; give --weight"
+        raise columns.document.error(columns.records.line, cause)
+    columns.take("weight", weight)
+    columns.take("weight backward", reverse)
+    along, against = weight, reverse
+    if reverse is None:
+        along, against = columns.first("cost"), columns.first(*_reverse_of("cost"))
+    return Weights(weight, reverse, (along, against) if along and against else None)
+
+
+def _reverse_of(weight: str | None) -> tuple[str, ...]:
+    """Patterns for the name of the same weight in the other direction."""
+    if not (name := re.escape(plain(weight or ""))):
+        return ()
+    others = [f"{name}(rev|back|backward|bwd)|(back|backward){name}"]
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", weight or "")
+    for place in (0, -1) if len(words) > 1 else ():
+        if opposite := _OPPOSITES.get(words[place].lower()):
+            swapped = words.copy()
+            swapped[place] = opposite
+            others.append(plain("".join(swapped)))
+    return f"(reverse|rev|r){name}|{name}reverse", "|".join(others)
+
+
+def needed_columns(columns: EdgeColumns, weights: Weights) -> list[str | None]:
+    """Those that `read_edges` is sure to read, so that one pass can get them with the ends."""
+    likely = "|".join([*_directions(), *usual.EDGE_ID])
+    return [weights.forward, weights.backward, *(weights.signs or ()), *columns.free(likely)]
+
+
 def read_edges(
-    columns: EdgeColumns,
-    cells: dict[str, Cells],
-    ends: tuple[Int32s, Int32s],
-    direction: Array | int,
-) -> Edges:
-    """`direction` holds where no column says otherwise."""
-    numeric = {*columns[:4], columns.meters}
-    values = {name: numbers(cells[name]) for name in columns.used if name in numeric}
-    edges = Edges(*ends, values[columns.weight] if columns.weight else np.ones_like(ends[0]))
-    edges.reverse_weight = values.get(columns.reverse_weight or "")
-    edges.direction = direction
-    if columns.cost and columns.reverse_cost:
-        forward, backward = values[columns.cost] >= 0, values[columns.reverse_cost] >= 0
-        edges.direction = FORWARD * forward + BACKWARD * backward
-    elif plain(columns.weight or "") == "cost":
-        phrase = "negative costs, kept as weights since there is no reverse_cost"
-        edges.notes[phrase] += int(np.sum(edges.weight < 0))
-    if columns.oneway:
-        stated = read_directions(cells[columns.oneway], edges.notes)
-        edges.direction = stated & edges.direction if columns.cost else stated
-    if columns.meters:
-        edges.meters = values[columns.meters]
-        cells[columns.meters].refuse(edges.meters < 0, "is negative")
-    if columns.name:
-        examples, kind = cells[columns.name].distinct()
-        edges.names = np.array(examples.texts(), object)[kind].tolist()
-    if columns.geometry:
-        edges.lines = read_lines(cells[columns.geometry].texts(), edges)
-    return edges
+    columns: EdgeColumns, weights: Weights, default: Default, ends: Ends | int, *, has_map: bool
+) -> tuple[Edges, Passable]:
+    """Each row as an edge. `ends` is the number of rows if they have no ids.
+
+    Street names are read only if the graph `has_map`, since they are of no use without.
+    """
+    columns.load(needed_columns(columns, weights))
+    known = None if isinstance(ends, int) else ends
+    tail, head = (np.zeros(ends, np.int32),) * 2 if isinstance(ends, int) else ends
+    # pgRouting's signs outweigh a `oneway` beside them, which its tools keep as a mere label.
+    signed = bool(weights.signs and re.search("^r|reverse", plain(weights.signs[1])))
+    rows = passable(columns, default, known, signed=signed)
+    direction, rule = rows.direction, rows.rule
+    if weights.signs and rule is None:
+        direction = BOTH
+    if rows.is_open is not None:
+        direction = direction * rows.is_open
+    edges = Edges(tail, head, np.ones_like(tail), direction, notes=columns.notes)
+    _read_weights(columns, weights, edges)
+    if weights.signs:
+        by_signs = f"by the signs of {usual.listed(weights.signs)}"
+        rule = f"{rule}, and {by_signs}" if rule else by_signs
+        if signed and not columns.options.undirected:
+            _warn_of_oneway(columns, edges, weights.signs)
+    edges.rule = rule or default.rule
+    edges.is_assumed = rule is None and not default.is_final
+    edges.names = read_names(columns) if has_map else None
+    edges.ids = read_edge_ids(columns)
+    if weights.forward is None:
+        state(columns.notes, "weight", "1 for every edge")
+    return edges, rows
 
 
-def read_lines(texts: list[str], edges: Edges) -> Polylines:
-    lines = polylines_of([parse_linestring(text) for text in texts])
-    undrawn = np.flatnonzero(lines.sizes == 0)
-    unread = sum(texts[row].casefold() not in usual.MISSING for row in undrawn)
-    edges.notes["geometries that are not one line in WKT or WKB, drawn straight"] += unread
-    return lines
+def _read_weights(columns: EdgeColumns, weights: Weights, edges: Edges) -> None:
+    """A row needs a number only for the directions in which it is passable."""
+    direction = np.broadcast_to(edges.direction, len(edges.tail))
+    read: dict[str, Array] = {}
+    if weights.signs:
+        columns.take("signs", *(name for name in weights.signs if name not in weights[:2]))
+        for name, side in zip(weights.signs, (FORWARD, BACKWARD), strict=True):
+            read[name] = _numbers_where(columns, name, direction & side > 0)
+        along, against = _existing(columns, [read[name] for name in weights.signs])
+        edges.direction = direction = direction & (FORWARD * along + BACKWARD * against)
+    if weights.forward in read and weights.backward:
+        edges.weight, edges.reverse_weight = read[weights.forward], read[weights.backward]
+    elif weights.forward:
+        needed = None if np.ndim(edges.direction) == 0 else direction > 0
+        edges.weight = _numbers_where(columns, weights.forward, needed)
+
+
+def _numbers_where(columns: EdgeColumns, name: str, needed: Bools | None) -> Array:
+    if needed is None or needed.all():
+        return numbers(columns[name])
+    found = numbers(columns[name].select(np.flatnonzero(needed)))
+    values = np.zeros(len(needed), found.dtype)
+    values[needed] = found
+    return values
+
+
+def _existing(columns: EdgeColumns, costs: Sequence[Array]) -> list[Bools]:
+    """For each direction, whether its cost is one, and not a mark that there is no passage."""
+    keep = columns.options.negative == "keep"
+    exists = [np.ones(len(cost), bool) if keep else cost >= 0 for cost in costs]
+    largest = max(cost.max(initial=0) for cost in costs)
+    usual_most = max(cost.max(initial=0, where=cost < largest) for cost in costs)
+    count = sum(int(np.sum(cost == largest)) for cost in costs)
+    if largest == _OSM2PO_CLOSED and usual_most < largest / 10:
+        columns.notes["costs of 1000000, which close their direction as in osm2po"] += count
+        return [open & (cost < largest) for open, cost in zip(exists, costs, strict=True)]
+    if largest > 100 * usual_most > 0 and re.fullmatch(r"9{4,}|10{4,}", f"{largest:.0f}"):
+        advice = "if it marks a closed direction, replace it by -1"
+        warn(columns.notes, f"the cost {largest:.0f} was taken as a real one; {advice}", count)
+    return exists
+
+
+def _warn_of_oneway(columns: EdgeColumns, edges: Edges, signs: tuple[str, str]) -> None:
+    for name in columns.free("|".join(usual.ONEWAY)):
+        ways = columns.values(name).per_row(oneway.meanings(columns, name, BOTH))
+        differ = np.isin(ways, (FORWARD, BACKWARD)) & (edges.direction == BOTH)
+        cause = f"{name!r} marks edges as one-way that {usual.listed(signs)} open both ways"
+        warn(columns.notes, f"{cause}; --oneway '{name}' applies it", int(differ.sum()))

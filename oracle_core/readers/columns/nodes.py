@@ -8,6 +8,7 @@ import numpy as np
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.edges import Vertices
+from oracle_core.graph.notes import state
 from oracle_core.readers.columns.points import read_points, require_lon_lat
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.text.cells import Cells, Records
@@ -32,6 +33,8 @@ def read_nodes(records: Records, id_name: str, options: Options) -> Nodes:
         records.document.notes["lists of nodes without x and y"] += records.line is not None
         return Nodes(records.read([id_name])[id_name], None, None, None)
     cells = records.read([id_name, x, y])
+    identified = "" if records.line is None else f"id {id_name!r}; "
+    state(records.document.notes, "node columns", f"{identified}x {x!r}; y {y!r}")
     geographic = options.geographic
     if geographic is None and re.fullmatch(usual.X[1], usual.plain(x)):
         geographic = True

@@ -26,7 +26,7 @@ class Features:
     count: int = 0  # of all features, with lines or without
     lines: list[list[Any]] = field(default_factory=list)
     owner: list[int] = field(default_factory=list)  # of each line, as a row of the next two
-    properties: list[dict[str, str]] = field(default_factory=list)
+    properties: list[dict[str, Any]] = field(default_factory=list)
     number: list[int] = field(default_factory=list)  # its place among all features
 
     def line_of(self, row: int) -> int | None:
@@ -34,6 +34,9 @@ class Features:
 
     def error(self, number: int, cause: str) -> InputError:
         return self.document.error(self._line_at(number), f"feature {number + 1} {cause}")
+
+    def error_of_row(self, row: int, cause: str) -> InputError:
+        return self.error(self.number[row], cause)
 
     def _line_at(self, number: int) -> int | None:
         starts = [match.start() for match in _FEATURE.finditer(self.document.text)]
@@ -123,17 +126,13 @@ def _add(found: Features, number: int, feature: dict[str, Any]) -> None:
         raise found.error(number, "has a line of fewer than two positions")
     if lines:
         properties = feature.get("properties")
-        pairs = properties.items() if isinstance(properties, dict) else ()
+        properties = properties if isinstance(properties, dict) else {}
+        if feature.get("id") is not None and "@id" not in properties:
+            properties.setdefault("id", feature["id"])
         found.lines += lines
         found.owner += [len(found.number)] * len(lines)
         found.number.append(number)
-        found.properties.append({key: _text(value) for key, value in pairs})
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list) and all(isinstance(item, str) for item in value):
-        return str(value)  # several names of one street
-    return "" if value is None else "[...]" if isinstance(value, list | dict) else str(value)
+        found.properties.append(properties)
 
 
 def _table(positions: list[Any]) -> Floats | None:

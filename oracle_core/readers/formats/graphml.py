@@ -8,15 +8,23 @@ import numpy as np
 
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
-from oracle_core.graph.crs import is_lon_lat
 from oracle_core.graph.edges import BOTH, FORWARD
-from oracle_core.readers.columns import edge_columns
+from oracle_core.readers.columns.edge_columns import (
+    Weights,
+    choose_weight,
+    read_edges,
+    with_reverse,
+)
+from oracle_core.readers.columns.end_points import read_lines
 from oracle_core.readers.columns.nodes import join, read_nodes
+from oracle_core.readers.columns.passability import Default, is_from_osmnx
+from oracle_core.readers.columns.roles import EdgeColumns
 from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.read_options import FOR_ATTRIBUTES, Options
 from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Attributes
 from oracle_core.readers.text.document import Document
+from oracle_core.readers.text.numbers import numbers
 
 # XML attributes are kept beside the data, under names that no key can have.
 _ID, _SOURCE, _TARGET, _DIRECTED = "\0id", "\0source", "\0target", "\0directed"
@@ -33,29 +41,25 @@ def read_graphml(dataset: Dataset, options: Options) -> Reading:
     if not node_rows.rows:
         raise document.error(None, "the graph has no nodes")
     nodes = read_nodes(node_rows, _ID, options)
-    if nodes.geographic is None:
-        nodes = nodes._replace(geographic=is_lon_lat(collector.rows["graph"][0].get("crs", "")))
-    with document.blamed():
-        columns = _edge_columns(edge_rows, options)
-    cells = edge_rows.read([_SOURCE, _TARGET, *columns.used])
-    source, target = (replace(cells[name], name=name[1:]) for name in (_SOURCE, _TARGET))
+    columns = EdgeColumns(edge_rows, options)
+    weights = with_reverse(columns, choose_weight(columns)) if edge_rows.rows else Weights()
+    source, target = (replace(columns[name], name=name[1:]) for name in (_SOURCE, _TARGET))
     vertices, tail, head = join(source, target, nodes._replace(ids=replace(nodes.ids, name="id")))
     direction = np.array([_DIRECTIONS[row[_DIRECTED]] for row in edge_rows.rows], int)
-    edges = edge_columns.read_edges(columns, cells, (tail, head), direction)
-    edges.notes += document.notes
-    osmnx = edge_columns.is_from_osmnx(edge_rows.names)
-    return Reading(vertices, edges, usual.unit_of(columns.weight, osmnx=osmnx))
-
-
-def _edge_columns(edges: Attributes, options: Options) -> edge_columns.EdgeColumns:
-    if not edges.rows:
-        return edge_columns.EdgeColumns()
-    weight = edge_columns.choose_weight(edges, options, _OWN)
-    columns = edge_columns.choose_edge_columns(edges.names, weight, options)
-    if edge_columns.is_from_osmnx(edges.names) and "length" in edges.names and weight != "length":
-        columns = columns._replace(meters="length")
-    # The format has its own way to give directions.
-    return columns if options.oneway else columns._replace(oneway=None)
+    default = Default(direction, "as the file says of each edge", is_final=True)
+    edges, _ = read_edges(columns, weights, default, (tail, head), has_map=nodes.x is not None)
+    osmnx = is_from_osmnx(columns.names)
+    if osmnx and "length" in columns.names and weights.forward != "length":
+        columns.take("meters", "length")
+        edges.meters = numbers(columns["length"])
+        columns["length"].refuse(edges.meters < 0, "is negative")
+    if geometry := columns.first(*usual.GEOMETRY):
+        columns.take("geometry", geometry)
+        edges.lines = read_lines(columns[geometry].texts(), edges.notes)
+    columns.report()
+    # Beside projected x and y, OSMnx may keep lon and lat, which the graph's system is not about.
+    crs = "" if nodes.geographic else collector.rows["graph"][0].get("crs", "")
+    return Reading(vertices, edges, usual.unit_of(weights.forward, osmnx=osmnx), crs=crs)
 
 
 class _Collector:

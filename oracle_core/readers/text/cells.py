@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, Self
+from itertools import chain
+from typing import Any, Protocol, Self
 
 import numpy as np
+import orjson
 
 from oracle_core.errors import InputError
 from oracle_core.readers.text.digits import Digits, read_digits
@@ -106,21 +108,44 @@ class Attributes:
     """Records that a parser has collected, one dictionary each."""
 
     document: Document
-    rows: list[dict[str, str]]
+    rows: list[dict[str, Any]]
     line_of: Callable[[int], int | None]
     defaults: dict[str, str] = field(default_factory=dict)
     line: int | None = None
 
     def __post_init__(self) -> None:
-        self.names = list({name: None for row in [*self.rows, self.defaults] for name in row})
+        self.names = list(dict.fromkeys(chain(*self.rows, self.defaults)))
 
     def read(self, names: Sequence[str]) -> dict[str, Cells]:
         return {name: self._column(name) for name in names}
 
     def _column(self, name: str) -> Cells:
         default = self.defaults.get(name, "")
-        texts = [row.get(name, default) for row in self.rows]
+        texts = [text_of(row.get(name, default)) for row in self.rows]
         return Cells.of_texts(self.document, name, texts, self.line_of)
 
     def first_row(self) -> dict[str, str]:
-        return self.defaults | self.rows[0] if self.rows else {}
+        row = self.defaults | self.rows[0] if self.rows else {}
+        return {name: text_of(value) for name, value in row.items()}
+
+
+def text_of(value: Any) -> str:
+    """Nested values as JSON, but a street's several names as OSMnx writes them."""
+    if type(value) is str:
+        return value
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | dict) and not (value and type(value) is list and _are_texts(value)):
+        try:
+            return orjson.dumps(value, _as_json).decode()
+        except orjson.JSONEncodeError:  # too deep, or with a huge number
+            return "[...]"
+    return "" if value is None else value.hex() if isinstance(value, bytes) else str(value)
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def _are_texts(values: list[Any]) -> bool:
+    return all(isinstance(value, str) for value in values)

@@ -39,6 +39,7 @@ class Table:
     line: int | None
     delimiter: str
     body: int  # the offset of the first row
+    _was_read: bool = False
 
     def read(self, names: Sequence[str]) -> dict[str, Cells]:
         wanted = list(dict.fromkeys(names))
@@ -50,8 +51,10 @@ class Table:
         if fields.fault:
             offset, cause = fields.fault
             raise document.error(document.line_at(offset), cause)
-        document.notes["comment lines, skipped"] += fields.comments
-        document.notes["quoted values that span several lines"] += fields.multiline
+        if not self._was_read:
+            document.notes["comment lines, skipped"] += fields.comments
+            document.notes["quoted values that span several lines"] += fields.multiline
+        self._was_read = True
         return {
             name: Cells(document, _label(name), document.text, start, end, quoted=True)
             for name, start, end in zip(wanted, fields.start, fields.end, strict=True)

@@ -32,6 +32,7 @@ class Document:
     encoding_is_guessed: bool = False
     decimal: str | None = None  # the decimal mark, if the user gave it
     delimiter: str = " "  # between fields, which hints at the decimal mark
+    counted_in: str = "line"  # or "row", if it stands for a sheet or a table that is not text
     notes: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -42,7 +43,8 @@ class Document:
         return self.text.count(b"\n", 0, offset) + 1
 
     def error(self, line: int | None, cause: str) -> InputError:
-        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+        place = "" if line is None else f", {self.counted_in} {line}"
+        return InputError(f"{self.name}{place}: {cause}")
 
     @contextmanager
     def blamed(self, line: int | None = None) -> Iterator[None]:
@@ -50,6 +52,8 @@ class Document:
         try:
             yield
         except InputError as error:
+            if str(error).startswith((f"{self.name}: ", f"{self.name}, ")):
+                raise
             raise self.error(line, str(error)) from None
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from oracle_core.graph.numbering import number_vertices
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.digits import PADDED
-from oracle_core.readers.text.spellings import Spellings
+from oracle_core.readers.text.spellings import INTEGER, Spellings
 from oracle_core.support.arrays import Array, Int32s, Int64s
 
 
@@ -20,6 +20,17 @@ def identify(columns: Sequence[Cells]) -> tuple[Array, list[Int32s]]:
         values.append(column)
     ids, rows, _ = number_vertices(np.concatenate(values), np.empty(0, np.int64), None)
     return ids, np.split(rows, np.cumsum([len(cells) for cells in columns[:-1]]))
+
+
+def ids_of(cells: Cells) -> Array:
+    """Each cell's id, where they may repeat and need no numbering, as those of edges."""
+    values = _plain_integers(cells)
+    if values is not None:
+        return values
+    texts = cells.texts()
+    if all(map(INTEGER.fullmatch, texts)):
+        values = _in_64_bits(list(map(int, texts)))
+    return np.array(texts, object) if values is None else values
 
 
 def _plain_integers(cells: Cells) -> Int64s | None:
@@ -62,4 +73,6 @@ def refuse_repeats(cells: Cells, vertex: Array) -> None:
         first = np.full(vertex.max() + 1, len(vertex))
         np.minimum.at(first, vertex, np.arange(len(vertex)))
         row = int(np.argmax(first[vertex] != np.arange(len(vertex))))
-        raise cells.error(row, f"is already on line {cells.line(int(first[vertex[row]]))}")
+        raise cells.error(
+            row, f"is already on {cells.document.counted_in} {cells.line(int(first[vertex[row]]))}"
+        )

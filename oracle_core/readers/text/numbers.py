@@ -22,12 +22,16 @@ _SPELLING = {
 _BLOCK = 1 << 16
 
 
-def numbers(cells: Cells) -> Array:
-    """int64 if all are whole, and otherwise finite float64, correctly rounded."""
+def numbers(cells: Cells, *, small: bool = False) -> Array:
+    """int64 if all are whole, and otherwise finite float64, correctly rounded.
+
+    Values that are `small`, as degrees are, have no separator of thousands.
+    """
     mantissa, places, form = cells.digits()
     if np.all(form & (POINT | COMMA | LONG | STRANGE) == 0):
         return mantissa
-    mark = cells.document.decimal or _proved_mark(cells, form) or _usual_mark(cells, mantissa, form)
+    mark = cells.document.decimal or _proved_mark(cells, form & ~np.uint8(GROUPED * small))
+    mark = mark or _usual_mark(cells, mantissa, form)
     foreign = form & _FLAG[_OTHER[mark]] > 0
     strange = (form & STRANGE > 0) | (foreign & (form & GROUPED == 0))
     values: Array = mantissa / _POWERS[np.where(foreign, 0, places)]

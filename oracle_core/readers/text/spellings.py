@@ -13,7 +13,7 @@ from oracle_core.graph.attributes import MISSING
 from oracle_core.readers.text.cells import Cells
 from oracle_core.readers.text.digits import STRANGE
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
 _SCIENTIFIC = re.compile(r"-?[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
 _FRACTION = re.compile(r"-?[0-9]+[.,]0*[1-9][0-9]*")
@@ -46,7 +46,7 @@ class Spellings:
         numeric = _may_be_numbers(examples)
         self._undo_floats(numeric)
         self._merge_accents()
-        integers = [row for row in numeric if _INTEGER.fullmatch(self.texts[row])]
+        integers = [row for row in numeric if INTEGER.fullmatch(self.texts[row])]
         self.are_integers = len(integers) == len(self.texts)
         self._refuse_damage()
         self._check_words(np.delete(np.array(self.texts, object), integers).tolist())

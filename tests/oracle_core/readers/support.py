@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from oracle_core import OracleError, read_graph
+from oracle_core.graph.notes import Fact, report_of
 
 
 def line(coordinates, **properties):
@@ -79,6 +80,19 @@ def summary(graph):
 
 def noted(graph, words):
     return sum(count for phrase, count in graph.notes.items() if words in phrase)
+
+
+def remarks(graph):
+    """The counts and warnings, without what every file has: how it was understood."""
+    return [phrase for phrase in graph.notes if not isinstance(phrase, Fact)]
+
+
+def warnings_of(graph):
+    return " | ".join(report_of(graph.notes)["warnings"])
+
+
+def fact(graph, topic):
+    return report_of(graph.notes)["input"].get(topic, "")
 
 
 class Files:

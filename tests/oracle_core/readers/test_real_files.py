@@ -89,7 +89,8 @@ def meters(one, other):
 def test_geojson(engine):
     path, reference = data_file("tables/nairobi-roads.geojson"), nx.DiGraph()
     for feature in json.loads(path.read_text())["features"]:
-        oneway = feature["properties"].get("oneway", "no")
+        tags = feature["properties"]
+        oneway = tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")
         for one, other in pairwise(map(tuple, feature["geometry"]["coordinates"])):
             ends = {"yes": [(one, other)], "-1": [(other, one)], "no": [(one, other), (other, one)]}
             reference.add_edges_from(ends[oneway], length=meters(one, other))
@@ -130,11 +131,12 @@ def test_metis(name, points):
     assert not points or np.array_equal(graph.coordinates, np.loadtxt(data_file(points))[:, :2])
 
 
-def test_a_spreadsheets_copy_gives_the_same_oracle_file(files, engine):
+def test_a_spreadsheets_copy_gives_the_same_arrays(files, engine):
     saved = (
         "Straßen 2024;;;\r\n\r\nFrom;To;LENGTH;Oneway\r\nKöln ;Bonn;27,5;NO\r\n;;;\r\n"
         "Bonn;Halle, Saale;1.234,25;Yes\r\n"
     ).encode("cp1252")
     oracles = [build(files.read("a.csv", text), engine) for text in (SAMPLES["cities.csv"], saved)]
-    assert oracles[0].checksum == oracles[1].checksum
+    one, other = (oracle._container.header.sections for oracle in oracles)
+    assert one == other  # the headers spell the names of the columns as each file does
     assert oracles[1].distance("Köln", "Halle, Saale") == 1261.75

@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.oracle_core.readers.support import SAMPLES, arcs, inner_points, noted, places, summary
+from tests.oracle_core.readers.support import (
+    SAMPLES,
+    arcs,
+    inner_points,
+    noted,
+    places,
+    remarks,
+    summary,
+)
 
 CLEAN = "source,target,weight\n1,2,1.5\n2,12,1250\n"
 
@@ -38,7 +46,7 @@ def test_nothing_is_skipped_without_a_note(files):
     assert arcs(graph) == [(1, 2, 1)]
     for words in ("above the header", "several lines", "comment", "counts as 1"):
         assert noted(graph, words) == 1
-    assert files.read("a.csv", CLEAN).notes == {}
+    assert remarks(files.read("a.csv", CLEAN)) == []
 
 
 @pytest.mark.parametrize(
@@ -221,7 +229,7 @@ def test_the_table_of_osm2pgrouting(files):
         f"1,9,0.5,700,1,2,-0.5,0.5,-1,REVERSED,{shapely.to_wkb(road, True, include_srid=True)}\n"
     )
     graph = files.read("ways.csv", text, weight="length_m", oneway="oneway")
-    assert (arcs(graph), graph.unit, graph.notes) == ([(2, 1, 700)], "meters", {})
+    assert (arcs(graph), graph.unit, remarks(graph)) == ([(2, 1, 700)], "meters", [])
     assert (places(graph), inner_points(graph, 2, 1)) == ({1: (8, 47), 2: (8.2, 47)}, [[8.1, 47.2]])
     assert files.read("ways.csv", text, weight="length").unit == "weight"  # it is in degrees
 

@@ -1,0 +1,1 @@
+"""Networks that are drawn as lines: where they join, how long they are, and the edges they make."""
