@@ -1,7 +1,7 @@
 """What the rest of the package uses of the Voronoi engine."""
 
 from oracle_core.engines.protocol import Engine, EngineBuilder, EngineData, Estimate
-from oracle_core.engines.voronoi.construction.stages import build
+from oracle_core.engines.voronoi.construction import stages
 from oracle_core.engines.voronoi.estimates import estimate
 from oracle_core.engines.voronoi.layouts import (
     PRESETS,
@@ -9,11 +9,14 @@ from oracle_core.engines.voronoi.layouts import (
     candidates,
     layout_for,
     preset,
+    suited_to,
 )
+from oracle_core.engines.voronoi.overlay.overlay_engine import OverlayEngine
+from oracle_core.engines.voronoi.overlay.reduction import build_overlay
 from oracle_core.engines.voronoi.query.engine import VoronoiEngine
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
-from oracle_core.progress import Progress
+from oracle_core.progress import SILENT, Progress
 
 __all__ = [
     "PRESETS",
@@ -26,6 +29,13 @@ __all__ = [
     "load",
     "preset",
 ]
+
+
+def build(
+    network: Network, bisection: Bisection, layout: VoronoiLayout, progress: Progress = SILENT
+) -> EngineData:
+    layout = suited_to(bisection, layout)
+    return (build_overlay if layout.access else stages.build)(network, bisection, layout, progress)
 
 
 class _VoronoiBuilder:
@@ -44,4 +54,4 @@ def builder(network: Network, bisection: Bisection) -> EngineBuilder:
 
 
 def load(data: EngineData) -> Engine:
-    return VoronoiEngine(data)
+    return OverlayEngine(data) if "access_lists" in data.settings else VoronoiEngine(data)

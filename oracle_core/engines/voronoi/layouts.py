@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from oracle_core.engines.voronoi.format.records import NO_LIMIT
 from oracle_core.errors import OptionError
+from oracle_core.network.division.tree import Bisection
 from oracle_core.network.topology import Topology
 
 SCAN_LIMIT = 256  # one centroid search costs about as much as scanning this many sites
+STORED, SEARCHED = "stored", "searched"
 _FIRST_LEVEL = 64
 _SCHEDULES = "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial or four-thirds"
 
@@ -21,6 +23,7 @@ class VoronoiLayout(NamedTuple):
     zones: int = 16  # per piece, or more if it has more children
     row: int = 8  # sources that share a block of plain rows
     fanout: int = 4
+    access: str | None = None  # for an overlay, whether its access lists are STORED or SEARCHED
 
     def __str__(self) -> str:
         return f"levels {','.join(map(str, self.levels))}" + ", all kept" * self.keeps_levels
@@ -60,7 +63,7 @@ def layout_for(
 ) -> VoronoiLayout:
     if tradeoff not in PRESETS:
         raise OptionError(f"unknown tradeoff {tradeoff!r}; choose from {', '.join(PRESETS)}")
-    ratio, keeps_levels, *shape = PRESETS[tradeoff]
+    ratio, keeps_levels, zones, row, fanout = PRESETS[tradeoff]
     size = topology.node_count
     if levels is None:
         sizes = _even(_FIRST_LEVEL, ratio, size)
@@ -68,7 +71,15 @@ def layout_for(
         sizes, keeps_levels = _halving(size), True
     else:
         sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
-    return VoronoiLayout(sizes, _scan_limit(topology, locator), keeps_levels, *shape)
+    return VoronoiLayout(sizes, _scan_limit(topology, locator), keeps_levels, zones, row, fanout)
+
+
+def suited_to(bisection: Bisection, layout: VoronoiLayout) -> VoronoiLayout:
+    """If every component fits in a leaf there is no overlay, and ordinary leaves take its place."""
+    largest = (bisection.end - bisection.begin)[bisection.roots].max()
+    if layout.access and largest <= layout.levels[0]:
+        return layout._replace(levels=(min(layout.levels[0], _FIRST_LEVEL),), access=None)
+    return layout
 
 
 def _scan_limit(topology: Topology, locator: str) -> int:

@@ -66,6 +66,19 @@ def key_width(_typing: Any, key: Any) -> Any:
 
 
 @instruction
+def key_of(_typing: Any, cost: Any, shift: Any, like: Any) -> Any:
+    """The key of a cost that is within the bound, as wide as those of the array `like`."""
+
+    def body(e: Emitter) -> Value:
+        kind = bits_type(like.dtype)
+        return e.as_result(
+            e.builder.shl(e.resize(e.integer(0), kind), e.resize(e.integer(1), kind))
+        )
+
+    return emits(like.dtype(cost, shift, like), body)
+
+
+@instruction
 def cost_of(_typing: Any, key: Any, shift: Any, bound: Any) -> Any:
     """The key without its low `shift` bits, or INFINITY if that exceeds `bound`."""
 

@@ -12,10 +12,12 @@ import numpy as np
 
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.network.division.tree import Bisection
+from oracle_core.progress import Advance
 from oracle_core.support.arrays import Array, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus, zero
 
+WHOLE_WORK = 1000
 _WORK_PER_CALL = 1 << 30
 _LOWEST, _HIGHEST = range(2)  # the columns of `reach`, which has a row per vertex
 
@@ -42,9 +44,14 @@ class _DistanceScratch(NamedTuple):
 
 
 def find_dense_distances(
-    plane: Plane, key: Array, tree: Bisection, pieces: list[int], check: Callable[[], None]
+    plane: Plane,
+    key: Array,
+    tree: Bisection,
+    pieces: list[int],
+    check: Callable[[], None],
+    advance: Advance,
 ) -> DenseDistances:
-    """`pieces` are the parts whose distances across are kept."""
+    """`pieces` are the parts whose distances across are kept. It advances by WHOLE_WORK in all."""
     right, border = np.array(tree.right), np.zeros(len(tree.right), np.int32)
     reach, stack_at = np.empty((len(tree.order), 2), np.int32), np.zeros(len(right), np.int64)
     _count_borders(plane, tree, reach, border, stack_at)
@@ -75,10 +82,12 @@ def find_dense_distances(
         place=np.full(len(reach), -1, np.int32),
         is_pivot=np.empty(listed.max(), np.int32),
     )
-    part = len(right)
+    work_before = np.concatenate(([0], np.cumsum(1000 + listed**2.0 * (listed - border + 1))))
+    part, share_before = len(right), (work_before / work_before[-1] * WHOLE_WORK).astype(np.int64)
     while part:
         check()
-        part = _close_parts(plane, key, dense, work, part)
+        last, part = part, _close_parts(plane, key, dense, work, part)
+        advance(int(share_before[last] - share_before[part]))
     return dense
 
 

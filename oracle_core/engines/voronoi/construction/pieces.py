@@ -1,7 +1,7 @@
 """The recursive division: pieces are the largest parts of the bisection that fit each level.
 
 Each piece is also cut into zones, none of which straddles two children. A scan tries only the
-sites whose cells reach the target's zone.
+sites whose cells reach the target's zone. In an overlay, a zone is made of whole leaves.
 """
 
 from collections.abc import Iterator
@@ -61,12 +61,13 @@ def divide(bisection: Bisection, layout: VoronoiLayout) -> list[Piece]:
             else:
                 pending += [int(bisection.right[part]), part + 1]
 
+    least_zone = layout.levels[0] if layout.access else max(layout.levels[0] // 2, 1)
     for root in _roots(bisection, layout.levels[0]):
         add(root.begin, root.end, root.part, None)
     for piece in pieces:
         smaller = [size for size in layout.levels if size < piece.size]
         if smaller:
-            zone_size = max(layout.levels[0] // 2, 1, piece.size // layout.zones)
+            zone_size = max(least_zone, piece.size // layout.zones)
             for part in parts_within(piece.part, smaller[-1]):
                 add(int(bisection.begin[part]), int(bisection.end[part]), part, piece)
                 piece.zone_starts += [

@@ -25,10 +25,11 @@ from oracle_core.engines.voronoi.construction.ring_graph import (
     NodeRange,
     RingGraph,
 )
+from oracle_core.engines.voronoi.heap import Heap, offer, remove_least
 from oracle_core.support.arrays import Array, Int32s
-from oracle_core.support.jit import helper, hot_kernel, inline, widen
+from oracle_core.support.jit import helper, hot_kernel, inline
 from oracle_core.support.jit.vectors import aligned
-from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, plus
+from oracle_core.support.jit.wide_keys import finite, infinity, less, plus
 
 UNREACHED = -1
 NODE, SOURCE, STEP = range(3)  # the columns of a change: from this source on, a node has this step
@@ -45,14 +46,6 @@ class Seeds(NamedTuple):
         return Seeds(self.node[which], self.key[which], self.step[which])
 
 
-class _Heap(NamedTuple):
-    """A binary heap of nodes, with the least key first."""
-
-    node: Int32s
-    key: Array
-    place: Int32s  # of each node in the heap, or -1
-
-
 class _Trees(NamedTuple):
     distance: Array  # (nodes, LANES)
     latest_step: Int32s  # of each node, for the last source so far
@@ -67,7 +60,7 @@ class RingSearch:
     def __init__(self, graph: RingGraph, dense: DenseDistances, hidden: NodeRange) -> None:
         nodes, keys = len(graph.incoming.first) - 1, graph.incoming.key.dtype
         self._graph, self._dense, self.hidden = graph, dense, hidden
-        self._heap = _Heap(
+        self._heap = Heap(
             node=np.empty(nodes, np.int32),
             key=np.empty(nodes, keys),
             place=np.full(nodes, -1, np.int32),
@@ -93,9 +86,7 @@ class RingSearch:
 
 
 @hot_kernel
-def _settle(
-    graph: RingGraph, hidden: NodeRange, seeds: Seeds, distance: Array, heap: _Heap
-) -> None:
+def _settle(graph: RingGraph, hidden: NodeRange, seeds: Seeds, distance: Array, heap: Heap) -> None:
     """Dijkstra's algorithm on the skeleton, with a lane for each seed.
 
     `distance` is (nodes, LANES). It stays infinite inside the children and in `hidden`.
@@ -107,10 +98,10 @@ def _settle(
             distance[node, lane] = infinity(distance)
     for lane in range(len(seeds.node)):
         distance[seeds.node[lane], lane] = seeds.key[lane]
-        queued = _offer(heap, queued, seeds.node[lane], seeds.key[lane])
+        queued = offer(heap, queued, seeds.node[lane], seeds.key[lane])
     while queued:
         node = heap.node[0]
-        queued = _remove_least(heap, queued)
+        queued = remove_least(heap, queued)
         if node >= first_exit and not _improves_own_entry(graph, distance, node):
             continue
         for arc in range(arcs.first[node], arcs.first[node + 1]):
@@ -118,7 +109,7 @@ def _settle(
             if not hidden.begin <= head < hidden.end:
                 improved = relax(distance, node, head, arcs.key[arc])
                 if finite(improved):
-                    queued = _offer(heap, queued, head, improved)
+                    queued = offer(heap, queued, head, improved)
 
 
 @inline
@@ -151,47 +142,6 @@ def _carry_inward(
                 for number in range(len(inner)):
                     lower(distance, tail - begin, inner[number] - begin, keys[number])
                 at += len(inner)
-
-
-@inline
-def _offer(heap: _Heap, queued: int, node: int, key: Key) -> int:
-    """Queues a node or lowers its key, in a heap of `queued` nodes. Gives their new number."""
-    at = widen(heap.place[node])
-    if at < 0:
-        at = queued
-        queued += 1
-    elif not less(key, heap.key[at]):
-        return queued
-    _sift_up(heap, at, node, key)
-    return queued
-
-
-@inline
-def _sift_up(heap: _Heap, at: int, node: int, key: Key) -> None:
-    while at > 0 and less(key, heap.key[(at - 1) >> 1]):
-        _move(heap, (at - 1) >> 1, at)
-        at = (at - 1) >> 1
-    heap.node[at], heap.key[at], heap.place[node] = node, key, at
-
-
-@inline
-def _remove_least(heap: _Heap, queued: int) -> int:
-    """Sinks the gap to the bottom first, which needs no unpredictable branch."""
-    heap.place[heap.node[0]] = -1
-    last, at = queued - 1, 0
-    while 2 * at + 2 <= last:
-        child = 2 * at + 1 + less(heap.key[2 * at + 2], heap.key[2 * at + 1])
-        _move(heap, child, at)
-        at = child
-    if at != last:
-        _sift_up(heap, at, heap.node[last], heap.key[last])
-    return last
-
-
-@inline
-def _move(heap: _Heap, origin: int, to: int) -> None:
-    heap.node[to], heap.key[to] = heap.node[origin], heap.key[origin]
-    heap.place[heap.node[to]] = to
 
 
 @hot_kernel

@@ -6,7 +6,10 @@ import numpy as np
 
 from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.construction.assembly import assemble
-from oracle_core.engines.voronoi.construction.dense_distances import find_dense_distances
+from oracle_core.engines.voronoi.construction.dense_distances import (
+    WHOLE_WORK,
+    find_dense_distances,
+)
 from oracle_core.engines.voronoi.construction.division import Division, division_of
 from oracle_core.engines.voronoi.construction.key_widths import keys_for_scan, keys_for_search
 from oracle_core.engines.voronoi.construction.pieces import Piece
@@ -37,9 +40,8 @@ def customize(division: Division, metric: Metric, progress: Progress = SILENT) -
     """The tables of one metric. The division is left as it was."""
     layout, bisection, plane = division.layout, division.bisection, division.plane
     pieces, exits, cost = division.pieces, division.exits, metric.cost[division.dart]
-    pool = ThreadPool() if len(bisection.order) > _TOO_SMALL_TO_SHARE else ThreadPool(1)
-    searches = None
-    with progress.phase("distances across parts"):
+    pool, searches = pool_for(bisection), None
+    with progress.phase("distances across parts", WHOLE_WORK) as advance:
         may_search = np.diff(exits.first).max() > layout.scan_limit
         if may_search:
             keys = keys_for_search(plane, cost, metric.bound, bisection)
@@ -47,7 +49,7 @@ def customize(division: Division, metric: Metric, progress: Progress = SILENT) -
             keys = keys_for_scan(plane, cost, metric.bound)
         key = keys.of_dart
         children = [piece.part for piece in pieces if piece.parent and not piece.is_floor]
-        dense = find_dense_distances(plane, key, bisection, children, pool.check)
+        dense = find_dense_distances(plane, key, bisection, children, pool.check, advance)
     if may_search:
         searches = Searches(plane, dense, bisection, layout.scan_limit, pool.check)
 
@@ -76,6 +78,10 @@ def customize(division: Division, metric: Metric, progress: Progress = SILENT) -
     return EngineData(settings, {**tables._asdict(), "search_bits": search_bits})
 
 
+def pool_for(bisection: Bisection) -> ThreadPool:
+    return ThreadPool() if len(bisection.order) > _TOO_SMALL_TO_SHARE else ThreadPool(1)
+
+
 def _settings(layout: VoronoiLayout, pieces: list[Piece], exits: Exits) -> dict[str, Any]:
     sites, sizes = np.diff(exits.first), np.array([max(piece.size, 1) for piece in pieces])
     scans = layout.scan_limit == NO_LIMIT
@@ -85,6 +91,7 @@ def _settings(layout: VoronoiLayout, pieces: list[Piece], exits: Exits) -> dict[
         "scan_limit": None if scans else layout.scan_limit,
         "keeps_levels": layout.keeps_levels,
         "zones": layout.zones,
+        "table_shape": [layout.row, layout.fanout],
         "pieces": sum(not piece.is_floor for piece in pieces),
         "most_sites": int(sites.max()),
         "worst_sites_per_sqrt_size": round(float((sites / np.sqrt(sizes)).max()), 2),

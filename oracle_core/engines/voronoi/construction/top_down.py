@@ -46,11 +46,15 @@ class BuiltPiece:
 
 
 def work_for(piece: Piece, exits: Exits) -> int:
-    """Sources times ring, which is what the time goes with."""
     if piece.parent is None:
         return 0
     sources = piece.parent.size if piece.is_floor else len(exits.of(piece.number))
-    return sources * (piece.parent.size + 256)
+    return sources * _work_per_source(piece.parent, exits)
+
+
+def _work_per_source(parent: Piece, exits: Exits) -> int:
+    """The time goes with the ring, and with the arcs from each of its exits to each entry."""
+    return parent.size + 256 + len(exits.of(parent.number)) ** 2 // 32
 
 
 @dataclass
@@ -86,7 +90,6 @@ class TopDownBuilder:
 
         def build_child(child: Piece) -> None:
             rows = self._build_piece(child, outside, graph, borders)
-            self.advance(work_for(child, self.exits))
             if not child.is_floor:
                 self._build_children(self._outside(child, borders, rows, outside))
             elif self.layout.keeps_levels:
@@ -117,9 +120,12 @@ class TopDownBuilder:
             changed, weight[lanes] = search.trees(batch)
             changed[:, SOURCE] += start
             changes.append(changed)
+            self.advance(len(batch.node) * _work_per_source(around.piece, self.exits))
         del search
         splitting = Splitting(self.layout.row, self.layout.fanout)
-        splitting = splitting.for_floor() if piece.is_floor else splitting
+        splitting = (
+            splitting.for_floor() if piece.is_floor and not self.layout.access else splitting
+        )
         table = contract(graph, hidden, np.concatenate(changes), sources, splitting)
         self.built[piece.number] = BuiltPiece(sites, table)
         if around.parent is not None:

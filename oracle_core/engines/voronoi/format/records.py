@@ -16,7 +16,7 @@ import numpy as np
 from oracle_core.support.arrays import Bytes, Int32s, Int64s, frozen
 
 KEY_TYPES = {32: np.int32, 64: np.int64, 128: np.complex128}
-SLOT_BITS = 4  # no vertex has more than 16 darts
+SLOT_BITS = 4  # no vertex has more than 16 darts, except in an overlay, which has no corners
 NO_LIMIT = 1 << 31  # the scan limit of an oracle that never searches
 
 

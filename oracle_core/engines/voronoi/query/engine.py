@@ -16,17 +16,16 @@ from oracle_core.engines.voronoi.format.records import (
     Tables,
 )
 from oracle_core.engines.voronoi.format.structure import check_structure
-from oracle_core.engines.voronoi.query.explaining import describe_query
-from oracle_core.engines.voronoi.query.matrix import Targets, sweep_matrix
+from oracle_core.engines.voronoi.query.explaining import describe_levels, work_done
+from oracle_core.engines.voronoi.query.matrix import Starts, scan_matrix
 from oracle_core.engines.voronoi.query.paths import trace_route
+from oracle_core.engines.voronoi.query.positions import floor_of
 from oracle_core.engines.voronoi.query.recursion import QuestionField, encode_pairs, locate_all
 from oracle_core.engines.voronoi.query.scratch import CounterField, new_scratch
 from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, sweep_pair, sweep_pairs
 from oracle_core.errors import OracleError
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
 from oracle_core.support.jit.binding import bound
-
-_REMEMBERED_CELLS = 1 << 20  # of a matrix's distances from sites to targets
 
 
 class _ThreadScratch(threading.local):
@@ -68,17 +67,10 @@ class VoronoiEngine:
         return costs
 
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
-        costs = np.empty((len(sources), len(targets)), np.int64)
-        rows, vertices = self._vertex_of[sources].argsort(), self._vertex_of[targets]
-        columns, scratch = vertices.argsort(), self._local.scratch
-        step = max(1, _REMEMBERED_CELLS // len(scratch.key))
-        for start in range(0, len(targets), step):
-            some = columns[start : start + step]
-            shape = (len(scratch.key), len(some))
-            memory = (np.empty(shape, self._keys), np.zeros(shape, np.int32))
-            share = Targets(vertices[some], some, np.empty(len(some), self._keys), *memory)
-            sweep_matrix(self._tables, scratch, sources, rows, share, costs)
+        starts = Starts(np.arange(len(sources) + 1), sources, np.zeros(len(sources), np.int64))
+        costs = scan_matrix(self._tables, self._local.scratch, starts, targets)
         if len(self._search_bits):
+            rows = self._vertex_of[sources].argsort()
             column, row = np.nonzero(costs[rows].T == NEEDS_SEARCH)
             costs[rows[row], column] = self._recurse(sources[rows[row]], targets[column])
         return costs
@@ -101,7 +93,10 @@ class VoronoiEngine:
         if cost == NEEDS_SEARCH:
             notes[CounterField.DIAGRAMS : len(CounterField)] = 0
             cost = self._recurse_once(source, target)
-        return describe_query(self._tables, notes, source, cost != INFINITY)
+        tables, nodes = self._tables, self._tables.ints[self._tables.words[HeaderField.NODES] :]
+        names = (nodes, lambda begin, end: nodes[begin:end])
+        levels = describe_levels(tables, notes, floor_of(tables, source), cost != INFINITY, *names)
+        return work_done(notes) | {"levels": levels}
 
     def check_structure(self) -> None:
         check_structure(self._tables, self._search_bits)

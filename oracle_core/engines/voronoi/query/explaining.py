@@ -1,40 +1,57 @@
 """Reads the last query's route and work out of its scratch space."""
 
+from collections.abc import Callable
 from typing import Any
 
-from oracle_core.engines.voronoi.format.records import HeaderField, PieceField, Tables
+from oracle_core.engines.voronoi.format.records import PieceField, Tables
 from oracle_core.engines.voronoi.query.positions import (
-    floor_of,
     head_of,
     site_dart,
     site_tail,
 )
 from oracle_core.engines.voronoi.query.scratch import CounterField, FrameField, frame_at
-from oracle_core.support.arrays import Int64s
+from oracle_core.support.arrays import Int32s, Int64s
 
 _MOST_NODES_SHOWN = 2000
 
 
-def describe_query(tables: Tables, notes: Int64s, source: int, reachable: bool) -> dict[str, Any]:
-    """The work of the last query, and the pieces around its source from the leaf up."""
-    words, nodes = tables.words, tables.ints[tables.words[HeaderField.NODES] :]
-    exits, piece = {}, int(notes[CounterField.TOP]) if reachable else 0
+def work_done(notes: Int64s) -> dict[str, Any]:
+    counters = [counter for counter in CounterField if counter >= CounterField.DIAGRAMS]
+    return {counter.name.lower(): int(notes[counter]) for counter in counters}
+
+
+def describe_levels(
+    tables: Tables,
+    notes: Int64s,
+    floor: int,
+    has_route: bool,
+    node: Int32s,
+    nodes_between: Callable[[int, int], Int32s],
+) -> list[dict[str, Any]]:
+    """The pieces around a floor, from its leaf up.
+
+    `node` has the node of each vertex, and `nodes_between` gives all that a range stands for.
+    """
+    words, exits, piece = tables.words, {}, int(notes[CounterField.TOP]) if has_route else 0
     while piece:
         exits[piece] = int(notes[frame_at(tables, piece, FrameField.SOURCE)])
         piece = int(notes[frame_at(tables, piece, FrameField.CALLER)])
-    levels, piece = [], int(words[floor_of(tables, source) + PieceField.PARENT])
+    levels, piece = [], int(words[floor + PieceField.PARENT])
     while piece:
-        begin, end = int(words[piece + PieceField.BEGIN]), int(words[piece + PieceField.END])
-        level = {
-            "size": nodes[begin:end],  # counted later, without the hidden ones
-            "sites": int(words[piece + PieceField.SOURCE_COUNT]),
-            "piece_nodes": nodes[begin : end : -((begin - end) // _MOST_NODES_SHOWN)].tolist(),
-            "exit_nodes": None,
-        }
+        nodes = nodes_between(words[piece + PieceField.BEGIN], words[piece + PieceField.END])
+        ends = None
         if piece in exits:
             head = head_of(tables, site_dart(tables, piece, exits[piece]))
-            level["exit_nodes"] = nodes[[site_tail(tables, piece, exits[piece]), head]].tolist()
-        levels.append(level)
+            ends = node[[site_tail(tables, piece, exits[piece]), head]].tolist()
+        levels.append(describe_level(nodes, int(words[piece + PieceField.SOURCE_COUNT]), ends))
         piece = int(words[piece + PieceField.PARENT])
-    counters = [counter for counter in CounterField if counter >= CounterField.DIAGRAMS]
-    return {counter.name.lower(): int(notes[counter]) for counter in counters} | {"levels": levels}
+    return levels
+
+
+def describe_level(nodes: Int32s, sites: int, exit_nodes: list[int] | None) -> dict[str, Any]:
+    return {
+        "size": nodes,  # counted later, without the hidden ones
+        "sites": sites,
+        "piece_nodes": nodes[:: -(-len(nodes) // _MOST_NODES_SHOWN)].tolist(),
+        "exit_nodes": exit_nodes,
+    }

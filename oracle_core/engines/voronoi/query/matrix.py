@@ -3,7 +3,15 @@ share the distances from its sites to the targets."""
 
 from typing import NamedTuple
 
-from oracle_core.engines.voronoi.format.records import PieceField, Tables
+import numpy as np
+
+from oracle_core.engines.voronoi.format.records import (
+    PLACE_SIZE,
+    HeaderField,
+    PieceField,
+    PlaceField,
+    Tables,
+)
 from oracle_core.engines.voronoi.query.positions import (
     Goal,
     floor_of,
@@ -14,13 +22,29 @@ from oracle_core.engines.voronoi.query.positions import (
 )
 from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
 from oracle_core.engines.voronoi.query.scratch import NoteField, Scratch, note_at
-from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, climb, to_cost
+from oracle_core.engines.voronoi.query.sweep import (
+    NEEDS_SEARCH,
+    climb,
+    list_source,
+    to_cost,
+    to_key,
+)
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.wide_keys import infinity, less, plus
 
+_REMEMBERED_CELLS = 1 << 20  # of the distances from sites to targets
 
-class Targets(NamedTuple):
+
+class Starts(NamedTuple):
+    """Row i starts from any of `node[first[i]:first[i + 1]]`, at its cost. They share a leaf."""
+
+    first: Int64s
+    node: Int32s
+    cost: Int64s
+
+
+class _Targets(NamedTuple):
     vertex: Int32s  # ascending
     column: Int64s  # of each in the matrix
     best: Array  # the key of each from the source at hand
@@ -28,19 +52,35 @@ class Targets(NamedTuple):
     remembered_for: Int32s  # the piece, at the first target of each zone
 
 
-@hot_kernel
-def sweep_matrix(
-    tables: Tables, scratch: Scratch, sources: Int32s, rows: Int64s, targets: Targets, costs: Int64s
-) -> None:
-    """Writes costs, or NEEDS_SEARCH, into the targets' columns of the matrix `costs`.
+def scan_matrix(tables: Tables, scratch: Scratch, starts: Starts, targets: Int32s) -> Int64s:
+    """The cost, or NEEDS_SEARCH, from each row of `starts` to each node of `targets`."""
+    vertex = tables.ints[tables.words[HeaderField.PLACES] + PlaceField.VERTEX :: PLACE_SIZE]
+    costs = np.full((len(starts.first) - 1, len(targets)), INFINITY, np.int64)
+    rows, vertices = np.flatnonzero(np.diff(starts.first)), vertex[targets]
+    rows, columns = rows[vertex[starts.node[starts.first[rows]]].argsort()], vertices.argsort()
+    keys, step = scratch.key.dtype, max(1, _REMEMBERED_CELLS // len(scratch.key))
+    for start in range(0, len(targets), step):
+        some = columns[start : start + step]
+        shape = (len(scratch.key), len(some))
+        memory = (np.empty(shape, keys), np.zeros(shape, np.int32))
+        share = _Targets(vertices[some], some, np.empty(len(some), keys), *memory)
+        _sweep_matrix(tables, scratch, starts, rows, share, costs)
+    return costs
 
-    `sources` has each row's node, and `rows` lists the rows by ascending vertex.
-    """
+
+@hot_kernel
+def _sweep_matrix(
+    tables: Tables, scratch: Scratch, starts: Starts, rows: Int64s, targets: _Targets, costs: Int64s
+) -> None:
+    """Writes into the targets' columns of `costs`. `rows` lists its rows by ascending vertex."""
     for row in rows:
-        vertex, floor = (
-            vertex_of(tables, widen(sources[row])),
-            floor_of(tables, widen(sources[row])),
-        )
+        first, sources = starts.first[row], starts.first[row + 1] - starts.first[row]
+        floor = floor_of(tables, widen(starts.node[first]))
+        for number in range(sources):
+            vertex = vertex_of(tables, widen(starts.node[first + number]))
+            key = to_key(tables, starts.cost[first + number], scratch.key)
+            source = vertex - word(tables, floor, PieceField.BEGIN)
+            list_source(tables, scratch, floor, number, source, key)
         low = 0
         while low < len(targets.vertex):
             goal = goal_from(tables, floor, widen(targets.vertex[low]))
@@ -49,7 +89,7 @@ def sweep_matrix(
                 end = _zone_end(tables, goal)
                 while high < len(targets.vertex) and targets.vertex[high] < end:
                     high += 1
-                count = climb(tables, scratch, vertex, floor, goal)
+                count = climb(tables, scratch, floor, sources, goal)
             if count > 0:
                 _reach_targets(tables, scratch, goal.top, count, targets, (low, high))
             for target in range(low, high):
@@ -67,7 +107,7 @@ def _zone_end(tables: Tables, goal: Goal) -> int:
 
 @inline
 def _reach_targets(
-    tables: Tables, scratch: Scratch, top: int, count: int, targets: Targets, run: tuple[int, int]
+    tables: Tables, scratch: Scratch, top: int, count: int, targets: _Targets, run: tuple[int, int]
 ) -> None:
     (low, high), (notes, key) = run, scratch
     rows, best = word(tables, top, PieceField.MEMO), targets.best[low:high]

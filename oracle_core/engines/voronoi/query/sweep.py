@@ -44,7 +44,7 @@ from oracle_core.support.arrays import INFINITY, Array, Bytes, Int32s, Int64s
 from oracle_core.support.jit import helper, hot_kernel, inline, widen
 from oracle_core.support.jit.bit_fields import WIDEST_FIELD
 from oracle_core.support.jit.instructions import lowest_bit
-from oracle_core.support.jit.wide_keys import Key, cost_of, less, plus, zero
+from oracle_core.support.jit.wide_keys import Key, cost_of, key_of, less, plus, zero
 
 NEEDS_SEARCH = -1
 
@@ -77,6 +77,11 @@ def to_cost(tables: Tables, key: Key) -> int:
     )
 
 
+@inline
+def to_key(tables: Tables, cost: int, like: Array) -> Key:
+    return key_of(cost, header(tables, HeaderField.KEY_SHIFT), like)
+
+
 @helper
 def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
     vertex, floor, notes = vertex_of(tables, source), floor_of(tables, source), scratch.notes
@@ -84,29 +89,41 @@ def _sweep(tables: Tables, scratch: Scratch, source: int, target: int) -> int:
     if not goal.top:
         return INFINITY
     node = vertex_node(tables, goal.top, goal.vertex)
-    prefetch_counts(tables, floor, vertex - word(tables, floor, PieceField.BEGIN), goal)
+    start = vertex - word(tables, floor, PieceField.BEGIN)
+    prefetch_counts(tables, floor, start, goal)
     prefetch_target(tables, goal, True)
-    count = climb(tables, scratch, vertex, floor, goal)
+    list_source(tables, scratch, floor, 0, start, zero(scratch.key))
+    count = climb(tables, scratch, floor, 1, goal)
     if count == NEEDS_SEARCH:
         return NEEDS_SEARCH
     best, best_site = nearest_listed(tables, scratch, goal.top, count, node)
     notes[CounterField.LOOKUPS] += count
     if best_site >= 0:
-        _leave_route(tables, notes, goal.top, best_site)
+        leave_route(tables, notes, goal.top, best_site)
     return to_cost(tables, best)
 
 
 @inline
-def climb(tables: Tables, scratch: Scratch, vertex: int, floor: int, goal: Goal) -> int:
-    """Lists the sites of the top piece that may lead to the goal's zone, and gives their number."""
-    (notes, key), piece, count = scratch, floor, 1
-    source, rows = (
-        vertex - word(tables, floor, PieceField.BEGIN),
-        word(tables, floor, PieceField.MEMO),
+def list_source(
+    tables: Tables, scratch: Scratch, floor: int, number: int, source: int, key: Key
+) -> None:
+    """Lets climbs start from a source of a floor, as the one of that number in its list."""
+    rows = word(tables, floor, PieceField.MEMO)
+    scratch.notes[note_at(rows + number, NoteField.LISTED)], scratch.key[rows + source] = (
+        source,
+        key,
     )
-    forget(notes)
-    notes[note_at(rows, NoteField.LISTED)], key[rows + source] = source, zero(key)
-    notes[note_at(rows + source, NoteField.PIECE)] = 0
+    scratch.notes[note_at(rows + source, NoteField.PIECE)] = 0
+
+
+@inline
+def climb(tables: Tables, scratch: Scratch, floor: int, count: int, goal: Goal) -> int:
+    """From `count` listed sources, lists the top piece's sites that may lead to the goal's zone.
+
+    Gives their number.
+    """
+    piece = floor
+    forget(scratch.notes)
     while piece != goal.top and count > 0:
         around = next_piece(tables, piece, goal.top)
         count = _cross_level(tables, scratch, (piece, around), count, goal.zone)
@@ -154,7 +171,7 @@ def _cross_level(
 
 
 @inline
-def _leave_route(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
+def leave_route(tables: Tables, notes: Int64s, piece: int, source: int) -> None:
     """Writes the last exits into the frames, from that of the top piece down."""
     notes[CounterField.TOP] = piece
     while piece:

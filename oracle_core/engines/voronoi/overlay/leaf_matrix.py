@@ -1,0 +1,145 @@
+"""A matrix: the overlay's, from the sources' access lists to borders, then into the leaves.
+
+A target is reached through its access list. Where lists are not stored and a leaf has more targets
+than there are sources, one search of that leaf for each source is less work.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_core.engines.voronoi.format.records import Tables
+from oracle_core.engines.voronoi.overlay.access_lists import list_access
+from oracle_core.engines.voronoi.overlay.leaf_records import (
+    BACKWARD,
+    FORWARD,
+    LEAF_PLACE_SIZE,
+    LeafField,
+    LeafPlaceField,
+    Leaves,
+    LeavesField,
+    leaf_of,
+    leaf_word,
+    within_leaf,
+)
+from oracle_core.engines.voronoi.overlay.leaf_search import (
+    EVERY_VERTEX,
+    clear,
+    seed,
+    settle,
+    work_in,
+)
+from oracle_core.engines.voronoi.query.matrix import Starts, scan_matrix
+from oracle_core.engines.voronoi.query.scratch import Scratch
+from oracle_core.support.arrays import INFINITY, Bools, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, widen
+
+_ROWS = 512
+_CELLS, _MOST_COLUMNS = 1 << 17, 1 << 13  # at a time; each may stand for dozens of borders
+
+
+class _Ends(NamedTuple):
+    """Some of a matrix's targets, leaf by leaf."""
+
+    node: Int32s
+    is_crowded: Bools  # its leaf is searched
+    lists: Starts  # empty for those
+    column: Int32s  # of each vertex of the overlay that is needed, in the overlay's matrix
+
+
+def leaf_matrix(
+    tables: Tables, scratch: Scratch, leaves: Leaves, rows: Int64s, sources: Int32s, targets: Int32s
+) -> Int64s:
+    """`rows` are those of a `LeafWork`."""
+    costs = np.empty((len(sources), len(targets)), np.int64)
+    leaf = leaves.place[LeafPlaceField.LEAF :: LEAF_PLACE_SIZE]
+    by_leaf, columns_by_leaf = leaf[sources].argsort(), leaf[targets].argsort()
+    for row in range(0, len(sources), _ROWS):
+        some = by_leaf[row : row + _ROWS]
+        starts = _access_lists(leaves, rows, sources[some], np.zeros(len(some), np.bool_), FORWARD)
+        step = min(_CELLS // len(some), _MOST_COLUMNS)
+        for start in range(0, len(targets), step):
+            columns = columns_by_leaf[start : start + step]
+            ends, borders = _ends(leaves, rows, targets[columns], len(some))
+            between = scan_matrix(tables, scratch, starts, borders)
+            share = np.empty((len(some), len(columns)), np.int64)
+            _enter_leaves(leaves, rows, sources[some], ends, between, share)
+            costs[np.ix_(some, columns)] = share
+    return costs
+
+
+def _ends(leaves: Leaves, rows: Int64s, targets: Int32s, sources: int) -> tuple[_Ends, Int32s]:
+    """Also the borders that they need, in order."""
+    leaf = leaves.place[LEAF_PLACE_SIZE * targets.astype(np.int64) + LeafPlaceField.LEAF]
+    distinct, count = np.unique(leaf, return_counts=True)
+    is_crowded = (count > sources) & (leaves.words[LeavesField.STORES_LISTS] == 0)
+    first = leaves.words[distinct + LeafField.FIRST_BORDER]
+    end = first + leaves.words[distinct + LeafField.BORDER_COUNT]
+    skipped = np.repeat(is_crowded, count)
+    lists = _access_lists(leaves, rows, targets, skipped, BACKWARD)
+    is_needed = np.zeros(end[-1], np.bool_)
+    is_needed[lists.node] = True
+    for low, high in zip(first[is_crowded], end[is_crowded], strict=True):
+        is_needed[low:high] = True
+    borders, column = np.flatnonzero(is_needed).astype(np.int32), np.empty(end[-1], np.int32)
+    column[borders] = np.arange(len(borders))
+    return _Ends(targets, skipped, lists, column), borders
+
+
+def _access_lists(
+    leaves: Leaves, rows: Int64s, nodes: Int32s, skipped: Bools, direction: int
+) -> Starts:
+    leaf = leaves.place[LEAF_PLACE_SIZE * nodes.astype(np.int64) + LeafPlaceField.LEAF]
+    most = leaves.words[leaf[~skipped] + LeafField.BORDER_COUNT].sum()
+    first, vertex = np.zeros(len(nodes) + 1, np.int64), np.empty(most, np.int32)
+    lists = Starts(first, vertex, np.empty(most, np.int64))
+    _list_all(leaves, rows, nodes, skipped, direction, lists)
+    return lists._replace(node=vertex[: first[-1]])
+
+
+@hot_kernel
+def _list_all(
+    leaves: Leaves, rows: Int64s, nodes: Int32s, skipped: Bools, direction: int, lists: Starts
+) -> None:
+    """Fills `lists` with the access list of each node that is not skipped."""
+    work = work_in(rows)
+    for number in range(len(nodes)):
+        node, at, count = widen(nodes[number]), lists.first[number], 0
+        leaf = leaf_of(leaves, node)
+        if not skipped[number]:
+            count = list_access(leaves, work, leaf, within_leaf(leaves, node), direction)
+        for item in range(count):
+            lists.node[at + item] = (
+                leaf_word(leaves, leaf, LeafField.FIRST_BORDER) + work.border[item]
+            )
+            lists.cost[at + item] = work.border_cost[item]
+        lists.first[number + 1] = at + count
+
+
+@hot_kernel
+def _enter_leaves(
+    leaves: Leaves, rows: Int64s, sources: Int32s, ends: _Ends, between: Int64s, costs: Int64s
+) -> None:
+    """Fills `costs`, (sources, targets), from `between`, (sources, borders)."""
+    work, lists = work_in(rows), ends.lists
+    for row in range(len(sources)):
+        source, to_border, searched = widen(sources[row]), between[row], 0
+        for number in range(len(ends.node)):
+            target, best = widen(ends.node[number]), INFINITY
+            for item in range(lists.first[number], lists.first[number + 1]):
+                best = min(best, to_border[ends.column[lists.node[item]]] + lists.cost[item])
+            leaf = leaf_of(leaves, target)
+            is_own = leaf == leaf_of(leaves, source)
+            if (is_own or ends.is_crowded[number]) and leaf != searched:
+                clear(leaves, work, leaf)
+                if is_own:
+                    seed(work, within_leaf(leaves, source), widen(0))
+                first = leaf_word(leaves, leaf, LeafField.FIRST_BORDER)
+                borders = leaf_word(leaves, leaf, LeafField.BORDER_COUNT)
+                for border in range(borders if ends.is_crowded[number] else 0):
+                    seed(work, border, to_border[ends.column[first + border]])
+                settle(leaves, work, leaf, widen(FORWARD), widen(EVERY_VERTEX))
+                searched = leaf
+            if leaf == searched:
+                best = min(best, work.cost[within_leaf(leaves, target)])
+            costs[row, number] = best if best <= leaves.words[LeavesField.BOUND] else INFINITY
