@@ -5,6 +5,7 @@ is unpacked into a cache folder and works beside any version.
 """
 
 import hashlib
+import json
 import os
 import socket
 import subprocess
@@ -35,6 +36,35 @@ def osrm_routed(extract: Path, profile: str = "car", core: int | None = None) ->
             process.terminate()
 
 
+def preprocessing_costs(extract: Path, folder: Path) -> Iterator[tuple[str, float, int]]:
+    """Each tool of the pipeline that takes new weights, with its CPU seconds and its peak bytes.
+
+    The files and the figures stay in `folder`, and a tool that has run there is not run again.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    link = folder / "map.osm.pbf"  # OSRM writes beside its input
+    if not link.exists():
+        link.symlink_to(extract.resolve())
+    steps: dict[str, list[Path | str]] = {
+        "osrm-extract": ["-p", _rules("car"), link],
+        "osrm-partition": [folder / "map.osrm"],
+        "osrm-customize": [folder / "map.osrm"],
+    }
+    for tool, arguments in steps.items():
+        record = folder / f"{tool}.json"
+        if not record.exists():
+            record.write_text(json.dumps(_cost_of([_program(tool), *arguments, "-l", "ERROR"])))
+        seconds, peak = json.loads(record.read_text())
+        yield tool, seconds, peak
+
+
+def _cost_of(command: list[Path | str]) -> tuple[float, int]:
+    _, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
+    if status:
+        raise RuntimeError(f"{command[0]} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
+
+
 def pin(pid: int, core: int) -> None:
     """Keep every thread of a process, and those that it starts later, on one core."""
     for thread in Path(f"/proc/{pid}/task").iterdir():
@@ -49,6 +79,10 @@ def _program(name: str) -> Path:
     return CACHE / "osrm" / "bin" / name
 
 
+def _rules(profile: str) -> Path:
+    return CACHE / "osrm" / "share" / "profiles" / f"{profile}.lua"
+
+
 def _contracted(extract: Path, profile: str) -> Path:
     folder = CACHE / f"{hashlib.sha256(extract.read_bytes()).hexdigest()[:16]}-{profile}"
     finished = folder / "finished"
@@ -58,7 +92,7 @@ def _contracted(extract: Path, profile: str) -> Path:
         # OSRM writes beside its input.
         copy = folder / ("map" + "".join(extract.suffixes))
         copy.write_bytes(extract.read_bytes())
-        rules = CACHE / "osrm" / "share" / "profiles" / f"{profile}.lua"
+        rules = _rules(profile)
         subprocess.run([_program("osrm-extract"), "-p", rules, copy, "-l", "ERROR"], check=True)
         subprocess.run([_program("osrm-contract"), _dataset(folder), "-l", "ERROR"], check=True)
         finished.touch()
