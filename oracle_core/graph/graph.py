@@ -163,8 +163,7 @@ def with_arcs_in_order(graph: Graph, order: Array) -> Graph:
     if shapes is not None:
         shapes = replace(shapes, of_arc=shapes.of_arc[order])
     if streets is not None:
-        names, flags = streets.name_of_arc[order], streets.flags_of_arc[order]
-        streets = replace(streets, name_of_arc=names, flags_of_arc=flags)
+        streets = streets.of_arcs(order)
     return replace(
         graph,
         tail=graph.tail[order],
@@ -230,6 +229,7 @@ def _check_sizes(graph: Graph) -> None:
     if graph.streets is not None:
         per_arc["street names"] = graph.streets.name_of_arc
         per_arc["street flags"] = graph.streets.flags_of_arc
+        per_arc["street details"] = graph.streets.details_of_arc
     for name, column in per_arc.items():
         if column is not None:
             _require_length(name, column, graph.arc_count)

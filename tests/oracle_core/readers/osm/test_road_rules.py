@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from oracle_core import build
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.readers.osm.way_tags import direction_keys, directions_of
 from tests.oracle_core.readers.osm.maps import Map, details_between, distance, extended
@@ -154,6 +155,19 @@ def test_a_bicycle_is_pushed_where_it_may_not_be_ridden(tmp_path, tags, ways):
     found = {ends: how_by_bike(graph, ends) for ends in ("ac", "ca")}
     assert list(found.values()) == ways.split()
     assert all((distance(graph, ends) == 900) == (how == "push") for ends, how in found.items())
+
+
+def test_a_built_oracle_tells_each_road_by_its_own_signs(tmp_path):
+    """The ways are listed against the order of their nodes, in which a build sorts the arcs."""
+    ways = {"cd": "name=Low, ref=N3", "bc": "name=Up, ref=N2, oneway=yes", "ab": "name=Top, ref=N1"}
+    geo = build(Map("a-b\n  c-d", ways).read(tmp_path, "bike"), "labels").geo
+
+    def told(ends):
+        (leg,) = geo.directions([ord(letter) for letter in ends]).legs
+        return [(step.signs["ref"], step.mode) for step in leg.steps[:-1]]
+
+    assert told("ad") == [("N1", "cycling"), ("N2", "cycling"), ("N3", "cycling")]
+    assert told("da") == [("N3", "cycling"), ("N2", "pushing bike"), ("N1", "cycling")]
 
 
 @pytest.mark.parametrize(
