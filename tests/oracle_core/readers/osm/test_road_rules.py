@@ -164,10 +164,11 @@ def test_a_built_oracle_tells_each_road_by_its_own_signs(tmp_path):
 
     def told(ends):
         (leg,) = geo.directions([ord(letter) for letter in ends]).legs
-        return [(step.signs["ref"], step.mode) for step in leg.steps[:-1]]
+        return leg.steps()[0].signs["ref"], leg.steps()[0].mode
 
-    assert told("ad") == [("N1", "cycling"), ("N2", "cycling"), ("N3", "cycling")]
-    assert told("da") == [("N3", "cycling"), ("N2", "pushing bike"), ("N1", "cycling")]
+    ridden = {"ab": "N1", "ba": "N1", "bc": "N2", "cd": "N3", "dc": "N3"}
+    assert all(told(ends) == (ref, "cycling") for ends, ref in ridden.items())
+    assert told("cb") == ("N2", "pushing bike")
 
 
 @pytest.mark.parametrize(
