@@ -9,19 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oracle_core.engines.labels.construction.candidate_arcs import arc_counts, candidate_arcs
 from oracle_core.engines.labels.construction.contraction import (
-    Hierarchy,
+    Contraction,
     cost_type,
     customize,
     side_count,
 )
-from oracle_core.engines.labels.construction.elimination import (
-    Tree,
-    arc_counts,
-    candidate_arcs,
-    elimination_tree,
-)
-from oracle_core.engines.labels.construction.labelling import label_lines, label_sections
+from oracle_core.engines.labels.construction.elimination import Tree, elimination_tree
+from oracle_core.engines.labels.construction.labelling import label_lines
+from oracle_core.engines.labels.construction.portals import find_portals
 from oracle_core.engines.labels.construction.unpacked_shortcuts import stretch_room
 from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import Estimate
@@ -61,7 +58,7 @@ class Estimator:
         self._sides, self._width = side_count(network), cost_type(network.metric.bound).itemsize
 
     @property
-    def whole_hierarchy(self) -> Hierarchy | None:
+    def whole_contraction(self) -> Contraction | None:
         """A small network is its own sample, and need not be contracted twice."""
         return self._sample[1] if self._is_small else None
 
@@ -74,10 +71,10 @@ class Estimator:
         return _shape_of(self._network, self._tree)
 
     @cached_property
-    def _sample(self) -> tuple[_Shape, Hierarchy]:
+    def _sample(self) -> tuple[_Shape, Contraction]:
         """Where separators are huge, the sample shrinks until it is quick to contract."""
         if self._is_small:
-            return self._shape, _hierarchy_of(self._network, self._tree)
+            return self._shape, _contraction_of(self._network, self._tree)
         order, part_size = self._tree.node, _SAMPLE_PART
         while True:
             chosen = _sampled_nodes(self._bisection, part_size)
@@ -86,21 +83,18 @@ class Estimator:
             tree = elimination_tree(network.topology, number[order[chosen[order]]])
             shape = _shape_of(network, tree)
             if shape.triangles <= _SAMPLE_TRIANGLES:
-                return shape, _hierarchy_of(network, tree)
+                return shape, _contraction_of(network, tree)
             part_size = part_size * 2 // 3
 
     @cached_property
     def _needed_arcs(self) -> Floats:
-        shape, hierarchy = self._sample
-        return _scaled_up(shape.arcs, np.diff(hierarchy.first), self._shape.arcs)
+        shape, contraction = self._sample
+        return _scaled_up(shape.arcs, np.diff(contraction.hierarchy.first), self._shape.arcs)
 
     def _portals(self, theta: int) -> float:
         """Per node and direction."""
-        shape, hierarchy = self._sample
-        first = label_sections(shape.tree, hierarchy, LabelsLayout(theta, True), SILENT)[
-            "first_portal"
-        ]
-        by_rank = np.diff(first).reshape(-1, len(shape.arcs))[:, shape.tree.node].ravel()
+        shape, contraction = self._sample
+        by_rank = np.diff(find_portals(contraction, theta, SILENT).first)
         return float(_scaled_up(shape.boundary(theta), by_rank, self._shape.boundary(theta)).mean())
 
     def estimate(self, layout: LabelsLayout) -> Estimate:
@@ -118,7 +112,8 @@ class Estimator:
         """While contracting; while unpacking shortcuts; or at the end, with tables held twice."""
         nodes, width, sides = len(self._tree.rank), self._width, self._sides
         needed = sides * self._needed_arcs.sum()
-        contracting = self._shape.arcs.sum(dtype=np.int64) * (6 + sides * (6 + width)) + needed * 24
+        contracting = self._shape.arcs.sum(dtype=np.int64) * (2 + sides * (4 + width)) + needed * 24
+        contracting += (int(self._tree.depth.max()) + 1) ** 2 * (width + max(width, 4))
         twice = 8 * needed + nodes * sides * stored_portals * (4 + width)
         return int(max(contracting, needed * (48 + width), size + twice) + 100 * nodes)
 
@@ -132,15 +127,15 @@ class Estimator:
         return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)
 
     def _build_seconds(self, layout: LabelsLayout) -> float:
-        per_node = 1.2e-6 + layout.portals * 10e-9 * self._tree.depth.mean()
-        return float(self._sides * (3e-9 * self._shape.triangles + per_node * len(self._tree.rank)))
+        per_node = 0.4e-6 + layout.portals * 0.3e-6
+        return float(self._sides * (2e-9 * self._shape.triangles + per_node * len(self._tree.rank)))
 
 
 def _shape_of(network: Network, tree: Tree) -> _Shape:
     return _Shape(tree, arc_counts(network.topology, tree))
 
 
-def _hierarchy_of(network: Network, tree: Tree) -> Hierarchy:
+def _contraction_of(network: Network, tree: Tree) -> Contraction:
     return customize(candidate_arcs(network.topology, tree), network, SILENT)
 
 

@@ -19,12 +19,18 @@ PRESETS = {
     "balanced": LabelsLayout(16, portals=True),
     "compact": LabelsLayout(160, portals=False),
 }
+# Turn costs make a node of every arc, and double the separators.
+_WITH_TURN_COSTS = {
+    "fast": LabelsLayout(32, portals=True),
+    "balanced": LabelsLayout(512, portals=True),
+    "compact": LabelsLayout(1024, portals=False),
+}
 
 
 def preset(name: str, topology: Topology) -> LabelsLayout:
     if name not in PRESETS:
         raise OptionError(f"unknown tradeoff {name!r}; choose from {', '.join(PRESETS)}")
-    return PRESETS[name]
+    return (PRESETS if topology.junction is None else _WITH_TURN_COSTS)[name]
 
 
 def candidates(topology: Topology) -> list[LabelsLayout]:
@@ -34,4 +40,4 @@ def candidates(topology: Topology) -> list[LabelsLayout]:
     ]
     climbing = [LabelsLayout(theta, portals=False) for theta in (160, 512, 2048, 16384)]
     useful = [layout for layout in stored + climbing if layout.theta <= topology.node_count]
-    return list(dict.fromkeys([*useful, *PRESETS.values()]))
+    return list(dict.fromkeys([*useful, *(preset(name, topology) for name in PRESETS)]))

@@ -7,8 +7,8 @@ import pytest
 
 from oracle_core.engines.labels import api as labels
 from oracle_core.engines.labels.construction import contraction, elimination, separators
-from oracle_core.engines.labels.construction.labelling import label_sections
-from oracle_core.engines.protocol import EngineData
+from oracle_core.engines.labels.construction.candidate_arcs import candidate_arcs
+from oracle_core.engines.labels.construction.stages import tables_of
 from oracle_core.engines.voronoi import api as voronoi
 from oracle_core.engines.voronoi.construction import stages
 from oracle_core.engines.voronoi.construction.division import division_of
@@ -26,11 +26,11 @@ SPOKES = 40  # enough for the hub to be split
 
 def labels_for(topology, bisection):
     tree = elimination.elimination_tree(topology, separators.dissection_order(topology, bisection))
-    candidates, layout = elimination.candidate_arcs(topology, tree), labels.LabelsLayout(4, True)
+    candidates, layout = candidate_arcs(topology, tree), labels.LabelsLayout(4, True)
 
     def customize(metric):
-        hierarchy = contraction.customize(candidates, Network(topology, metric), SILENT)
-        return EngineData(layout._asdict(), label_sections(tree, hierarchy, layout, SILENT))
+        contracted = contraction.customize(candidates, Network(topology, metric), SILENT)
+        return tables_of(contracted, layout, SILENT)
 
     return customize
 

@@ -4,30 +4,27 @@ Between any two nodes, some shortest path climbs arcs of side 0 and then descend
 A symmetric network has one side, which serves as both. This is the perfect customization of
 Dibbelt, Strasser and Wagner: a pass upward finds each arc's best way through lower nodes, and a
 pass downward drops the arcs that a way through higher nodes beats. Each takes a step per triangle.
+
+All arcs of a node lead to its ancestors, so those that a pass has in hand fit one square table by
+the depths of their ends. No arc is ever looked up.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.engines.labels.construction.elimination import (
-    CandidateArcs,
-    Int16s,
-    Tree,
-    Walk,
-    list_lower,
-    walk_of,
-)
+from oracle_core.engines.labels.construction.candidate_arcs import CandidateArcs
+from oracle_core.engines.labels.construction.elimination import Int16s
 from oracle_core.network.network import Network
 from oracle_core.progress import Progress
-from oracle_core.support.arrays import INFINITY, Array, Bools, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, widen
+from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
+from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import bundle_of, unpack
 
 # What stands for the middle of an arc of the network. Above every rank, so it wins ties.
 EDGE = np.iinfo(np.int32).max - 1
 EDGE_OF_FREE_CYCLE = EDGE + 1
-_BEATEN = -1
+_UNNEEDED = -1
 
 
 class Hierarchy(NamedTuple):
@@ -40,20 +37,39 @@ class Hierarchy(NamedTuple):
     stretch_node: Int32s = np.empty(0, np.int32)  # see `unpacked_shortcuts`
 
 
-class _Candidates(NamedTuple):
+class Contraction(NamedTuple):
+    hierarchy: Hierarchy
+    candidates: CandidateArcs
+    distance: Array  # per side and candidate arc: between its ends, by any way
+
+
+class _Passes(NamedTuple):
     """The `CandidateArcs` with their costs, and the scratch of a pass over them."""
 
     sides: int
     total: int
     height: int
+    node_count: int
+    infinity: int
+    bound: int
+    depth: Int16s
     first: Int64s
-    cursor: Int64s  # per rank: its arc to the ancestor in hand
-    head: Int32s
     head_depth: Int16s
     cost: Array  # per side and arc
     middle: Int32s
-    cost_at: Array  # per side and depth: the arcs of the ancestor in hand
-    middle_at: Int32s
+    kept_before: Int64s  # per side and rank: counts of the needed arcs, and then their totals
+    usable_depth: Int32s  # per side: the arcs of the rank in hand that have a cost
+    usable_cost: Array
+
+
+class _Edges(NamedTuple):
+    """The network's edges by their lower ends, as in `CandidateArcs`."""
+
+    total: int
+    first: Int32s
+    head_depth: Int16s
+    cost: Int64s  # per side and edge
+    mark: Int32s  # likewise: EDGE or EDGE_OF_FREE_CYCLE
 
 
 def cost_type(bound: int) -> np.dtype[np.signedinteger]:
@@ -71,133 +87,167 @@ def side_count(network: Network) -> int:
     return 1 if np.array_equal(cost, cost[network.topology.twin]) else 2
 
 
-def customize(candidates: CandidateArcs, network: Network, progress: Progress) -> Hierarchy:
+def customize(candidates: CandidateArcs, network: Network, progress: Progress) -> Contraction:
     """The hierarchy of one metric. The candidates are left as they were, for the next."""
-    walk, arcs = walk_of(network.topology, candidates.tree), _blank_arcs(candidates, network)
-    arguments = (bundle_of(walk), bundle_of(arcs), np.empty(0, arcs.cost.dtype))
-    ranges = candidates.batches()
+    arcs, ranges = _blank_passes(candidates, network), candidates.batches()
+    edges, kind, cells = _edges_of(candidates, network, arcs.sides), arcs.cost.dtype, arcs.height**2
     with progress.phase("contracting", 2 * len(ranges)) as advance:
-        _write_edges(network, candidates.tree, arcs)
-        for one_pass, order in ((_find_shortcuts, ranges[::-1]), (_find_beaten, ranges)):
-            walk.seen_by.fill(-1)
-            for start, stop in order:
-                one_pass(*arguments, start, stop)
-                advance(1)
-    return _needed(arcs, network.metric.bound)
+        table, middle = np.full(cells, arcs.infinity, kind), np.empty(cells, np.int32)
+        for start, stop in ranges[::-1]:
+            _find_shortcuts(bundle_of(arcs), bundle_of(edges), table, middle, start, stop)
+            advance(1)
+        del table, middle
+        table = np.zeros(arcs.sides * cells, kind)
+        for start, stop in ranges:
+            _find_beaten(bundle_of(arcs), table, start, stop)
+            advance(1)
+    return Contraction(_needed(arcs), candidates, arcs.cost)
 
 
-def _blank_arcs(candidates: CandidateArcs, network: Network) -> _Candidates:
-    sides, total = side_count(network), len(candidates.head)
-    height, kind = int(candidates.tree.depth.max()) + 1, cost_type(network.metric.bound)
-    return _Candidates(
+def _blank_passes(candidates: CandidateArcs, network: Network) -> _Passes:
+    sides, total, depth = side_count(network), len(candidates.head_depth), candidates.tree.depth
+    height, kind = int(depth.max()) + 1, cost_type(network.metric.bound)
+    return _Passes(
         sides=sides,
         total=total,
         height=height,
+        node_count=len(depth),
+        infinity=infinity_of(kind),
+        bound=int(network.metric.bound),
+        depth=depth,
         first=candidates.first,
-        cursor=candidates.first[1:].copy(),
-        head=candidates.head,
         head_depth=candidates.head_depth,
-        cost=np.full((sides, total), infinity_of(kind), kind),
-        middle=np.full((sides, total), EDGE, np.int32),
-        cost_at=np.zeros((sides, height), kind),
-        middle_at=np.zeros((sides, height), np.int32),
+        cost=np.empty(sides * total, kind),
+        middle=np.empty(sides * total, np.int32),
+        kept_before=np.zeros(sides * len(depth) + 1, np.int64),
+        usable_depth=np.empty(sides * height, np.int32),
+        usable_cost=np.empty(sides * height, kind),
     )
 
 
-def _write_edges(network: Network, tree: Tree, arcs: _Candidates) -> None:
-    head = tree.rank[network.topology.head]
-    tail = head[network.topology.twin]
-    up = np.flatnonzero(head < tail)
-    arc, stop = arcs.first[tail[up]], arcs.first[tail[up] + 1]
-    while (stop - arc > 1).any():  # one binary search for each edge
-        halfway = (arc + stop) // 2
-        too_far = arcs.head[halfway] > head[up]
-        arc, stop = np.where(too_far, arc, halfway), np.where(too_far, halfway, stop)
-    darts = np.stack([up, network.topology.twin[up]])[: arcs.sides]
-    arcs.cost[:, arc] = np.minimum(network.metric.cost[darts], infinity_of(arcs.cost.dtype))
-    arcs.middle[:, arc] = np.where(_on_free_cycle(network)[darts], EDGE_OF_FREE_CYCLE, EDGE)
+def _edges_of(candidates: CandidateArcs, network: Network, sides: int) -> _Edges:
+    edges, darts = candidates.edges, candidates.edges.dart[:sides].ravel()
+    mark = np.full(len(darts), EDGE, np.int32)
+    if len(circling := _on_free_cycles(network)):
+        mark[np.isin(darts, circling)] = EDGE_OF_FREE_CYCLE
+    cost = network.metric.cost.take(darts)
+    return _Edges(len(edges.head_depth), edges.first, edges.head_depth, cost, mark)
 
 
-def _on_free_cycle(network: Network) -> Bools:
-    """Per dart. Only along these can a shortest walk come back to a node."""
+def _on_free_cycles(network: Network) -> Int64s:
+    """Only along these darts can a shortest walk come back to a node."""
+    topology, free = network.topology, np.flatnonzero(network.metric.cost == 0)
+    tail, head = topology.head[topology.twin[free]], topology.head[free]
+    has_free = np.zeros((2, topology.node_count), np.bool_)
+    has_free[0, tail] = has_free[1, head] = True
+    goes_on = has_free[0, head] & has_free[1, tail]
+    free, tail, head = free[goes_on], tail[goes_on], head[goes_on]
+    if not len(free):
+        return np.asarray(free)
     from scipy.sparse import csgraph, csr_array  # slow to import, and a server never needs it
 
-    free, tail = network.metric.cost == 0, network.topology.head[network.topology.twin]
-    entries = (np.ones(free.sum()), (tail[free], network.topology.head[free]))
-    matrix = csr_array(entries, shape=(network.topology.node_count,) * 2)
+    matrix = csr_array((np.ones(len(free)), (tail, head)), shape=(topology.node_count,) * 2)
     _, component = csgraph.connected_components(matrix, connection="strong")
-    return np.asarray(free & (component[tail] == component[network.topology.head]))
+    return np.asarray(free[component[tail] == component[head]])
 
 
-def _needed(arcs: _Candidates, bound: int) -> Hierarchy:
-    kept = np.flatnonzero((arcs.middle != _BEATEN) & (arcs.cost <= bound))
-    starts = [arcs.first[:-1] + side * arcs.total for side in range(arcs.sides)]
-    first = np.append(np.searchsorted(kept, np.concatenate(starts)), len(kept))
-    head = arcs.head[kept % max(arcs.total, 1)]
-    return Hierarchy(first.astype(np.int32), head, arcs.middle.take(kept), arcs.cost.take(kept))
-
-
-@helper
-def _take_in_hand(arcs: _Candidates, upper: int) -> None:
-    """Copies the arcs of `upper` to `cost_at` and `middle_at`, by the depth of their heads."""
-    for side in range(arcs.sides):
-        for arc in range(arcs.first[upper], arcs.first[upper + 1]):
-            slot, sided = side * arcs.height + arcs.head_depth[arc], side * arcs.total + arc
-            arcs.cost_at[slot], arcs.middle_at[slot] = arcs.cost[sided], arcs.middle[sided]
+def _needed(arcs: _Passes) -> Hierarchy:
+    first = np.cumsum(arcs.kept_before, out=arcs.kept_before)
+    head, middle = np.empty((2, first[-1] + 1), np.int32)
+    cost = np.empty(len(head), arcs.cost.dtype)
+    _copy_needed(bundle_of(arcs), head, middle, cost)
+    return Hierarchy(first.astype(np.int32), head[:-1], middle[:-1], cost[:-1])
 
 
 @hot_kernel
-def _find_shortcuts(walking: Int64s, bundle: Int64s, like: Array, start: int, stop: int) -> None:
+def _find_shortcuts(
+    bundle: Int64s, edge_bundle: Int64s, table: Array, via: Int32s, start: int, stop: int
+) -> None:
     """Gives the arcs of the ranks from `start` to `stop` their best `cost` through lower nodes.
 
-    Ties go to the lowest `middle`, so that no shortcut visits a node twice.
+    `table` has the best way so far from each ancestor to each other, by depth, and `via` its
+    middle. Ties go to an edge or else the lowest middle, so that no shortcut visits a node twice.
     """
-    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, bundle, like)
-    sides, total, height = arcs.sides, arcs.total, arcs.height
-    first, cursor, head_depth = arcs.first, arcs.cursor, arcs.head_depth
-    cost, middle, cost_at, middle_at = arcs.cost, arcs.middle, arcs.cost_at, arcs.middle_at
-    for upper in range(stop - 1, start - 1, -1):
-        _take_in_hand(arcs, upper)
-        for index in range(list_lower(walk, upper)):
-            lower = walk.found[index]
-            link = cursor[lower] = cursor[lower] - 1
-            for side in range(sides):
-                to_lower = cost[(sides - 1 - side) * total + link]
-                for arc in range(first[lower], link):
-                    slot = side * height + head_depth[arc]
-                    through, best = to_lower + cost[side * total + arc], cost_at[slot]
-                    if through <= best and (through < best or lower > middle_at[slot]):
-                        cost_at[slot], middle_at[slot] = through, lower
-        for side in range(sides):
-            for arc in range(first[upper], first[upper + 1]):
-                slot = side * height + head_depth[arc]
-                cost[side * total + arc], middle[side * total + arc] = (
-                    cost_at[slot],
-                    middle_at[slot],
-                )
+    arcs, edges = unpack(_Passes, bundle, table), unpack(_Edges, edge_bundle, table)
+    for rank in range(stop - 1, start - 1, -1):
+        upward = downward = _take_from_table(arcs, edges, table, via, rank, 0)
+        if arcs.sides == 2:
+            downward = _take_from_table(arcs, edges, table, via, rank, 1)
+        back = (arcs.sides - 1) * arcs.height
+        for before in range(downward):
+            row, cost = (
+                arcs.usable_depth[back + before] * arcs.height,
+                arcs.usable_cost[back + before],
+            )
+            for after in range(upward if back else before):
+                cell = np.uint64(row + arcs.usable_depth[after])
+                through, best = cost + arcs.usable_cost[after], table[cell]
+                via[cell] += (rank - via[cell]) * (through < best)
+                table[cell] = min(through, best)
+
+
+@inline
+def _take_from_table(
+    arcs: _Passes, edges: _Edges, table: Array, via: Int32s, rank: int, side: int
+) -> int:
+    """Settles the rank's arcs of one side, clears their cells, and counts the usable ones."""
+    own = widen(arcs.depth[rank]) * (1 if side else arcs.height)
+    stride = arcs.height if side else 1
+    for edge in range(edges.first[rank], edges.first[rank + 1]):
+        cell, sided = np.uint64(own + stride * edges.head_depth[edge]), side * edges.total + edge
+        cost, best = edges.cost[sided], table[cell]
+        via[cell] += (edges.mark[sided] - via[cell]) * (cost <= best)
+        table[cell] = min(cost, best)
+    usable = side * arcs.height
+    for arc in range(arcs.first[rank], arcs.first[rank + 1]):
+        cell, sided = np.uint64(own + stride * arcs.head_depth[arc]), side * arcs.total + arc
+        cost = table[cell]
+        arcs.cost[sided], arcs.middle[sided], table[cell] = cost, via[cell], arcs.infinity
+        arcs.usable_depth[usable], arcs.usable_cost[usable] = arcs.head_depth[arc], cost
+        usable += cost <= arcs.bound
+    return usable - side * arcs.height
 
 
 @hot_kernel
-def _find_beaten(walking: Int64s, bundle: Int64s, like: Array, start: int, stop: int) -> None:
-    """Lowers the `cost` of arcs to the true distance, and marks in `middle` those that change."""
-    walk, arcs = unpack(Walk, walking, like), unpack(_Candidates, bundle, like)
-    sides, total, height = arcs.sides, arcs.total, arcs.height
-    first, cursor, head_depth = arcs.first, arcs.cursor, arcs.head_depth
-    cost, middle, cost_at = arcs.cost, arcs.middle, arcs.cost_at
-    for upper in range(start, stop):
-        _take_in_hand(arcs, upper)
-        for index in range(list_lower(walk, upper)):
-            lower = walk.found[index]
-            link = cursor[lower]
-            cursor[lower] = link + 1
-            for side in range(sides):
-                base, away, back = side * total, side * height, (sides - 1 - side) * height
-                to_upper = best = widen(cost[base + link])
-                for arc in range(first[lower], link):
-                    depth, direct = head_depth[arc], cost[base + arc]
-                    best = min(best, direct + cost_at[back + depth])
-                    if to_upper + cost_at[away + depth] < direct:
-                        cost[base + arc] = to_upper + cost_at[away + depth]
-                        middle[base + arc] = _BEATEN
-                if best < to_upper:
-                    cost[base + link], middle[base + link] = best, _BEATEN
+def _find_beaten(bundle: Int64s, table: Array, start: int, stop: int) -> None:
+    """Lowers the `cost` of arcs to the true distance, and marks in `middle` those that change.
+
+    `table` has the distances among the ancestors by side, depth of the head and depth of the tail.
+    """
+    arcs = unpack(_Passes, bundle, table)
+    height, cells = arcs.height, arcs.height * arcs.height
+    for rank in range(start, stop):
+        begin, end, own = arcs.first[rank], arcs.first[rank + 1], widen(arcs.depth[rank])
+        for side in range(arcs.sides):
+            base, usable, kept = side * arcs.total, 0, 0
+            for arc in range(begin, end):
+                arcs.usable_depth[usable] = arcs.head_depth[arc]
+                arcs.usable_cost[usable] = arcs.cost[base + arc]
+                usable += arcs.cost[base + arc] <= arcs.bound
+            for arc in range(begin, end):
+                depth, direct = widen(arcs.head_depth[arc]), widen(arcs.cost[base + arc])
+                row, best = side * cells + depth * height, direct
+                for first in range(usable):
+                    onward = table[np.uint64(row + arcs.usable_depth[first])]
+                    best = min(best, arcs.usable_cost[first] + onward)
+                is_needed = (best == direct) & (best <= arcs.bound)
+                arcs.middle[base + arc] |= _UNNEEDED * (not is_needed)
+                arcs.cost[base + arc] = table[np.uint64(row + own)] = best
+                table[np.uint64((arcs.sides - 1 - side) * cells + own * height + depth)] = best
+                kept += is_needed
+            arcs.kept_before[side * arcs.node_count + rank + 1] = kept
+
+
+@hot_kernel
+def _copy_needed(bundle: Int64s, head: Int32s, middle: Int32s, cost: Array) -> None:
+    """Fills the arrays of a `Hierarchy`, which have room for one arc more."""
+    arcs = unpack(_Passes, bundle, cost)
+    ancestor, kept = arcs.usable_depth, 0
+    for side in range(arcs.sides):
+        for rank in range(arcs.node_count):
+            ancestor[arcs.depth[rank]] = rank
+            for arc in range(arcs.first[rank], arcs.first[rank + 1]):
+                sided, slot = side * arcs.total + arc, np.uint64(kept)
+                head[slot] = ancestor[arcs.head_depth[arc]]
+                middle[slot], cost[slot] = arcs.middle[sided], arcs.cost[sided]
+                kept += arcs.middle[sided] != _UNNEEDED

@@ -1,8 +1,10 @@
 """The stages of a build. Those up to the candidate arcs need the topology alone."""
 
-from oracle_core.engines.labels.construction.contraction import customize
-from oracle_core.engines.labels.construction.elimination import candidate_arcs, elimination_tree
+from oracle_core.engines.labels.construction.candidate_arcs import candidate_arcs
+from oracle_core.engines.labels.construction.contraction import Contraction, customize
+from oracle_core.engines.labels.construction.elimination import elimination_tree
 from oracle_core.engines.labels.construction.labelling import label_sections
+from oracle_core.engines.labels.construction.portals import find_portals, portal_sections
 from oracle_core.engines.labels.construction.separators import dissection_order
 from oracle_core.engines.labels.construction.unpacked_shortcuts import unpack_busiest
 from oracle_core.engines.labels.estimates import Estimator
@@ -23,10 +25,21 @@ class LabelsBuilder:
         return self._estimator.estimate(layout)
 
     def build(self, layout: LabelsLayout, progress: Progress) -> EngineData:
-        network, tree = self._network, self._tree
-        hierarchy = self._estimator.whole_hierarchy
-        if hierarchy is None:
-            hierarchy = customize(candidate_arcs(network.topology, tree), network, progress)
-        hierarchy = unpack_busiest(hierarchy, tree.node)
-        sections = label_sections(tree, hierarchy, layout, progress)
-        return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections)
+        known, topology = self._estimator.whole_contraction, self._network.topology
+        return tables_of(
+            known or customize(candidate_arcs(topology, self._tree), self._network, progress),
+            layout,
+            progress,
+        )
+
+
+def tables_of(contraction: Contraction, layout: LabelsLayout, progress: Progress) -> EngineData:
+    """Keep no reference to the contraction, whose largest arrays are freed before the labelling."""
+    hierarchy, tree = contraction.hierarchy, contraction.candidates.tree
+    portals = find_portals(contraction, layout.theta, progress) if layout.portals else None
+    del contraction
+    hierarchy = unpack_busiest(hierarchy, tree.node)
+    sections = label_sections(tree, hierarchy, layout.theta, progress)
+    if portals is not None:
+        sections |= portal_sections(portals, tree.rank, sections["row"])
+    return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections)

@@ -2,7 +2,7 @@
 
 They share one array of nodes. A shortcut's stretch of it holds the nodes between its ends, and
 the shortcuts within it share that stretch. Long paths crowd onto few roads, so about an item per
-node covers most of each. Choosing takes a sort of the shortcuts.
+node covers most of each. Choosing takes a step for each shortcut.
 """
 
 from typing import Any, NamedTuple
@@ -44,7 +44,9 @@ def unpack_busiest(hierarchy: Hierarchy, node: Int32s) -> Hierarchy:
     arcs = _Shortcuts(len(node), len(first) - 1 - len(node), node, first, head, middle, *columns)
     _measure(bundle_of(arcs), np.ones(len(first) - 1, np.float32))
     short = np.flatnonzero((arcs.edges > 1) & (arcs.edges <= _MOST_EDGES))
-    best_first = short[np.argsort(-arcs.traffic[short] * (arcs.edges[short] - 1), kind="stable")]
+    saving = arcs.traffic[short] * (arcs.edges[short] - 1)
+    rough = (saving.view(np.uint32) >> 16).astype(np.uint16)  # sorts in linear time
+    best_first = short[np.argsort(~rough, kind="stable")]
     stretch_node, marked = np.empty(stretch_room(len(node)), np.int32), middle.copy()
     stack = np.empty(_MOST_EDGES, np.int64)
     used = _write_stretches(bundle_of(arcs), best_first, stack, stretch_node, marked)
