@@ -40,6 +40,7 @@ class Edges:
     rule: str = "as the format has it"  # how `direction` was decided
     is_assumed: bool = False  # nothing in the input says so
     forbidden_paths: Sequence[Sequence[int]] = ()  # edges that no path takes forward in a row
+    faces: Int32s | None = None  # the triangles of a mesh, as rows of three vertices
 
 
 def two_way(edges: Edges) -> Edges:
@@ -112,6 +113,7 @@ def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:
         "by_index": True,
         "geographic": vertices.geographic,
         "notes": edges.notes,
+        "faces": edges.faces,
     }
 
 

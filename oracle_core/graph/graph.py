@@ -41,6 +41,7 @@ class Graph:
     rules: TrafficRules
     notes: dict[str, int]
     edge_ids: Array | None = None  # of each arc; of the same types as `ids`, but they may repeat
+    faces: Int32s | None = None  # rows of three vertices, from which to take the embedding
 
     @classmethod
     def from_arcs(
@@ -66,6 +67,7 @@ class Graph:
         access_only: Any = None,
         notes: Mapping[str, int] | None = None,
         edge_ids: Any = None,
+        faces: Any = None,
     ) -> Self:
         """Arc a leads from `source[a]` to `target[a]`. Columns may be lists or arrays of any kind.
 
@@ -80,6 +82,7 @@ class Graph:
         access_only: for each arc, whether it may only begin or end a path, as a private road.
         notes: counts of what a reader dropped or did not understand, for the build report.
         edge_ids: an integer or a text for each arc, by which a path names its edges.
+        faces: a mesh's triangles, as rows of three vertex numbers. They suggest the embedding.
         """
         points = None if coordinates is None else two_columns(coordinates, "coordinates")
         names, tail, head = _vertices(source, target, ids, by_index)
@@ -105,6 +108,7 @@ class Graph:
             ),
             notes={phrase: int(count) for phrase, count in (notes or {}).items() if count},
             edge_ids=None if edge_ids is None else id_column(edge_ids, "edge_ids"),
+            faces=None if faces is None else _triangles(faces, len(names)),
         )
         _check_sizes(graph)
         _check_arcs(graph)
@@ -195,6 +199,14 @@ def _numbered_by_row(
     if len(ids) < rows and ids.dtype == np.int64 and np.all((ids >= 0) & (ids < rows)):
         return np.arange(rows), ids[tail].astype(np.int32), ids[head].astype(np.int32)
     return ids, tail, head
+
+
+def _triangles(faces: Any, vertex_count: int) -> Int32s:
+    try:
+        corners = np.reshape(faces, (len(faces), 3))
+    except (ValueError, TypeError):
+        raise InputError("faces must be rows of three vertex numbers") from None
+    return index_column(corners.ravel(), "faces", vertex_count).reshape(-1, 3)
 
 
 def _is_geographic(points: Floats, declared: bool | None) -> bool:

@@ -34,7 +34,8 @@ def preprocess(graph: Graph, progress: Progress) -> Preprocessed:
         prepared = prepare(graph)
         summary = describe_input(graph)
     with progress.phase("testing planarity"):
-        topology, origin = split_high_degrees(embed(prepared.topology) or prepared.topology)
+        embedded = embed(prepared.topology, graph.faces)
+        topology, origin = split_high_degrees(embedded or prepared.topology)
     with progress.phase("indexing the graph"):
         stored, graph = store_graph(graph, prepared, origin)
         parts = {"graph": stored.dump(), "ids": store_ids(graph.ids)}

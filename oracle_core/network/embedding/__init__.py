@@ -1,12 +1,16 @@
 """Planarity testing and embedding, in O(m log m) time and O(m) space.
 
-An embedding is an order of the darts around each node. The drawing supplies one if that order
-satisfies Euler's formula; otherwise the left-right algorithm finds one or shows there is none.
+An embedding is an order of the darts around each node. A mesh's faces or the drawing supply one
+if that order satisfies Euler's formula; otherwise the left-right algorithm finds one or shows that
+there is none.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from oracle_core.network.embedding.euler import is_planar_rotation
+from oracle_core.network.embedding.faces import order_by_faces
 from oracle_core.network.embedding.left_right import left_right_order
 from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Int32s, frozen
@@ -14,7 +18,7 @@ from oracle_core.support.arrays import Int32s, frozen
 __all__ = ["embed"]
 
 
-def embed(topology: Topology) -> Topology | None:
+def embed(topology: Topology, faces: Int32s | None = None) -> Topology | None:
     """The topology with its darts in rotation order, or None if it is not planar."""
     if topology.embedded:
         return topology
@@ -24,16 +28,23 @@ def embed(topology: Topology) -> Topology | None:
         frozen(np.ascontiguousarray(array, np.int32))
         for array in (topology.first, topology.head, topology.twin)
     )
-    if topology.position is not None:
-        step = topology.position[head] - topology.position[head[twin]]
-        angle = np.nan_to_num(np.arctan2(step[:, 1], step[:, 0]))
-        # Angles span less than 8, so one sort orders by tail and then by angle.
-        order = np.argsort(8.0 * head[twin] + angle, kind="stable").astype(np.int32)
+    for order in _suggested_orders(topology, faces):
         drawn = _reordered(topology, order)
         if is_planar_rotation(first, frozen(drawn.head), frozen(drawn.twin)):
             return drawn
     found = left_right_order(first, head, twin)
     return None if found is None else _reordered(topology, found)
+
+
+def _suggested_orders(topology: Topology, faces: Int32s | None) -> Iterator[Int32s]:
+    head, tail = topology.head, topology.head[topology.twin]
+    if faces is not None and len(head):
+        yield order_by_faces(topology, faces)
+    if topology.position is not None:
+        step = topology.position[head] - topology.position[tail]
+        angle = np.nan_to_num(np.arctan2(step[:, 1], step[:, 0]))
+        # Angles span less than 8, so one sort orders by tail and then by angle.
+        yield np.argsort(8.0 * tail + angle, kind="stable").astype(np.int32)
 
 
 def _reordered(topology: Topology, order: Int32s) -> Topology:
