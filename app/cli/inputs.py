@@ -30,7 +30,7 @@ def _settings(usage: Usage) -> dict[str, Any]:
         return {"action": "append", "metavar": usage.metavar}
     if usage.choices:
         return {"type": type(usage.choices[0]), "choices": usage.choices, "metavar": usage.metavar}
-    convert = {"count": int, "number": float}.get(usage.kind, str)
+    convert = {"count": int, "number": float, "signed": float}.get(usage.kind, str)
     return {"type": convert, "metavar": usage.metavar or "COLUMN"}
 
 

@@ -15,7 +15,6 @@ _SIGNS = {
     rb"(?i)\s*<(!doctype html|html)[\s>]": "is a web page, so the download probably failed",
     rb"version \S+git-lfs": "is a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"version 1\S*\s+\d+\s+\S+\.map\s": "is a Moving AI scenario; give the .map that it names",
-    rb"%%MatrixMarket": "is a Matrix Market file; use Graph.from_scipy(scipy.io.mmread(path))",
 }
 
 

@@ -64,7 +64,20 @@ class Options:
     at: str | datetime | None = _option(
         "time", "OpenStreetMap: the local time for conditional tags, as 2026-03-02T08:15", "TIME"
     )
-    neighbours: int | None = _option("choice", "of a cell in a grid (default: 8)", choices=(4, 8))
+    neighbours: int | None = _option(
+        "choice", "of a cell (default: 4 in a raster, 8 in a Moving AI map)", choices=(4, 8)
+    )
+    surface: str | None = _option(
+        "choice", "what a raster's values are", choices=("cost", "elevation")
+    )
+    slope: str | None = _option(
+        "choice",
+        "the cost of a slope (default: naismith)",
+        choices=("naismith", "tobler", "length"),
+    )
+    climb: float | None = _option("number", "the cost of a metre of ascent (default: 8)", "METERS")
+    max_slope: float | None = _option("number", "close a raster's steeper steps", "PERCENT")
+    window: str | None = _option("text", "a part of a raster", "COLUMN,ROW,WIDTH,HEIGHT")
     unit: str | None = _option("text", "the weight's unit, such as meters or seconds", "NAME")
 
     format: str | None = _remedy(
@@ -93,6 +106,11 @@ class Options:
         "flag", "the coordinates are lon, lat", opposite=("plane", "they are x, y in a plane")
     )
     crs: str | None = _remedy("text", "the coordinate system, such as EPSG:2263", "NAME")
+    band: int | None = _remedy("count", "of a raster that has several, from 1", "NUMBER")
+    nodata: float | None = _remedy("signed", "the value of a raster's holes", "VALUE")
+    cell_size: float | None = _remedy("number", "of a raster without coordinates", "METERS")
+    height_unit: str | None = _remedy("choice", "of elevations", choices=("meters", "feet"))
+    keep_seams: bool = _remedy("flag", "do not join a mesh's borders where they coincide")
     encoding: str | None = _remedy("text", "the text's code page, such as cp1251", "NAME")
     delimiter: str | None = _remedy("text", "between fields: a character, tab or space", "CHAR")
     decimal: str | None = _remedy("choice", "the decimal mark, . or ,", "MARK", choices=(".", ","))
@@ -114,6 +132,9 @@ FOR_PASSAGE = frozenset({"oneway", "directed", "mode", "map", "ignore"})
 FOR_ATTRIBUTES = FOR_NUMBERS | FOR_PASSAGE | {"weight", "unweighted", "reverse_weight", "edge_id"}
 FOR_LINES = frozenset({"source", "target", "metric", "tolerance", "level"})
 FOR_TABLES = FOR_ATTRIBUTES | {"source", "target", "node_id", "x", "y", "delimiter"}
+FOR_ELEVATIONS = ("slope", "climb", "max_slope", "height_unit")
+FOR_CELLS = frozenset({"neighbours", "surface", "window", "band", "nodata", "cell_size"})
+FOR_RASTERS = FOR_CELLS | {*FOR_ELEVATIONS, "unit", "geographic", "crs", "lon_lat"}
 
 _KINDS: dict[str, tuple[str, Any]] = {
     "path": ("the path of a file", lambda value: isinstance(value, str | os.PathLike)),
@@ -121,6 +142,7 @@ _KINDS: dict[str, tuple[str, Any]] = {
     "repeated": ("text, or several", lambda value: isinstance(value, str | list | tuple | dict)),
     "time": ("a local date and time", lambda value: isinstance(value, str | datetime)),
     "count": ("a positive whole number", lambda value: isinstance(value, int) and value > 0),
+    "signed": ("a number", lambda value: isinstance(value, Real)),
     "number": ("a number from 0 up", lambda n: isinstance(n, Real) and 0 <= float(n) < math.inf),
 }
 

@@ -125,7 +125,7 @@ def test_options_name_or_number_the_columns(files):
     names = {"source": "von", "target": "nach", "weight": "hin", "reverse_weight": "her"}
     assert arcs(files.read("a.csv", text, delimiter=":", **names)) == [(1, 2, 3), (2, 1, 4)]
     bare = "# a\tb\tc\n5\t6\t7\n6\t8\t9\n"
-    assert "--source 1 --target 2" in files.refusal("a.txt", "5 6 7\n6 8 9\n")
+    assert "--source 1 --target 2" in files.refusal("a.txt", "5 6 7\n6 8 9\n", format="csv")
     assert arcs(files.read("a.txt", bare, source=2, target=1, weight=3)) == [(6, 5, 7), (8, 6, 9)]
 
 
