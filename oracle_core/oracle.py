@@ -149,13 +149,14 @@ class Oracle:
 
     def distances_from(self, source: VertexId) -> Floats:
         """To every vertex, in the order of `ids`."""
-        everywhere = np.arange(len(self.ids), dtype=np.int32)
-        return VertexMatrix(self.router, self.ids.vertices([source]), everywhere).whole().ravel()
+        everywhere = self.router.target_nodes(np.arange(len(self.ids), dtype=np.int32))
+        return self.router.matrix(self.ids.vertices([source]), everywhere).ravel()
 
     def distances_to(self, target: VertexId) -> Floats:
         """From every vertex, in the order of `ids`."""
         everywhere = np.arange(len(self.ids), dtype=np.int32)
-        return VertexMatrix(self.router, everywhere, self.ids.vertices([target])).whole().ravel()
+        end = self.router.target_nodes(self.ids.vertices([target]))
+        return self.router.matrix(everywhere, end).ravel()
 
     def closest(
         self, sources: Any, targets: Any, k: int = 1, cutoff: float | None = None
@@ -232,8 +233,7 @@ class Oracle:
         self.distances(ends, ends[::-1])
         self.matrix(ends, ends)
         self.matrix(ends * 16, ends * 16)  # an engine may have another kernel for larger ones
-        if self.router.pace.bulk is not None:
-            self.router.pace.bulk.warm_up()
+        self.router.pace.warm_up()
         for target in ends:
             self.route(ends[0], target)
             self.explain(ends[0], target)

@@ -31,10 +31,16 @@ class Columns(Protocol):
 
 
 @runtime_checkable
-class BulkEngine(Protocol):
+class SweepingEngine(Protocol):
     def paces_matrix(self, rows: int, columns: int) -> bool:
         """Whether `Engine.matrix` has checkpoints at that shape, and is best asked for it whole."""
 
+    def warm_up(self) -> None:
+        """Compiles or loads the kernels of every method, whichever shapes would choose them."""
+
+
+@runtime_checkable
+class BulkEngine(Protocol):
     def suits_columns(self, rows: int, columns: int) -> bool:
         """Whether `columns` beats `Engine.matrix` at that shape."""
 
@@ -48,6 +54,3 @@ class BulkEngine(Protocol):
 
         Of equally close ones the first wins. None if a matrix would be the cheaper way.
         """
-
-    def warm_up(self) -> None:
-        """Compiles or loads the kernels of every method, whichever shapes would choose them."""

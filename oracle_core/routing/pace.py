@@ -11,7 +11,7 @@ from time import thread_time_ns
 
 import numpy as np
 
-from oracle_core.engines.bulk import BulkEngine
+from oracle_core.engines.bulk import BulkEngine, SweepingEngine
 from oracle_core.engines.protocol import Engine
 from oracle_core.support.arrays import Int32s, Int64s
 from oracle_core.support.checkpoints import checkpoint, chunks
@@ -27,6 +27,11 @@ class Pace:
     def __init__(self, engine: Engine, node_count: int) -> None:
         self._engine, self._node_count = engine, node_count
         self.bulk = engine if isinstance(engine, BulkEngine) else None
+        self._sweeping = engine if isinstance(engine, SweepingEngine) else None
+
+    def warm_up(self) -> None:
+        if self._sweeping is not None:
+            self._sweeping.warm_up()
 
     @cached_property
     def query_nanoseconds(self) -> float:
@@ -52,7 +57,7 @@ class Pace:
         rows, columns = len(sources), len(targets)
         if rows * columns <= _FEW_QUERIES:
             return self._engine.matrix(sources, targets)
-        if self.bulk is not None and self.bulk.paces_matrix(rows, columns):
+        if self._sweeping is not None and self._sweeping.paces_matrix(rows, columns):
             checkpoint(memory=8 * rows * columns)
             return self._engine.matrix(sources, targets)
         expected = (

@@ -18,6 +18,7 @@ from oracle_core.engines.voronoi.format.records import (
 from oracle_core.engines.voronoi.format.structure import check_structure
 from oracle_core.engines.voronoi.query.explaining import describe_levels, work_done
 from oracle_core.engines.voronoi.query.matrix import Starts, scan_matrix
+from oracle_core.engines.voronoi.query.one_to_all import AllNodes
 from oracle_core.engines.voronoi.query.paths import trace_route
 from oracle_core.engines.voronoi.query.positions import floor_of
 from oracle_core.engines.voronoi.query.recursion import QuestionField, encode_pairs, locate_all
@@ -26,6 +27,8 @@ from oracle_core.engines.voronoi.query.sweep import NEEDS_SEARCH, sweep_pair, sw
 from oracle_core.errors import OracleError
 from oracle_core.support.arrays import INFINITY, Array, Int32s, Int64s
 from oracle_core.support.jit.binding import bound
+
+_LEAST_ASPECT = 64  # of a matrix that is taken a whole row or column at a time
 
 
 class _ThreadScratch(threading.local):
@@ -66,7 +69,29 @@ class VoronoiEngine:
             costs[left] = self._recurse(sources[left], targets[left])
         return costs
 
+    def paces_matrix(self, rows: int, columns: int) -> bool:
+        short, long = sorted((rows, columns))
+        share = min(short, 64) ** 0.5 / 32  # at which a scan, whose rows share work, is as quick
+        return long >= max(share * len(self._vertex_of), _LEAST_ASPECT * short)
+
+    def warm_up(self) -> None:
+        nodes = np.zeros(1, np.int32)
+        self.sweeps(nodes, nodes, inbound=False)
+        self.sweeps(nodes, nodes, inbound=True)
+
+    def sweeps(self, nodes: Int32s, others: Int32s, inbound: bool) -> Int64s:
+        """A row for each of `nodes`: its costs to the others, or theirs to it."""
+        costs = np.empty((len(nodes), len(others)), np.int64)
+        every = AllNodes(self._tables, self._keys, len(self._vertex_of))
+        for node, row in zip(nodes.tolist(), costs, strict=True):
+            (every.to_target if inbound else every.from_source)(node, others, row)
+        return costs
+
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
+        if self.paces_matrix(len(sources), len(targets)):
+            if len(sources) <= len(targets):
+                return self.sweeps(sources, targets, inbound=False)
+            return np.ascontiguousarray(self.sweeps(targets, sources, inbound=True).T)
         starts = Starts(np.arange(len(sources) + 1), sources, np.zeros(len(sources), np.int64))
         costs = scan_matrix(self._tables, self._local.scratch, starts, targets)
         if len(self._search_bits):
