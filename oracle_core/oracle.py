@@ -3,7 +3,7 @@
 import copy
 import copyreg
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any, NamedTuple, NoReturn, Self
@@ -24,6 +24,7 @@ from oracle_core.routing.closest import Closest, closest
 from oracle_core.routing.explanation import in_terms_of_ids
 from oracle_core.routing.matrices import VertexMatrix
 from oracle_core.routing.router import Router
+from oracle_core.routing.searches.plateaus import checked_count, warm_up_searches, ways_between
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container, FilePath, MappedContainer
 from oracle_core.storage.header import damaged
@@ -42,6 +43,7 @@ class VertexRoute(_VertexRouteFields):
     """`edges` is no item of the tuple, so that code which unpacks one need not know of it."""
 
     edges: list[EdgeId] | None = None  # the id of each arc's edge, if they have ids
+    alternatives: Sequence["VertexRoute"] = ()
 
 
 class Oracle:
@@ -125,12 +127,7 @@ class Oracle:
 
     def measure(self, source: VertexId, target: VertexId) -> tuple[float, float | None]:
         """The distance, and the second metric along the same path if the graph has one."""
-        weight, secondary = self.router.cost(*self._ends(source, target))
-        scale = self._secondary_scale
-        if weight == INFINITY:
-            return math.inf, None if scale is None else math.inf
-        distance = weight if self.is_integral else weight / self._scale
-        return distance, None if scale is None else secondary / scale
+        return self._in_units(*self.router.cost(*self._ends(source, target)))
 
     def distances(self, sources: Any, targets: Any) -> Floats:
         """From `sources[i]` to `targets[i]`."""
@@ -174,15 +171,22 @@ class Oracle:
         vertices = self._vertex_path(self._vertex(source), self._vertex(target))
         return None if vertices is None else self.ids.names(vertices)
 
-    def route(self, source: VertexId, target: VertexId) -> VertexRoute | None:
-        """The path with its arcs and both its lengths."""
-        nodes = self.router.node_path(*self._ends(source, target))
+    def route(
+        self, source: VertexId, target: VertexId, *, alternatives: int = 0
+    ) -> VertexRoute | None:
+        """The path with its arcs and both its lengths, and up to so many `alternatives`."""
+        ends, count = self._ends(source, target), checked_count(alternatives)
+        nodes = self.router.node_path(*ends)
         if nodes is None:
             return None
         path = self.ids.names(self.router.vertices_along(nodes))
-        route = VertexRoute(*self.measure(source, target), path, self.router.arcs_along(nodes))
-        if self.edge_ids is not None:
-            route.edges = self.edge_ids.of_arcs(route.arcs)
+        route = self._route(self.router.cost(*ends), path, self.router.arcs_along(nodes))
+        if count:
+            weight, heads = self.router.cost(*ends)[0], self.router.arcs.head
+            route.alternatives = [
+                self._route(way[-2:], path[:1] + self.ids.names(heads[way.arcs]), way.arcs)
+                for way in ways_between(self.router.searcher, ends, route.arcs, weight, count)
+            ]
         return route
 
     def explain(self, source: VertexId, target: VertexId) -> dict[str, Any]:
@@ -237,11 +241,25 @@ class Oracle:
         for target in ends:
             self.route(ends[0], target)
             self.explain(ends[0], target)
+        warm_up_searches(self.router.searcher)
         if self.geo is not None:
             self.geo.warm_up()
 
     def __repr__(self) -> str:
         return f"<Oracle of {len(self.ids):,} vertices, {self._description['engine']} engine>"
+
+    def _in_units(self, weight: int, secondary: int) -> tuple[float, float | None]:
+        scale = self._secondary_scale
+        if weight == INFINITY:
+            return math.inf, None if scale is None else math.inf
+        distance = weight if self.is_integral else weight / self._scale
+        return distance, None if scale is None else secondary / scale
+
+    def _route(self, ticks: tuple[int, int], path: list[VertexId], arcs: Int32s) -> VertexRoute:
+        route = VertexRoute(*self._in_units(*ticks), path, arcs)
+        if self.edge_ids is not None:
+            route.edges = self.edge_ids.of_arcs(arcs)
+        return route
 
     def _ends(self, source: VertexId, target: VertexId) -> tuple[int, int]:
         start, end = self._vertex(source), self._vertex(target)

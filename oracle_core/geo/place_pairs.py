@@ -1,5 +1,8 @@
 """Ask the engine for what `place_costs.py` needs, in as few node pairs as will do."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from oracle_core.geo import place_costs
@@ -39,6 +42,12 @@ class Pricer:
             units.scale * weight_fineness,
             units.secondary_scale * secondary_fineness,
         )
+
+    def on(self, router: Router) -> Self:
+        """For another router of the same graph."""
+        pricer = copy.copy(self)
+        pricer._router = router
+        return pricer
 
     def places(self, spots: Array) -> Places:
         ends = np.empty((len(spots), *ENDS_SHAPE), np.int64)

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from oracle_core.errors import OptionError
+from oracle_core.geo.alternatives import alternative_measurers
 from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip, arrivals_at
 from oracle_core.geo.arguments import checked_box, place_list, point_arrays, positions_among
+from oracle_core.geo.closures.closed_roads import ClosedRoads, closed_roads, warm_up_closures
+from oracle_core.geo.closures.detour_pricer import DetourPricer
 from oracle_core.geo.far_points import (
     POINT_TYPES,
     Far,
@@ -37,6 +40,9 @@ from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.closest import Closest, closest
 from oracle_core.routing.router import Router
+from oracle_core.routing.searches.detours import DetourRouter
+from oracle_core.routing.searches.guided_search import Meter, Terms
+from oracle_core.routing.searches.plateaus import checked_count
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array, Floats
@@ -50,6 +56,7 @@ _FIRST_TO_SECOND = np.array([[0, 1]])
 
 class RouteWithEdges(Route):
     edges: list[int | str] | None = None
+    alternatives: Sequence["RouteWithEdges"] = ()
 
 
 class Geo:
@@ -73,6 +80,19 @@ class Geo:
         self.pricer = Pricer(router, self.drawing.index, settings["total_ticks"])
         self.measurer = Measurer(router, self.drawing, self.pricer)
         self.unit, self.secondary_unit = router.units.unit, router.units.secondary_unit
+
+    def avoiding(
+        self, avoid: Any = None, exclude: Any = None, *, meter: Meter | None = None
+    ) -> "Geo":
+        """The same map without some roads. Its answers are exact, but may take a search.
+
+        avoid: GeoJSON with polygons, or west, south, east, north. Edges that meet it are closed.
+        exclude: classes of road, such as "toll", "motorway" and "ferry".
+        meter: is told how many nodes each stretch of a search has settled, and may raise.
+        """
+        if avoid is None and exclude is None:
+            return self
+        return _GeoWithClosures(self, avoid, exclude, meter)
 
     def snap(
         self,
@@ -121,24 +141,36 @@ class Geo:
         return [Snap(self.drawing, spot) for spot in spots_in(spots) if spot.edge >= 0]
 
     def trip(
-        self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
+        self,
+        source: Place,
+        target: Place,
+        *,
+        radius: float | None = None,
+        strict: bool = False,
+        avoid: Any = None,
+        exclude: Any = None,
     ) -> Trip:
-        places = self._ends_of_trip(source, target, radius, strict)
-        return self._trip(places)[0]
+        geo = self.avoiding(avoid, exclude)
+        return _trip(geo.measurer, geo._ends_of_trip(source, target, radius, strict))[0]
 
     def route(
-        self, source: Place, target: Place, *, radius: float | None = None, strict: bool = False
+        self,
+        source: Place,
+        target: Place,
+        *,
+        radius: float | None = None,
+        strict: bool = False,
+        avoid: Any = None,
+        exclude: Any = None,
+        alternatives: int = 0,
     ) -> RouteWithEdges:
-        places = self._ends_of_trip(source, target, radius, strict)
-        trip, way = self._trip(places)
-        if way == NO_WAY:
-            return RouteWithEdges(*trip, None, None)
-        path = self.measurer.path(places, 0, 1, way)
-        route = RouteWithEdges(
-            *trip, self.router.ids.names(path.vertices.astype(np.int32)), path.points
-        )
-        if self._edge_ids is not None:
-            route.edges = self._edge_ids.of_arcs(path.arcs)
+        """The best route. Its `alternatives` are up to so many others."""
+        geo = self.avoiding(avoid, exclude)
+        places = geo._ends_of_trip(source, target, radius, strict)
+        route = self._route(geo.measurer, places)
+        if count := checked_count(alternatives):
+            others = alternative_measurers(geo.measurer, places, count)
+            route.alternatives = [self._route(other, places) for other in others]
         return route
 
     def directions(
@@ -149,17 +181,26 @@ class Geo:
         continue_straight: bool = False,
         radius: float | None = None,
         strict: bool = False,
+        avoid: Any = None,
+        exclude: Any = None,
+        alternatives: int = 0,
     ) -> Directions:
         """Through the places in their order. Legs end at the positions `stops`, or at all.
 
         With `continue_straight` the route does not turn round at a place, unless the road ends.
+        Only a route between two places has alternatives.
         """
-        places = place_list(places)
-        spots = self._spots(places, radius, strict)
+        geo, places = self.avoiding(avoid, exclude), place_list(places)
+        spots = geo._spots(places, radius, strict)
         passages = Passages(arrivals_at(places, spots), spots)
         if continue_straight and len(spots) > 2:
-            passages = straight_through(self.measurer, self.snapper, passages)
-        return Directions(self.measurer, passages, stops)
+            passages = straight_through(geo.measurer, geo.snapper, passages)
+        directions = Directions(geo.measurer, passages, stops)
+        if (count := checked_count(alternatives)) and len(spots) == 2:
+            ends = geo.pricer.places(np.append(spots[:1], passages.arrivals[1:]))
+            others = alternative_measurers(geo.measurer, ends, count)
+            directions.alternatives = [Directions(other, passages, stops) for other in others]
+        return directions
 
     def tour(
         self,
@@ -183,6 +224,8 @@ class Geo:
         radius: float | None = None,
         strict: bool = False,
         far: Far = "error",
+        avoid: Any = None,
+        exclude: Any = None,
     ) -> Floats:
         """From `sources[i]` to `targets[i]`: lists of places, or arrays with a point to a row."""
         sources, targets = place_list(sources), place_list(targets)
@@ -190,12 +233,13 @@ class Geo:
             raise OptionError(
                 f"{len(sources)} sources cannot be paired with {len(targets)} targets"
             )
+        geo = self.avoiding(avoid, exclude)
         if skips_far_points(far):
-            ask = partial(self.distances, radius=radius, strict=strict)
-            return skipping_far_points(ask, self.snapper, (sources, targets), paired=True)
-        places = self._both_sides(sources, targets, radius, strict)
+            ask = partial(geo.distances, radius=radius, strict=strict)
+            return skipping_far_points(ask, geo.snapper, (sources, targets), paired=True)
+        places = geo._both_sides(sources, targets, radius, strict)
         pairs = np.arange(len(places.spots)).reshape(2, -1).T.copy()
-        return self.pricer.pairs(places, pairs)[:, 0].copy()
+        return geo.pricer.pairs(places, pairs)[:, 0].copy()
 
     def matrix(
         self,
@@ -205,13 +249,16 @@ class Geo:
         radius: float | None = None,
         strict: bool = False,
         far: Far = "error",
+        avoid: Any = None,
+        exclude: Any = None,
     ) -> Floats:
         """With `far="null"`, a point that is too far from the network gets nan, and no error."""
         sources, targets = place_list(sources), place_list(targets)
+        geo = self.avoiding(avoid, exclude)
         if skips_far_points(far):
-            ask = partial(self.matrix, radius=radius, strict=strict)
-            return skipping_far_points(ask, self.snapper, (sources, targets), paired=False)
-        return self.lazy_matrix(sources, targets, radius=radius, strict=strict).whole()
+            ask = partial(geo.matrix, radius=radius, strict=strict)
+            return skipping_far_points(ask, geo.snapper, (sources, targets), paired=False)
+        return geo.lazy_matrix(sources, targets, radius=radius, strict=strict).whole()
 
     def lazy_matrix(
         self, sources: Any, targets: Any, *, radius: float | None = None, strict: bool = False
@@ -335,6 +382,7 @@ class Geo:
         leg.geometry(detail=0.0)
         leg.steps()
         trace(self.drawing.index, self.drawing.index.edge_arc[:1].copy(), chain=False)
+        warm_up_closures(self.drawing.index)
 
     def check_structure(self) -> None:
         self.drawing.check_structure()
@@ -354,17 +402,17 @@ class Geo:
         spots = arrivals_at([place], spots) if inbound else spots
         return Reach(self.router, self.pricer.units, self.pricer.places(spots), inbound)
 
-    def _trip(self, places: Places) -> tuple[Trip, int]:
-        weight, secondary, way = self.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()
-        source, target = spots_in(places.spots)
-        trip = Trip(
-            weight,
-            self.measurer.in_unit("meters", weight, secondary),
-            self.measurer.in_unit("seconds", weight, secondary),
-            Snap(self.drawing, source) if source.edge >= 0 else None,
-            Snap(self.drawing, target) if target.edge >= 0 else None,
+    def _route(self, measurer: Measurer, places: Places) -> RouteWithEdges:
+        trip, way = _trip(measurer, places)
+        if way == NO_WAY:
+            return RouteWithEdges(*trip, None, None)
+        path = measurer.path(places, 0, 1, way)
+        route = RouteWithEdges(
+            *trip, self.router.ids.names(path.vertices.astype(np.int32)), path.points
         )
-        return trip, int(way)
+        if self._edge_ids is not None:
+            route.edges = self._edge_ids.of_arcs(path.arcs)
+        return route
 
     def _both_sides(self, sources: Any, targets: Any, radius: float | None, strict: bool) -> Places:
         sides = []
@@ -400,3 +448,32 @@ class Geo:
         vertex = self.router.ids.vertex(place)
         raw, scale, _ = self._coordinates
         return Spot(raw.item(vertex, 0) / scale, raw.item(vertex, 1) / scale, vertex)
+
+
+class _GeoWithClosures(Geo):
+    def __init__(self, geo: Geo, avoid: Any, exclude: Any, meter: Meter | None = None) -> None:
+        vars(self).update(vars(geo))
+        self._made_from = geo, avoid, exclude
+        self._unclosed: Geo = getattr(geo, "_unclosed", geo)
+        before = ClosedRoads(geo.router.search_terms().closed, geo.snapper.index)
+        closed = closed_roads(self.drawing, before, avoid, exclude, meter)
+        self.router = router = DetourRouter(self._unclosed.router, Terms(closed.arcs, meter))
+        self.snapper = Snapper(closed.edges, self.default_radius)
+        self.pricer = DetourPricer(self._unclosed.pricer, router, closed.edges)
+        self.measurer = Measurer(router, self.drawing, self.pricer)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _GeoWithClosures, self._made_from
+
+
+def _trip(measurer: Measurer, places: Places) -> tuple[Trip, int]:
+    weight, secondary, way = measurer.pricer.pairs(places, _FIRST_TO_SECOND)[0].tolist()
+    source, target = spots_in(places.spots)
+    trip = Trip(
+        weight,
+        measurer.in_unit("meters", weight, secondary),
+        measurer.in_unit("seconds", weight, secondary),
+        Snap(measurer.drawing, source) if source.edge >= 0 else None,
+        Snap(measurer.drawing, target) if target.edge >= 0 else None,
+    )
+    return trip, int(way)

@@ -44,6 +44,7 @@ class Reach:
         if not self.inbound:
             folded = router.arcs.folded(arcs)
             of_arc[folded] -= router.arcs.weight[folded] * float(self._scale.weight_fineness)
+        of_arc[router.search_terms().closed[:-1]] = np.inf
         return self._by_vertex(of_vertex), of_arc / self._scale.weight_steps
 
     def own_arcs(self) -> dict[int, float]:

@@ -17,7 +17,7 @@ class LazyMatrix(ABC):
     def __init__(self, router: Router, shape: tuple[int, int], steps: StepScale) -> None:
         self.router, self.shape, self.steps = router, shape, steps
         # It adds weights up itself, and knows nothing of the potentials of negative ones.
-        self.engine = None if len(router.potential) else router.pace.bulk
+        self.engine = None if len(router.potential) else router.bulk
 
     def whole(self) -> Floats:
         return self.rows(np.arange(self.shape[0]))

@@ -11,6 +11,7 @@ from oracle_core.network.turns import vertices_along, vertices_of
 from oracle_core.network.walks import without_cycles
 from oracle_core.routing.pace import Pace
 from oracle_core.routing.round_trips import round_trips
+from oracle_core.routing.searches.guided_search import Searcher, Terms
 from oracle_core.support.arrays import INFINITY, Array, Bools, Floats, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
 
@@ -30,8 +31,13 @@ class Router:
         self.arcs, self.units, self.coordinates = graph.arcs, graph.units, graph.coordinates
         self.potential = graph.potential
         self.pace = Pace(engine, graph.vertex_count)
+        self.bulk = self.pace.bulk  # None too if the engine's answers are not this router's
+        self.searcher = Searcher(graph, engine, self.pace)
         self._bits, self._scale = graph.units.secondary_bits, graph.units.scale
         self._potential_of, self._target_of = graph.potential.data, graph.target_node.data
+
+    def search_terms(self) -> Terms:
+        return self.searcher.open_terms()
 
     def target_node(self, vertex: int) -> int:
         return self._target_of[vertex] if self._target_of else vertex

@@ -58,6 +58,12 @@ class _Hops:
             length = measurer.line_length(self.path(hop).points) if meters is None else meters
             self.measures.append(Measures(weight, measurer.duration(weight, second), length))
 
+    def __getstate__(self) -> dict[str, object]:
+        """Traced first: a measurer is unpickled as the oracle's own, which knows no detour."""
+        for hop in range(len(self._ways)):
+            self.path(hop)
+        return vars(self)
+
     def chain(self, hop: int) -> ArcChain:
         checkpoint()
         opening = None if self.turns is None else self.turns[hop]
@@ -141,6 +147,7 @@ class Directions(_Stretch):
             raise OptionError(f"stops must rise from 0 to {last}, the last place, not {stops}")
         super().__init__(_Hops(measurer, passages), 0, last)
         self.legs = [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]
+        self.alternatives: list[Directions] = []
 
 
 def _declare(points: int) -> None:

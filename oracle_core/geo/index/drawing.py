@@ -25,7 +25,7 @@ class Drawing:
         self.mode: str = settings.get("mode", "driving")
         self._shape_ids = sections.get("shape_ids", _NONE)
         self._name_of_arc = sections.get("name_of_arc", _NONE)
-        self._flags_of_arc = sections.get("flags_of_arc", _NONE)
+        self.flags_of_arc = sections.get("flags_of_arc", _NONE)
         self.names = Texts(sections.get("name_first", _NONE), sections.get("name_text", _NONE))
         self.details = DetailTable(sections) if "details" in sections else None
         vertex_fixed, vertex_float = as_pair(router.coordinates.raw, np.int32, np.float64)
@@ -62,9 +62,9 @@ class Drawing:
         return self.names.at(self._name_of_arc.item(arc)) if len(self._name_of_arc) else ""
 
     def flags(self, arcs: Int32s) -> Bytes:
-        if len(self._flags_of_arc) == 0:
+        if len(self.flags_of_arc) == 0:
             return np.zeros(len(arcs), np.uint8)
-        return self._flags_of_arc[arcs]
+        return self.flags_of_arc[arcs]
 
     def segment_count(self, edge: int) -> int:
         begin, end = self.index.shape_first[edge : edge + 2].tolist() or (0, 0)
@@ -111,10 +111,10 @@ class Drawing:
 
     def _streets_fit(self) -> bool:
         arc_count = len(self.index.head)
-        if len(self._name_of_arc) == len(self._flags_of_arc) == 0:
+        if len(self._name_of_arc) == len(self.flags_of_arc) == 0:
             return self.details is None or arc_count == 0
         return (
-            len(self._name_of_arc) == len(self._flags_of_arc) == arc_count
+            len(self._name_of_arc) == len(self.flags_of_arc) == arc_count
             and self.names.is_sound()
             and are_within(self._name_of_arc, len(self.names))
             and (self.details is None or self.details.fits(arc_count, len(self.names)))

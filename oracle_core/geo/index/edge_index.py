@@ -31,6 +31,7 @@ DEAD_TAIL = 8  # two-way, and the only edge at its tail
 DEAD_HEAD = 16
 TUNNEL = 32
 KEEPS_LEFT = 64
+CLOSED = 128  # for one request
 
 
 class Spot(NamedTuple):

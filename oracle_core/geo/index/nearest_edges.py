@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.geo.index.edge_index import (
+    CLOSED,
     FANOUT,
     FERRY,
     ISLAND,
@@ -81,7 +82,7 @@ def find_spots(
         while attempt < len(_PASSED_OVER) and (height or not attempt or nearest[0]["edge"] < 0):
             if height == 0:
                 height = _begin(index, query, queries[row, RADIUS], nearest, stack)
-            passed_over = 0 if strict else _PASSED_OVER[attempt]
+            passed_over = CLOSED | (0 if strict else _PASSED_OVER[attempt])
             height, effort = _search(index, query, passed_over, nearest, stack, height, effort)
             if height:
                 state[_QUERY], state[_ATTEMPT], state[_HEIGHT] = row, attempt, height

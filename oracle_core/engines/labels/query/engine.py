@@ -51,6 +51,11 @@ class LabelsEngine:
         check_shapes(data)
         self._bundled = _ThreadIndex(data.settings["theta"], data.sections)
 
+    @property
+    def bundled(self) -> BundledIndex:
+        """For kernels that read the hierarchy as they go. Its fields are this thread's."""
+        return self._bundled
+
     def distance(self, source: int, target: int) -> int:
         return self._bundled.distance(source, target)
 
