@@ -15,6 +15,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from benchmarks.harness.processes import ProgramCost, cost_of
+
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "planar-oracle", "osrm")
 _REQUIREMENT = "osrm-bindings==26.10.0"
 
@@ -36,8 +38,8 @@ def osrm_routed(extract: Path, profile: str = "car", core: int | None = None) ->
             process.terminate()
 
 
-def preprocessing_costs(extract: Path, folder: Path) -> Iterator[tuple[str, float, int]]:
-    """Each tool of the pipeline that takes new weights, with its CPU seconds and its peak bytes.
+def preprocessing_costs(extract: Path, folder: Path) -> Iterator[tuple[str, ProgramCost]]:
+    """Each tool of the pipeline that takes new weights, and what it costs.
 
     The files and the figures stay in `folder`, and a tool that has run there is not run again.
     """
@@ -53,16 +55,8 @@ def preprocessing_costs(extract: Path, folder: Path) -> Iterator[tuple[str, floa
     for tool, arguments in steps.items():
         record = folder / f"{tool}.json"
         if not record.exists():
-            record.write_text(json.dumps(_cost_of([_program(tool), *arguments, "-l", "ERROR"])))
-        seconds, peak = json.loads(record.read_text())
-        yield tool, seconds, peak
-
-
-def _cost_of(command: list[Path | str]) -> tuple[float, int]:
-    _, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
-    if status:
-        raise RuntimeError(f"{command[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
+            record.write_text(json.dumps(cost_of(_program(tool), *arguments, "-l", "ERROR")))
+        yield tool, ProgramCost(*json.loads(record.read_text()))
 
 
 def pin(pid: int, core: int) -> None:

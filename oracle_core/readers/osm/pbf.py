@@ -1,7 +1,8 @@
 """OpenStreetMap's PBF format, a block at a time and as columns.
 
-Pyosmium makes a Python object of every node of every way, which is most of the time of a large
-build. The field numbers are those of the format's fileformat.proto and osmformat.proto.
+Pyosmium makes a Python object of every node of every way, which would be much of the time of a
+large build. What is not known here is left to osmium, by source.py. The field numbers are those of
+the format's fileformat.proto and osmformat.proto.
 """
 
 import os
@@ -16,10 +17,12 @@ import numpy as np
 
 from oracle_core.readers.osm.protobuf import Lists, Messages
 from oracle_core.support.arrays import Bools, Floats, Int64s
+from oracle_core.support.checkpoints import checkpoint
 
 Member = tuple[str, str, int]  # role; "n", "w" or "r"; id
 
 _LARGEST_HEADER, _LARGEST_BLOB = 1 << 16, 1 << 25
+_HEADER, _DATA = b"OSMHeader", b"OSMData"
 _MEMBER_TYPES = dict(enumerate("nwr"))
 
 _HEADER_TYPE, _HEADER_BLOB_SIZE = 1, 3
@@ -41,10 +44,6 @@ class _GroupField(IntEnum):
     RELATIONS = 4
 
 
-class UnknownCompressionError(ValueError):
-    """A block is packed by something other than zlib."""
-
-
 class Elements(NamedTuple):
     """Nodes, ways or relations. Keys and values are numbers of their block's strings."""
 
@@ -55,27 +54,45 @@ class Elements(NamedTuple):
     values: Lists
 
 
-def required_features(stream: IO[bytes]) -> set[str]:
-    """What the header, at the start of a file, says that a reader must understand."""
-    features = _unpacked(_read(stream, _blob_header(stream)[1])).field(_REQUIRED_FEATURES)
-    return {features.content(index).decode(errors="replace") for index in range(features.size)}
+class Survey(NamedTuple):
+    features: set[str]  # that a reader must understand
+    can_unpack: bool
+
+
+def survey(stream: IO[bytes]) -> Survey:
+    """Looks at every block, since each may be packed in its own way, but unpacks only headers."""
+    features: set[str] = set()
+    for _, kind, blob in _blobs(stream):
+        if not blob.field(_BLOB_RAW).size + blob.field(_BLOB_ZLIB).size:
+            return Survey(features, can_unpack=False)
+        if kind == _HEADER:
+            listed = _unpacked(blob).field(_REQUIRED_FEATURES)
+            features |= {listed.content(at).decode(errors="replace") for at in range(listed.size)}
+    return Survey(features, can_unpack=True)
 
 
 def blocks(stream: IO[bytes], only: Container[int] | None = None) -> Iterator["PrimitiveBlock"]:
-    """The file's blocks from its start, or those with the given numbers."""
+    """The blocks of a file that can be unpacked, or those with the given numbers."""
+    for number, kind, blob in _blobs(stream, only):
+        if kind == _DATA:
+            yield PrimitiveBlock(number, _unpacked(blob))
+
+
+def _blobs(
+    stream: IO[bytes], only: Container[int] | None = None
+) -> Iterator[tuple[int, bytes, Messages]]:
     stream.seek(0)
     for number in count():
+        checkpoint()
         kind, size = _blob_header(stream)
         if not kind:
             return
-        if only is not None and number not in only:
-            stream.seek(size, os.SEEK_CUR)
-            continue
-        blob = _read(stream, size)
-        if kind == b"OSMData":
-            yield PrimitiveBlock(number, _unpacked(blob))
-        elif kind != b"OSMHeader":
+        if kind not in (_HEADER, _DATA):
             raise ValueError("a block is of an unknown kind")
+        if only is None or number in only:
+            yield number, kind, Messages.of(_read(stream, size))
+        else:
+            stream.seek(size, os.SEEK_CUR)
 
 
 def _blob_header(stream: IO[bytes]) -> tuple[bytes, int]:
@@ -97,14 +114,11 @@ def _read(stream: IO[bytes], size: int, largest: int = _LARGEST_BLOB) -> bytes:
     return content
 
 
-def _unpacked(content: bytes) -> Messages:
-    blob = Messages.of(content)
+def _unpacked(blob: Messages) -> Messages:
     if (raw := blob.field(_BLOB_RAW)).size:
         return Messages.of(raw.content(0))
-    if not (packed := blob.field(_BLOB_ZLIB)).size:
-        raise UnknownCompressionError("a block is damaged, or packed in an unknown way")
     inflater = zlib.decompressobj()
-    unpacked = inflater.decompress(packed.content(0), _LARGEST_BLOB)
+    unpacked = inflater.decompress(blob.field(_BLOB_ZLIB).content(0), _LARGEST_BLOB)
     if not inflater.eof:
         raise ValueError("a block is cut short, or larger than the format allows")
     return Messages.of(unpacked)

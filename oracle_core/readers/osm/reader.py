@@ -1,4 +1,4 @@
-"""From a file to a graph: scan the ways, cut them at network, and apply the turn rules."""
+"""From a file to a graph: scan the ways, cut them at junctions, and apply the turn rules."""
 
 import os
 from collections import Counter
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.graph import Graph
+from oracle_core.graph.notes import state
 from oracle_core.readers.osm.conditions import local_time
 from oracle_core.readers.osm.profile import load_profile
 from oracle_core.readers.osm.scan import scan
@@ -28,9 +29,16 @@ def read_osm(
         raise OptionError(f"the metric must be {' or '.join(METRICS)}, not {metric!r}")
     rules = load_profile(profile)
     notes: Counter[str] = Counter()
-    extract = scan(Path(path), rules, local_time(at), notes)
+    moment = local_time(at)
+    extract = scan(Path(path), rules, moment, notes)
     if not extract.ways.links().any():
         raise InputError(f"{path}: {_why_empty(len(extract.ways.ids), os.fspath(profile), notes)}")
+    state(notes, "format", "osm")
+    state(notes, "profile", Path(profile).name)
+    if moment is not None:
+        state(
+            notes, "time", f"conditional tags as on {moment:%A} {moment.isoformat(' ', 'minutes')}"
+        )
     return graph_of(extract, metric, rules, notes)
 
 

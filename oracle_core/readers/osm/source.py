@@ -1,4 +1,4 @@
-"""Opens a file as PBF by what it holds, whatever its name. Osmium converts XML."""
+"""Opens a file as PBF by what it holds, whatever its name. Osmium converts XML and rare PBF."""
 
 import bz2
 import gzip
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from oracle_core.errors import InputError
-from oracle_core.readers.osm.pbf import UnknownCompressionError, required_features
+from oracle_core.readers.osm.pbf import survey
 
 _COMPRESSIONS: list[tuple[bytes, str, Any]] = [
     (b"\x1f\x8b", ".gz", gzip.open),
@@ -54,17 +54,13 @@ def _opened(path: Path, stack: ExitStack) -> IO[bytes]:
     if b"OSMHeader" not in head[:32]:
         mended = _mended_xml(head, stream)
         return _converted(path, mended, f"osm{suffix}" if mended is None else "osm", stack)
-    stream.seek(0)
-    try:
-        unknown = required_features(stream) - _KNOWN_FEATURES
-    except UnknownCompressionError:  # osmium knows LZ4 too, but unpacks no PBF file as a whole
-        stream.seek(0)
-        return _converted(path, stream.read() if suffix else None, "pbf", stack)
-    if "HistoricalInformation" in unknown:
+    features, can_unpack = survey(stream)
+    if "HistoricalInformation" in features:
         _refuse_history(path)
-    if unknown:
-        raise ValueError(f"it needs the feature {min(unknown)!r:.60}")
-    return stream
+    if can_unpack and features <= _KNOWN_FEATURES:
+        return stream
+    stream.seek(0)  # osmium knows more, such as LZ4, but unpacks no PBF file as a whole
+    return _converted(path, stream.read() if suffix else None, "pbf", stack)
 
 
 def _converted(path: Path, content: bytes | None, format: str, stack: ExitStack) -> IO[bytes]:

@@ -47,11 +47,8 @@ def time_turns(
     may_turn_round[turns.incoming[is_allowed & ~is_u_turn]] = False
     may_turn_round |= has_room[arcs.head]
     is_allowed &= ~is_u_turn | may_turn_round[turns.incoming]
-    forbidden, turns, is_u_turn = (
-        turns.where(~is_allowed),
-        turns.where(is_allowed),
-        is_u_turn[is_allowed],
-    )
+    forbidden = turns.where(~is_allowed)
+    turns, is_u_turn = turns.where(is_allowed), is_u_turn[is_allowed]
 
     seconds = _by_angle(turns, headings, keeps_left, settings)
     seconds[(roads <= 2)[arcs.head][turns.incoming]] = 0  # a bend in the road is no turn

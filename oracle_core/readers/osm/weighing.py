@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from oracle_core.graph.graph import Graph
+from oracle_core.graph.notes import state
 from oracle_core.graph.roads import ArcFlag, StreetDetails, Streets
 from oracle_core.graph.traffic_rules import TurnCosts
 from oracle_core.readers.osm.access_tags import Permission
@@ -38,10 +39,8 @@ def graph_of(extract: Extract, metric: str, profile: Profile, notes: Counter[str
     meters = roads.meters[arcs.road]
     values = {"meters": _rounded(meters), "seconds": _rounded(meters * 3.6 / kmh[kmh > 0])}
     unit, secondary_unit = METRICS[metric]
-    network, left_hand = (
-        RoadGraph(arcs, extract.nodes),
-        _left_hand(ways, profile, notes)[arcs.way],
-    )
+    network = RoadGraph(arcs, extract.nodes)
+    left_hand = _left_hand(ways, profile, notes)[arcs.way]
     bans, turn_costs = Bans(network, ways.ids), None
     bans.add(extract.restrictions, notes)
     if profile.turns is None:
@@ -51,10 +50,8 @@ def graph_of(extract: Extract, metric: str, profile: Profile, notes: Counter[str
         headings = headings_of(ways, roads, arcs)
         turns = time_turns(network, bans.turns(), headings, left_hand, profile.turns)
         costs = {"seconds": turns.seconds, "meters": np.zeros(len(turns.seconds))}
-        forbidden, turn_costs = (
-            turns.forbidden,
-            TurnCosts(*turns.timed, costs[unit], costs[secondary_unit]),
-        )
+        forbidden = turns.forbidden
+        turn_costs = TurnCosts(*turns.timed, costs[unit], costs[secondary_unit])
     flags = _flags(ways, network)
     return Graph.from_arcs(
         arcs.tail,
@@ -117,12 +114,12 @@ def _left_hand(ways: Ways, profile: Profile, notes: Counter[str]) -> Bools:
     """Whether traffic keeps left on each way."""
     inferred = profile.driving_side == "auto" and circles_clockwise(ways)
     by_default = inferred or profile.driving_side == "left"
-    left_hand = ways.signs.column(lambda tags: keeps_left(tags, by_default), bool)
-    if inferred:
-        notes["ways taken to have left-hand traffic, as roundabouts run clockwise"] = (
-            left_hand.sum()
+    if profile.driving_side == "auto":
+        side = (
+            "left, as most roundabouts run" if inferred else "right, as few or no roundabouts run"
         )
-    return left_hand
+        state(notes, "driving side", f"{side} clockwise; a profile can set rules.driving_side")
+    return ways.signs.column(lambda tags: keeps_left(tags, by_default), bool)
 
 
 def _flags(ways: Ways, network: RoadGraph) -> Bytes:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from oracle_core import read_graph
+from oracle_core import build, read_graph
 from oracle_core.errors import OptionError
 from tests.oracle_core.readers.osm.maps import Map, distance
 
@@ -93,3 +93,10 @@ def test_the_time_is_an_option_of_read_graph(tmp_path):
     for at in ("Monday", "2026-03-02", "08:15", 8):
         with pytest.raises(OptionError, match="--at must be a local date and time"):
             read_graph(path, at=at)
+
+
+def test_an_oracle_says_whose_it_is_and_which_hour_it_holds(tmp_path):
+    graph = Map("a-b", "ab").read(tmp_path, "truck", at="2026-03-02T08:15")
+    facts = build(graph, "labels").info()["input"]
+    assert (facts["profile"], facts["driving side"][:5]) == ("truck", "right")
+    assert facts["time"].endswith("Monday 2026-03-02 08:15")

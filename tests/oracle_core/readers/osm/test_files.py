@@ -11,6 +11,7 @@ import osmium
 import pytest
 
 from oracle_core.errors import InputError, OptionError
+from oracle_core.graph.notes import counts_in
 from oracle_core.readers.osm import read_osm
 from tests.oracle_core.readers.osm.maps import CELL_DEGREES, Map, distance, document
 from tests.support.shared_data import data_file
@@ -60,7 +61,7 @@ def test_closed_ways_and_repeated_nodes(tmp_path):
 def test_an_absent_node_breaks_its_way_and_is_counted(tmp_path):
     graph = Map("a-b---c-d\ne", "YabZcd eX").read(tmp_path)
     assert [distance(graph, ends) for ends in ("ab", "cd", "bc")] == [200, 200, math.inf]
-    assert graph.notes == {
+    assert counts_in(graph.notes) == {
         "ways cut short by absent nodes": 1,
         "ways left out that have no two neighbouring nodes in the file": 1,
     }

@@ -1,5 +1,6 @@
 """Our decoder of PBF beside osmium's, and the versions of repeated elements."""
 
+import gzip
 import math
 import random
 import tracemalloc
@@ -22,7 +23,8 @@ TOWN.restrict("restriction=no_left_turn", "ce", "c", "abcd")
 
 def written(folder, text, options):
     (folder / "map.osm").write_text(text, encoding="utf-8")
-    with osmium.SimpleWriter(osmium.io.File(folder / "map.pbf", f"pbf,{options}")) as writer:
+    file = osmium.io.File(folder / "map.pbf", f"pbf,{options}")
+    with osmium.SimpleWriter(file, overwrite=True) as writer:
         osmium.apply(folder / "map.osm", writer)
     return folder / "map.pbf"
 
@@ -73,6 +75,44 @@ def test_a_real_extract_holds_what_osmium_reads():
 @pytest.mark.parametrize("options", ["pbf_compression=lz4", "locations_on_ways=true"])
 def test_rarer_encodings_are_read(tmp_path, options):
     assert distance(read_osm(written(tmp_path, TOWN.xml(), options), metric="length"), "ad") == 600
+
+
+def after_header(content):
+    """Where the second block begins, by the length of its own header before its kind."""
+    return content.index(b"OSMData") - 6
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_osmium_reads_a_file_whose_later_blocks_are_packed_in_another_way(tmp_path, pack):
+    usual = written(tmp_path, TOWN.xml(), "pbf_compression=zlib").read_bytes()
+    rare = written(tmp_path, TOWN.xml(), "pbf_compression=lz4").read_bytes()
+    mixed = usual[: after_header(usual)] + rare[after_header(rare) :]
+    (tmp_path / "mixed.pbf").write_bytes(pack(mixed))
+    assert distance(read_osm(tmp_path / "mixed.pbf", metric="length"), "ad") == 600
+
+
+def test_a_feature_that_osmium_does_not_know_either_is_named(tmp_path):
+    path = written(tmp_path, TOWN.xml(), "pbf_compression=none")
+    path.write_bytes(path.read_bytes().replace(b"DenseNodes", b"Tomorrow-1"))
+    with pytest.raises(InputError, match="Tomorrow-1"):
+        read_osm(path)
+
+
+def test_files_put_end_to_end_are_one_map(tmp_path):
+    halves = (TOWN.ways_xml(), TOWN.nodes_xml())
+    parts = [written(tmp_path, document(half), "").read_bytes() for half in halves]
+    (tmp_path / "both.pbf").write_bytes(b"".join(parts))
+    assert distance(read_osm(tmp_path / "both.pbf", metric="length"), "ad") == 600
+
+
+def test_a_file_cut_inside_any_block_is_refused(tmp_path):
+    path = written(tmp_path, TOWN.xml(), "")
+    whole = path.read_bytes()
+    for size in range(after_header(whole) + 1, len(whole)):
+        path.write_bytes(whole[:size])
+        if whole[size + 6 : size + 13] != b"OSMData":  # nothing marks the end of a file
+            with pytest.raises(InputError, match="cut short"):
+                read_osm(path)
 
 
 def test_a_history_file_is_refused(tmp_path):

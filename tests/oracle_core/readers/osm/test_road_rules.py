@@ -5,6 +5,7 @@ import math
 import pytest
 
 from oracle_core import build
+from oracle_core.graph.notes import counts_in
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.readers.osm.way_tags import direction_keys, directions_of
 from tests.oracle_core.readers.osm.maps import Map, details_between, distance, extended
@@ -60,9 +61,28 @@ def test_a_vehicle_must_fit(tmp_path, tags, fitting):
     assert users(tmp_path, tags) == fitting
 
 
+@pytest.mark.parametrize(
+    ("tags", "paying"),
+    [
+        ("toll=yes", "car truck bike"),
+        ("toll:hgv=yes", "truck"),
+        ("toll=yes, toll:motorcar=no, toll:bicycle=no", "truck"),
+        ("toll:motor_vehicle=yes, toll:hgv=no", "car"),
+        ("toll=no", ""),
+    ],
+)
+def test_a_toll_is_for_the_vehicles_that_it_names(tmp_path, tags, paying):
+    for profile in ("car", "truck", "bike"):
+        flags = street(tmp_path, tags, profile).streets.flags_of_arc
+        assert (flags & ArcFlag.TOLL.value).any() == (profile in paying)
+
+
 def test_a_limit_that_cannot_be_read_is_counted(tmp_path):
     graph = street(tmp_path, "maxheight=low")
-    assert (distance(graph, "ac"), graph.notes) == (1000, {"unreadable limits of size ignored": 1})
+    assert (distance(graph, "ac"), counts_in(graph.notes)) == (
+        1000,
+        {"unreadable limits of size ignored": 1},
+    )
 
 
 @pytest.mark.parametrize(

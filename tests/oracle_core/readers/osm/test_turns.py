@@ -7,6 +7,7 @@ from itertools import pairwise, product
 import pytest
 
 from oracle_core import build
+from oracle_core.graph.notes import counts_in
 from tests.oracle_core.readers.osm.maps import CELL_DEGREES, RELEASED, Map, distance, distances_from
 from tests.support.reference import distances_with_turns
 
@@ -154,13 +155,13 @@ def test_only_the_roads_that_tempt_get_rules(tmp_path):
 )
 def test_restrictions_that_are_not_applied_are_counted(tmp_path, restriction, reason):
     graph = crossing().restrict(*restriction).read(tmp_path)
-    assert graph.notes == {f"turn restrictions not applied: {reason}": 1}
+    assert counts_in(graph.notes) == {f"turn restrictions not applied: {reason}": 1}
     assert graph.forbidden_turns.tolist() == crossing().read(tmp_path).forbidden_turns.tolist()
 
 
 def test_a_from_that_runs_through_the_via_must_be_one_way(tmp_path):
     town = Map(CROSSING, "wvx vn").restrict("restriction=no_left_turn", "wvx", "v", "vn")
-    (note,) = town.read(tmp_path).notes
+    (note,) = counts_in(town.read(tmp_path).notes)
     assert note.endswith("so its side is unknown")
     town.ways["wvx"] = "oneway=yes"
     assert distance(town.read(tmp_path), "wn") == math.inf
@@ -215,4 +216,6 @@ def test_a_way_through_the_via_as_both_from_and_to(tmp_path, kind):
     graph = street.read(tmp_path, FREE_TURNS)
     assert (distance(graph, "ac"), distance(graph, "ca")) == (400, 400)
     applied = kind == "no_u_turn"
-    assert (len(graph.forbidden_turns), len(graph.notes)) == ((2, 0) if applied else (0, 1))
+    assert (len(graph.forbidden_turns), len(counts_in(graph.notes))) == (
+        (2, 0) if applied else (0, 1)
+    )

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from oracle_core import build
+from oracle_core.graph.notes import counts_in
 from tests.oracle_core.readers.osm.maps import RELEASED, Map, distance, distances_from
 
 LADDER = """
@@ -56,14 +57,14 @@ def test_it_is_not_dodged_in_mid_road_when_turns_are_free(tmp_path):
 def test_members_that_do_not_join_are_counted(tmp_path, from_way, via, to_way):
     graph = ladder().restrict("restriction=only_left_turn", from_way, via, to_way).read(tmp_path)
     assert reached(graph, "a") == "abcdefgh"
-    assert graph.notes == {
+    assert counts_in(graph.notes) == {
         "turn restrictions not applied: the turn is not in the profile's network": 1
     }
 
 
 def test_a_two_way_from_that_runs_through_has_no_side(tmp_path):
     town = ladder("", "abf bc cg").restrict("restriction=no_right_turn", "abf", "bc", "cg")
-    (note,) = town.read(tmp_path).notes
+    (note,) = counts_in(town.read(tmp_path).notes)
     assert note.endswith("so its side is unknown")
 
 
@@ -76,4 +77,4 @@ def test_any_kind_that_says_no_or_only(tmp_path):
 def test_the_reverse_of_a_one_way_from_does_not_hide_its_side_from_a_bicycle(tmp_path):
     town = Map(LADDER, {"abc": "oneway=yes", "bf": "foot=no"})
     graph = town.restrict("restriction=no_right_turn", "abc", "b", "bf").read(tmp_path, "bike")
-    assert (distance(graph, "af"), graph.notes) == (400, {})
+    assert (distance(graph, "af"), counts_in(graph.notes)) == (400, {})

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from oracle_core.graph.notes import counts_in
 from oracle_core.graph.roads import ArcFlag
 from tests.oracle_core.readers.osm.maps import Map, details_between, distance
 
@@ -134,7 +135,7 @@ def test_directions(tmp_path, tags, car, bike, foot):
 def test_a_car_keeps_to_four_fifths_of_the_maxspeed(tmp_path, maxspeed, kmh):
     graph = street(tmp_path, f"maxspeed={maxspeed}", metric="time")
     assert distance(graph, "ab") == round(3600 / (0.8 * kmh))
-    assert graph.notes == {}
+    assert counts_in(graph.notes) == {}
 
 
 @pytest.mark.parametrize(
@@ -207,7 +208,7 @@ def test_part_of_a_ferry_does_not_take_the_whole_duration(tmp_path):
 def test_what_is_ignored_is_counted_for_each_way(tmp_path, tags, note, seconds):
     drawing = "a---------b\nc-d\nx-y"
     graph = Map(drawing, {"ab": tags, "cd": tags, "xy": ""}).read(tmp_path, metric="time")
-    assert graph.notes == {note: 2}
+    assert counts_in(graph.notes) == {note: 2}
     assert distance(graph, "ba") == seconds
 
 
