@@ -11,12 +11,12 @@ _JUNCTION = "(intersection|junction)(id)?"
 SOURCE = (
     f"(source|src|from|u){_NODE}|nodefrom",
     f"(start|origin|tail|init){_NODE}|[af]node|node1",
-    f"(from|start|f){_JUNCTION}|[af]nodeid|nodea|nodeidfrom",
+    f"(from|start|f){_JUNCTION}|[af]nodeid|nodea|nodeidfrom|jteidbeg|refinid|fjnctid|tnidf",
 )
 TARGET = (
     f"(target|tgt|dst|to|v){_NODE}|nodeto",
     f"(end|dest|destination|head|term){_NODE}|[bt]node|node2",
-    f"(to|end|t){_JUNCTION}|[bt]nodeid|nodeb|nodeidto",
+    f"(to|end|t){_JUNCTION}|[bt]nodeid|nodeb|nodeidto|jteidend|nrefinid|tjnctid|tnidt",
 )
 NODE_ID = ("(node|vertex)id", "id", "node|vertex|osmid", "name|label")
 X, Y = (
@@ -28,11 +28,15 @@ X, Y = (
 )
 ONEWAY = ("(is)?oneway", "(is)?directed")
 GEOMETRY = ("geometry|wkt|(the)?geom", "geom(etry|way)?wkt|wktgeom(etry)?|wkbgeometry|geomway")
-NAME = ("name", "(full)?(street|road|osm)name|fullname|stnamelabel|linearnamefull", "street|names")
+NAME = (
+    "name",
+    "(full)?(street|road|osm)name|fullname|stnamelabel|linearnamefull|sttnaam",
+    "street|names",
+)
 EDGE_ID = (
     "(edge|link|arc|segment)id",
     "id",
-    "(physical|centerline|centreline|road|street)id",
+    "(physical|centerline|centreline|road|street|wvk)id",
     "gid|objectid|ogcfid|fid",
     "osmid|osmwayid",
 )

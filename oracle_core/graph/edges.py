@@ -16,6 +16,7 @@ from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 
 FORWARD, BACKWARD, BOTH = 1, 2, 3
 _MOST_TURNS = 1 << 22
+_FEW_EDGES = 20  # so few may well be one-way throughout
 
 
 class Vertices(NamedTuple):
@@ -39,6 +40,7 @@ class Edges:
     ids: Array | None = None  # the user's, as integers or text; they may repeat
     rule: str = "as the format has it"  # how `direction` was decided
     is_assumed: bool = False  # nothing in the input says so
+    is_by_columns: bool = False  # whose words may have been misunderstood
     forbidden_paths: Sequence[Sequence[int]] = ()  # edges that no path takes forward in a row
     faces: Int32s | None = None  # the triangles of a mesh, as rows of three vertices
 
@@ -50,9 +52,8 @@ def two_way(edges: Edges) -> Edges:
         cheaper = (direction == BACKWARD) | ((direction == BOTH) & (reverse < weight))
         weight = np.where(cheaper, reverse, weight)
     both, rule = np.where(direction, BOTH, 0), "every edge is two-way, as --undirected says"
-    return replace(
-        edges, weight=weight, reverse_weight=None, direction=both, rule=rule, is_assumed=False
-    )
+    edges = replace(edges, weight=weight, reverse_weight=None, direction=both)
+    return replace(edges, rule=rule, is_assumed=False, is_by_columns=False)
 
 
 def without_negative_arcs(edges: Edges) -> Edges:
@@ -66,12 +67,26 @@ def without_negative_arcs(edges: Edges) -> Edges:
 
 def state_direction(edges: Edges) -> None:
     direction = np.broadcast_to(edges.direction, len(edges.tail))
-    passable = int(np.count_nonzero(direction))
-    one_way = passable - int(np.count_nonzero(direction == BOTH))
+    passable, both = int(np.count_nonzero(direction)), int(np.count_nonzero(direction == BOTH))
+    remark = ""
+    if both == 0 and np.all(direction <= FORWARD):
+        rows = slice(None) if passable == len(direction) else direction > 0
+        pairs, both = _joined_pairs(edges.tail[rows], edges.head[rows])
+        passable, remark = (pairs, ", counting opposite arcs as one") if both else (passable, "")
+    one_way = passable - both
     share = f"{100 * one_way / max(passable, 1):.3g}%"
-    statement = f"{edges.rule}; {one_way:,} of {passable:,} edges are one-way ({share})"
+    statement = f"{edges.rule}; {one_way:,} of {passable:,} edges are one-way ({share}){remark}"
     remedy = "if the edges are passable both ways, give --undirected"
-    state(edges.notes, "direction", statement, remedy if edges.is_assumed else None)
+    is_doubtful = edges.is_assumed or (edges.is_by_columns and passable >= _FEW_EDGES)
+    state(edges.notes, "direction", statement, remedy if is_doubtful else None)
+
+
+def _joined_pairs(tail: Int32s, head: Int32s) -> tuple[int, int]:
+    """How many pairs of vertices have an arc, and how many have one in each direction."""
+    low, high = np.minimum(tail, head).astype(np.int64), np.maximum(tail, head)
+    keys = np.sort((low << 31 | high) << 1 | (tail > head))
+    changes = keys[1:] ^ keys[:-1]
+    return int(np.count_nonzero(changes > 1)) + 1, int(np.count_nonzero(changes == 1))
 
 
 def as_arcs(vertices: Vertices, edges: Edges) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 Without pyproj, only WGS 84 and Web Mercator are known by their codes.
 """
 
+import ast
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -96,8 +97,9 @@ def _definition(text: str) -> Any:
     if not text or (pyproj := optional("pyproj")) is None:
         return None
     try:
-        return pyproj.CRS.from_user_input(text)
-    except (pyproj.exceptions.CRSError, ValueError):
+        is_dictionary = re.match(r"\{u?'", text) and len(text) < 1000  # as OSMnx once wrote it
+        return pyproj.CRS.from_user_input(ast.literal_eval(text) if is_dictionary else text)
+    except (pyproj.exceptions.CRSError, ValueError, SyntaxError, TypeError):
         return None
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from oracle_core.errors import InputError, OptionError
-from oracle_core.graph.notes import fact_on, state
+from oracle_core.graph.notes import Notes, fact_on, state, warn
 from oracle_core.graph.reference_systems import ReferenceSystem, reference_system
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.reading import Reading
@@ -50,6 +50,8 @@ def placed(reading: Reading, options: Options) -> Reading:
             raise InputError(f"{flags} are about coordinates, but the graph has none")
         return reading
     system = system_of(reading.crs, options)
+    if system and vertices.geographic is None and not options.crs:
+        system = _unless_contradicted(system, vertices.coordinates, edges.notes)
     if system and system.is_known and wants_lon_lat(reading.lon_lat, options):
         if edges.lines is not None:
             lines = edges.lines._replace(points=lon_lat_of(edges.lines.points, system))
@@ -64,6 +66,22 @@ def placed(reading: Reading, options: Options) -> Reading:
     if system or not fact_on(edges.notes, "crs"):
         state(edges.notes, "crs", statement)
     return reading._replace(vertices=vertices, edges=edges)
+
+
+def _unless_contradicted(
+    system: ReferenceSystem, points: Floats, notes: Notes
+) -> ReferenceSystem | None:
+    """A system that is named beside a table of nodes is often left over from another network."""
+    is_beyond = bool(np.any(np.abs(points) > (180, 90)))
+    if is_beyond if system.geographic else look_like_a_town_in_degrees(points):
+        advice = "name the right one with --crs"
+        warn(notes, f"the coordinates do not fit {system.name}, which was set aside; {advice}")
+        return None
+    return system
+
+
+def look_like_a_town_in_degrees(points: Floats) -> bool:
+    return looks_like_lon_lat(points) and bool(np.ptp(points, axis=0).max() < 10)
 
 
 def _as_they_are(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.readers.columns.arrow import ArrowRecords
+from oracle_core.readers.columns.arrow import ArrowRecords, table_records
 from oracle_core.readers.lines.arrow_layers import read_arrow
 from oracle_core.readers.lines.geometries import geometries_of_shapes
 from oracle_core.readers.lines.layer import Layer, read_layer
@@ -23,8 +23,8 @@ def is_frame(value: object) -> bool:
 def read_frame(frame: Any, options: Options) -> Reading:
     arrow = required("pyarrow", "reading a table in memory")
     if not hasattr(frame, "iloc"):
-        table = frame if hasattr(frame, "to_batches") else frame.to_arrow()
-        return read_arrow(ArrowRecords(NAME, table.schema, table.column), options)
+        table = frame if hasattr(frame, "to_batches") else arrow.table(frame.to_arrow())
+        return read_arrow(table_records(NAME, table), options)
     frame = frame.to_frame("geometry") if frame.ndim == 1 else frame
     series = {str(name): values for name, values in frame.items()}
     for name in filter(None, frame.index.names):  # OSMnx keeps u, v and key there
@@ -32,11 +32,12 @@ def read_frame(frame: Any, options: Options) -> Reading:
     drawn = [name for name, values in series.items() if str(values.dtype) == "geometry"]
     active = getattr(frame, "active_geometry_name", None) or next(iter(drawn), None)
 
-    def column(name: str) -> Any:
+    def column(name: str, rows: int | None) -> Any:
+        values = series[name].array[:rows]
         try:
-            return arrow.array(series[name], from_pandas=True)
+            return arrow.array(values, from_pandas=True)
         except (arrow.ArrowException, TypeError, OverflowError):  # as OSMnx mixes lists and text
-            return arrow.array(list(map(text_of, series[name])), arrow.string())
+            return arrow.array(list(map(text_of, values)), arrow.string())
 
     # Only the type of a geometry in bytes is ever looked at.
     kinds = [(name, _kind(arrow, values)) for name, values in series.items()]

@@ -11,13 +11,13 @@ class Format(NamedTuple):
 # By their names for `--format`. Where two could claim a file, the earlier one does.
 FORMATS = {
     "osm": Format("openstreetmap", "OpenStreetMap"),
-    "gis": Format("gis", "a Shapefile, GeoPackage, FlatGeobuf or SpatiaLite layer"),
     "parquet": Format("parquet", "Parquet"),
     "excel": Format("excel", "Excel"),
     "raster": Format("raster_grid", "a raster"),
     "graphml": Format("graphml", "GraphML"),
     "geojson": Format("geojson", "GeoJSON"),
     "gmns": Format("gmns", "GMNS"),
+    "gis": Format("gis", "Shapefile, GeoPackage, FlatGeobuf, SpatiaLite"),
     "movingai": Format("movingai", "a Moving AI map"),
     "matsim": Format("matsim", "MATSim"),
     "tntp": Format("tntp", "TNTP"),

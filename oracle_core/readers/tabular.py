@@ -1,10 +1,12 @@
 """From any table to a graph: its rows name their ends, or draw lines, or both."""
 
+from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from oracle_core.errors import InputError
+from oracle_core.errors import InputError, OptionError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.well_known import srid_of
 from oracle_core.readers.columns.edge_rows import has_ends, read_edge_rows
@@ -12,8 +14,11 @@ from oracle_core.readers.columns.end_points import corner_columns, read_corners
 from oracle_core.readers.columns.nodes import Nodes
 from oracle_core.readers.columns.passability import ARCS, Default
 from oracle_core.readers.columns.roles import EdgeColumns
+from oracle_core.readers.coordinate_systems import system_of
 from oracle_core.readers.lines.geometries import Geometries, geometries_of_texts
 from oracle_core.readers.lines.layer import Layer, read_layer
+from oracle_core.readers.lines.map_units import warn_of_map_units
+from oracle_core.readers.lines.ruler import ON_THE_SPHERE, ruler_in_plane
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.reading import Reading
 from oracle_core.readers.text.cells import Records
@@ -29,7 +34,7 @@ def read_records(
     columns = EdgeColumns(records, options)
     with_ends = has_ends(columns.names, options)
     if with_ends and not (options.metric and draws_lines(columns.names)):
-        return read_edge_rows(columns, nodes, default)
+        return _checked(read_edge_rows(columns, nodes, default), options)
     if not with_ends and (options.source or options.target or not draws_lines(columns.names)):
         cause = no_ends(usual.listed(columns.names), options)
         raise records.document.error(records.line, cause)
@@ -49,10 +54,24 @@ def read_records(
     def error(row: int, cause: str) -> InputError:
         return records.document.error(cells.line(row), f"the row {cause}")
 
+    if nodes is not None:
+        raise OptionError("lines that are measured have their own coordinates, and take no nodes")
     layer = Layer(
         records, geometries, error, crs, tuple(names), default=default if with_ends else None
     )
     return read_layer(layer, options)
+
+
+def _checked(reading: Reading, options: Options) -> Reading:
+    """PostGIS measures a line in its own coordinates, which may be degrees or Web Mercator."""
+    lines, system = reading.edges.lines, system_of(reading.crs, options)
+    if lines is not None and len(lines.points) and system and system.is_known:
+        with suppress(InputError):  # if the points do not fit the system, that is reported later
+            ruler = ON_THE_SPHERE
+            if not system.geographic:
+                ruler = ruler_in_plane(lines.points, system, Counter(), own_units=True)
+            warn_of_map_units(reading.edges, ruler)
+    return reading
 
 
 def no_ends(found: str, options: Options) -> str:

@@ -10,7 +10,7 @@ from oracle_core.graph.columns import EXACT_FLOATS
 from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.files import allowance, too_large
 from oracle_core.readers.read_options import Options
-from oracle_core.readers.text.cells import Cells, text_of
+from oracle_core.readers.text.cells import SAMPLE_ROWS, Cells, text_of
 from oracle_core.readers.text.document import Document
 from oracle_core.support.extras import required
 
@@ -18,11 +18,14 @@ PARQUET_MAGIC = b"PAR1"
 
 
 class ArrowRecords:
-    """`column` gives the Arrow array of a name. Errors count the rows from 1."""
+    """`column` gives the Arrow array of a name, whole or with at least so many rows.
+
+    Errors count the rows from 1.
+    """
 
     line: int | None = None
 
-    def __init__(self, name: str, schema: Any, column: Callable[[str], Any]) -> None:
+    def __init__(self, name: str, schema: Any, column: Callable[[str, int | None], Any]) -> None:
         self.document = Document(name, b"", counted_in="row")
         self.schema, self.names, self.column = schema, list(schema.names), column
         if len(set(self.names)) < len(self.names):
@@ -31,11 +34,17 @@ class ArrowRecords:
         self._compute = required("pyarrow.compute", f"reading {name}")
 
     def read(self, names: Sequence[str]) -> dict[str, Cells]:
-        return {name: self._cells(name, self.column(name)) for name in names}
+        return {name: self._cells(name, self.column(name, None)) for name in names}
 
     def first_row(self) -> dict[str, str]:
-        firsts = {name: self._cells(name, self.column(name)[:1]).texts() for name in self.names}
+        firsts = {name: self._first_texts(name, 1) for name in self.names}
         return {name: texts[0] for name, texts in firsts.items() if texts}
+
+    def sample(self, names: Sequence[str]) -> dict[str, set[str]]:
+        return {name: set(self._first_texts(name, SAMPLE_ROWS)) for name in names}
+
+    def _first_texts(self, name: str, count: int) -> list[str]:
+        return self._cells(name, self.column(name, count)[:count]).texts()
 
     def error(self, row: int, cause: str) -> InputError:
         return self.document.error(_row(row), f"the row {cause}")
@@ -63,6 +72,10 @@ class ArrowRecords:
         return column.cast(self._arrow.int64(), safe=False) if whole else column
 
 
+def table_records(name: str, table: Any) -> ArrowRecords:
+    return ArrowRecords(name, table.schema, lambda wanted, _: table.column(wanted))
+
+
 def _row(index: int) -> int:
     return index + 1
 
@@ -73,10 +86,24 @@ def parquet_records(dataset: Dataset, options: Options) -> ArrowRecords:
     arrow, parquet = (required(part, f"reading {name}") for part in ("pyarrow", "pyarrow.parquet"))
     damage = (arrow.ArrowException, OSError, ValueError)
 
-    def column(wanted: str) -> Any:
+    limit = allowance(len(content), options.max_unpacked)
+
+    def column(wanted: str, rows: int | None) -> Any:
+        parts: list[Any] = []
         try:
-            found = file.read([wanted], use_threads=False).column(0)
+            # One long value may stand for many rows, so the bound is checked as they come.
+            step = rows or min(max(limit // max(size, 1), 1024), 1 << 16)
+            left, kind = limit, schema.field(wanted).type
+            for batch in file.iter_batches(step, columns=[wanted], use_threads=False):
+                parts.append(batch.column(wanted))
+                if (left := left - batch.nbytes) < 0:
+                    raise too_large(name, limit)
+                if rows:
+                    break
+            found = arrow.chunked_array(parts, kind)
             found.validate(full=True)
+        except InputError:
+            raise
         except damage as error:
             raise InputError(f"{name}: the column {wanted!r} is damaged ({error})") from None
         return found
@@ -85,9 +112,9 @@ def parquet_records(dataset: Dataset, options: Options) -> ArrowRecords:
         file = parquet.ParquetFile(arrow.BufferReader(content))
         schema, details = file.schema_arrow, file.metadata
         groups = map(details.row_group, range(details.num_row_groups))
-        size = max(sum(group.total_byte_size for group in groups), 8 * details.num_rows)
+        size = sum(group.total_byte_size for group in groups)
     except damage as error:
         raise InputError(f"{name}: the Parquet file is damaged or cut off ({error})") from None
-    if size > (limit := allowance(len(content), options.max_unpacked)):
+    if max(size, 8 * details.num_rows) > limit:
         raise too_large(name, limit)
     return ArrowRecords(name, schema, column)

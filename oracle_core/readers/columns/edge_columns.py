@@ -11,9 +11,10 @@ from oracle_core.graph import attributes as usual
 from oracle_core.graph.attributes import plain
 from oracle_core.graph.edges import BACKWARD, BOTH, FORWARD, Edges
 from oracle_core.graph.notes import state, warn
-from oracle_core.readers.columns import oneway
+from oracle_core.readers.columns import suspects
+from oracle_core.readers.columns.direction_words import LIKELY
 from oracle_core.readers.columns.labels import read_edge_ids, read_names
-from oracle_core.readers.columns.passability import Default, Ends, Passable, passable
+from oracle_core.readers.columns.passability import Default, Ends, Passable, is_from_osmnx, passable
 from oracle_core.readers.columns.roles import EdgeColumns
 from oracle_core.readers.text.numbers import is_number, numbers
 from oracle_core.support.arrays import Array, Bools
@@ -48,17 +49,20 @@ def choose_weight(columns: EdgeColumns) -> str | None:
             if name in names and name not in others and not _NEVER_WEIGHTS.fullmatch(plain(name))
             if is_number(value) or not value
         ]
+        advice = "; --metric length measures the lines" if "geometry" in columns.used else ""
         if numeric:
             raise InputError(
                 f"nothing has a weight's usual name; choose --weight from {usual.listed(numeric)}, "
-                "or give --unweighted"
+                f"or give --unweighted{advice}"
             )
+    if advice:
+        warn(columns.notes, f"no column is a weight, so distances count edges{advice}")
     columns.notes["files without weights, where each edge counts as 1"] += 1
     return None
 
 
 def _directions() -> list[str]:
-    return [*usual.ONEWAY, oneway.LIKELY]
+    return [*usual.ONEWAY, LIKELY]
 
 
 def with_reverse(columns: EdgeColumns, weight: str | None) -> Weights:
@@ -121,14 +125,18 @@ def read_edges(
     if weights.signs:
         by_signs = f"by the signs of {usual.listed(weights.signs)}"
         rule = f"{rule}, and {by_signs}" if rule else by_signs
-        if signed and not columns.options.undirected:
-            _warn_of_oneway(columns, edges, weights.signs)
     edges.rule = rule or default.rule
     edges.is_assumed = rule is None and not default.is_final
+    edges.is_by_columns = "direction" in columns.used
     edges.names = read_names(columns) if has_map else None
     edges.ids = read_edge_ids(columns)
     if weights.forward is None:
         state(columns.notes, "weight", "1 for every edge")
+    if not (columns.options.undirected or (default.is_final and is_from_osmnx(columns.names))):
+        kinds = {"has_schema": rows.has_schema, "signed": signed}
+        suspects.warn_of_directions(columns, edges.direction, **kinds)
+        suspects.warn_of_two_way_flags(columns)
+    suspects.warn_of_connectors(columns)
     return edges, rows
 
 
@@ -172,11 +180,3 @@ def _existing(columns: EdgeColumns, costs: Sequence[Array]) -> list[Bools]:
         advice = "if it marks a closed direction, replace it by -1"
         warn(columns.notes, f"the cost {largest:.0f} was taken as a real one; {advice}", count)
     return exists
-
-
-def _warn_of_oneway(columns: EdgeColumns, edges: Edges, signs: tuple[str, str]) -> None:
-    for name in columns.free("|".join(usual.ONEWAY)):
-        ways = columns.values(name).per_row(oneway.meanings(columns, name, BOTH))
-        differ = np.isin(ways, (FORWARD, BACKWARD)) & (edges.direction == BOTH)
-        cause = f"{name!r} marks edges as one-way that {usual.listed(signs)} open both ways"
-        warn(columns.notes, f"{cause}; --oneway '{name}' applies it", int(differ.sum()))

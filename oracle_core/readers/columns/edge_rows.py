@@ -51,7 +51,7 @@ def osmnx_default(columns: EdgeColumns, names: list[str], ends: Ends) -> Default
     if not (is_from_osmnx(columns.names) and columns.first("key")):
         return None
     if names == ["from", "to"] and (name := columns.first("oneway")):
-        two_way = columns.values(name).per_row(oneway.meanings(columns, name, BOTH)) == BOTH
+        two_way = oneway.guessed_directions(columns, name) == BOTH
         if columns.first("u") or mirrored_share(ends, two_way) < 0.9:
             return None
     return Default(FORWARD, "each direction has its own row, as OSMnx writes it", is_final=True)

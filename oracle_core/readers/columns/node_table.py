@@ -9,6 +9,9 @@ from oracle_core.readers.read_options import Options
 from oracle_core.readers.text.cells import Records
 from oracle_core.readers.text.delimited import Table, find_table, first_fields, numbered_table
 from oracle_core.readers.text.document import Document
+from oracle_core.readers.text.workbook import WORKBOOK_MAGIC, sheets_of
+
+NODE_SHEET = "nodes?|vertices|vertexes"
 
 
 def given_nodes(options: Options) -> Nodes | None:
@@ -22,6 +25,10 @@ def given_nodes(options: Options) -> Nodes | None:
     dataset = Dataset(options.coordinates, options)
     if dataset.start.startswith(PARQUET_MAGIC):
         return _nodes_of(parquet_records(dataset, options), options)
+    if dataset.start.startswith(WORKBOOK_MAGIC):
+        sheets = sheets_of(dataset.file, options)
+        titles = usual.candidates(list(sheets), [NODE_SHEET]) or list(sheets)
+        return nodes_in(sheets[titles[0]], options)
     return nodes_in(dataset.document, options)
 
 

@@ -8,7 +8,9 @@ import orjson
 
 from oracle_core.errors import InputError
 from oracle_core.graph.edges import BACKWARD, BOTH, FORWARD
+from oracle_core.graph.notes import warn
 from oracle_core.readers.columns import oneway
+from oracle_core.readers.columns.direction_words import CLOSED
 from oracle_core.readers.columns.modes import Admission, mode_named, warn_of_mixed_modes
 from oracle_core.readers.columns.roles import EdgeColumns, word_of
 from oracle_core.readers.osm.way_tags import direction_keys, directions_of
@@ -16,11 +18,13 @@ from oracle_core.support.arrays import Int64s
 
 Tags = dict[str, str]
 
+TAGS_ROLE = "OSM tags"
 MODES = ("car", "bike", "foot")
-_HSTORE = re.compile(r'"((?:[^"\\]|\\.)*+)"\s*=>\s*"((?:[^"\\]|\\.)*+)"')
-_ONEWAY_TAG = {FORWARD: "yes", BACKWARD: "-1", BOTH: "no", oneway.CLOSED: "reversible"}
+_HSTORE = re.compile(r'(?<!\\)"((?:[^"\\]|\\.)*+)"\s*=>\s*"((?:[^"\\]|\\.)*+)"')
+_ONEWAY_TAG = {FORWARD: "yes", BACKWARD: "-1", BOTH: "no", CLOSED: "reversible"}
 # The keys of what else GDAL puts into its layer `lines`.
 _NO_ROADS = {"waterway", "aerialway", "barrier", "man_made", "railway", "power", "natural"}
+_NO_ROADS |= {"boundary", "building", "landuse", "leisure", "aeroway", "amenity"}
 _SHAPEFILE_NAME = 10  # letters
 
 
@@ -36,8 +40,11 @@ def profile_named(mode: str | None) -> str | None:
     return mode and mode_named(mode)
 
 
-def osm_access(columns: EdgeColumns, *, are_streets: bool) -> Admission | None:
-    """Unless the rows `are_streets`, they are arcs if no tag says `oneway`."""
+def osm_access(columns: EdgeColumns, *, are_streets: bool, is_network: bool) -> Admission | None:
+    """Unless the rows `are_streets`, they are arcs if no tag says `oneway`.
+
+    Rows that name their ends were chosen as a network. Other lines may be anything on the map.
+    """
     highway, packed = columns.first("highway", "fclass"), columns.first("(other|all)?tags")
     if highway is None and packed is None:
         return None
@@ -49,13 +56,14 @@ def osm_access(columns: EdgeColumns, *, are_streets: bool) -> Admission | None:
     mode = profile_named(columns.options.mode)
     direction = np.array([direction_of(row, mode) for row in tags], int)[kind]
     deciding = (name for key, name in names.items() if mode or key in ("oneway", "junction"))
-    columns.take("OSM tags", highway, *deciding, packed)
-    is_open = np.array(["highway" in row or not _NO_ROADS & row.keys() for row in tags])[kind]
+    columns.take(TAGS_ROLE, highway, *deciding, packed)
+    is_way = np.array(["highway" in row or row.get("route") == "ferry" for row in tags])[kind]
+    is_open = is_way | is_network | np.array([not _NO_ROADS & row.keys() for row in tags])[kind]
     phrase = "waterways, fences and other lines that are no roads, left out"
     columns.notes[phrase] += int(np.sum(~is_open))
     if mode:
-        is_way = np.array([bool(row.keys() & {"highway", "route"}) for row in tags])[kind]
-        is_open = is_way & (direction > 0)
+        is_route = np.array(["route" in row for row in tags])[kind]
+        is_open = (is_way | is_route) & (direction > 0)
     else:
         by_car = np.array([direction_of(row, "car") for row in tags], bool)[kind][is_open]
         mixed = int(np.sum(~by_car)) if by_car.any() else 0
@@ -112,12 +120,14 @@ def _distinct_tags(
 
 def _as_tags(columns: EdgeColumns, key: str, name: str) -> list[Tags]:
     words = columns.values(name).words
-    if key == "oneway":  # Geofabrik writes B, F and T, and OSMnx True and False
-        ways = zip(words, oneway.meanings(columns, name, BOTH), strict=True)
+    if key == "oneway" and name not in columns.roles.get("direction", ()):
+        # Geofabrik writes B, F and T, and OSMnx True and False.
+        ways = zip(words, oneway.meanings(columns, name), strict=True)
         words = [w if w in ("", "reversible") else _ONEWAY_TAG.get(way, w) for w, way in ways]
         unread = [word not in ("", *_ONEWAY_TAG.values()) for word in words]
         count = int(columns.values(name).per_row(unread).sum())
-        columns.notes["unreadable oneway tags ignored"] += count
+        cause = f"some values of {name!r} are no OSM tags, and were ignored"
+        warn(columns.notes, f"{cause}; {oneway.map_advice(columns, name)}", count)
     # OSMnx lists the values of the ways that it merged; Geofabrik has track_grade1.
     firsts = (re.sub(r"^\[['\"](.*?)['\"].*|^(track)_grade\d$", r"\1\2", word) for word in words)
     return [{key: word} if word else {} for word in firsts]

@@ -24,6 +24,7 @@ _NAMES = {
     "bike": {"bicycle", "vehicle"},
     "foot": {"foot"},
 }
+_MOST_OBJECTS = 2000  # of one segment, whose rules are compared with each other
 _CONDITIONS = ("during", "using", "recognized", "vehicle")
 
 
@@ -79,7 +80,9 @@ def objects_in(columns: EdgeColumns, name: str) -> list[list[Rule]]:
             found = orjson.loads(text) if word else []
         except orjson.JSONDecodeError:
             found = None
-        if not (isinstance(found, list) and all(map(_is_sound, found))):
+        if not (
+            isinstance(found, list) and len(found) <= _MOST_OBJECTS and all(map(_is_sound, found))
+        ):
             cause = "is not Overture's list of objects, in JSON; is it cut off? (--ignore skips it)"
             raise values.examples.error(row, cause)
         result.append(found)

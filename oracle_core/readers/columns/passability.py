@@ -1,8 +1,8 @@
 """In which directions each row may be travelled, by the same rules in every container.
 
 The direction is the first of these that there is: what the options say; what the format says;
-Overture's rules; OSM's tags; a pair of columns for the mode; a column with a usual name and known
-values; the container's default. Modes and `--map` may then close rows.
+a pair of columns for the mode; a column with a usual name and known values; Overture's rules or
+OSM's tags; the container's default. Modes and `--map` may then close rows.
 """
 
 from collections.abc import Mapping
@@ -13,12 +13,14 @@ import numpy as np
 from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.edges import BACKWARD, BOTH, FORWARD
-from oracle_core.graph.notes import state, warn
-from oracle_core.readers.columns import modes, oneway
+from oracle_core.graph.notes import state
+from oracle_core.readers.columns import modes, oneway, suspects
+from oracle_core.readers.columns.direction_words import CLOSED, LIKELY, UNKNOWN
 from oracle_core.readers.columns.modes import Admission, Groups
-from oracle_core.readers.columns.osm_tags import osm_access
+from oracle_core.readers.columns.osm_tags import TAGS_ROLE, osm_access
 from oracle_core.readers.columns.overture import overture_access
 from oracle_core.readers.columns.roles import EdgeColumns
+from oracle_core.readers.columns.value_maps import OPEN, mapped_columns
 from oracle_core.support.arrays import Array, Bools, Int32s
 
 Ends = tuple[Int32s, Int32s]
@@ -53,34 +55,49 @@ def passable(
     columns: EdgeColumns, default: Default, ends: Ends | None, *, signed: bool
 ) -> Passable:
     """`ends` are None if the rows have no ids. If `signed`, pgRouting's costs give directions."""
-    mapped = oneway.mapped_columns(columns)
-    filters = {name: ways for name, ways in mapped.items() if np.any(ways == oneway.OPEN)}
-    stated = _stated(columns, {name: mapped[name] for name in mapped if name not in filters})
-    is_decided = stated is not None or default.is_final
-    with columns.document.blamed(columns.records.line):
-        schema = overture_access(columns) or osm_access(columns, are_streets=default.are_streets)
-        by_mode = modes.listed_modes(columns, default.groups or {})
-        access = by_mode if by_mode and by_mode.is_open is not None else None
-        if schema is None and access is None:
-            access = modes.columns_by_mode(columns, needs_direction=not is_decided)
-        if columns.options.mode and not (schema or access):
-            found = usual.listed(columns.names)
-            raise InputError(f"--mode needs a column that says who may use an edge, among {found}")
-    chosen = stated
-    if not is_decided:
-        sources = (access, None if signed else schema)
-        chosen = next((one for one in sources if one and one.direction is not None), None)
-        chosen = chosen or _usual_column(columns, ends, default, signed=signed)
-    elif stated is None and not is_from_osmnx(columns.names):
-        _warn_of_directions(columns, default.direction)
-    if not (schema or access or by_mode):
-        _warn_of_modes(columns)
+    mapped = mapped_columns(columns)
+    filters = {name: ways for name, ways in mapped.items() if np.isin(ways, (OPEN, CLOSED)).all()}
     columns.take("closed by", *filters)
-    masks = [one.is_open for one in (schema, access) if one and one.is_open is not None]
-    is_open = _all_of(columns, masks + [ways != oneway.CLOSED for ways in filters.values()])
+    chosen = _stated(columns, {name: mapped[name] for name in mapped if name not in filters})
+    is_decided = chosen is not None or default.is_final
+    with columns.document.blamed(columns.records.line):
+        schema, by_mode = _admissions(columns, default, ends, needs_direction=not is_decided)
+    if not is_decided:
+        by_tags = None if signed else _if_directed(schema)
+        usual_name = None if signed or by_tags else _sure_column(columns)
+        chosen = (
+            _if_directed(by_mode) or _usual_column(columns, usual_name, ends, default) or by_tags
+        )
+    if chosen is not schema and not columns.options.mode and ends is not None:
+        columns.roles.pop(TAGS_ROLE, None)
+    masks = [one.is_open for one in (schema, by_mode) if one and one.is_open is not None]
+    is_open = _all_of(columns, masks + [ways != CLOSED for ways in filters.values()])
     if chosen is None or chosen.direction is None:
         return Passable(default.direction, None, is_open, {}, schema is not None)
     return Passable(chosen.direction, chosen.rule, is_open, chosen.parts, schema is not None)
+
+
+def _admissions(
+    columns: EdgeColumns, default: Default, ends: Ends | None, *, needs_direction: bool
+) -> tuple[Admission | None, Admission | None]:
+    """What Overture's or OSM's schema says, and what the columns about modes say."""
+    schema = overture_access(columns) or osm_access(
+        columns, are_streets=default.are_streets, is_network=ends is not None
+    )
+    listed = modes.listed_modes(columns, default.groups or {})
+    by_mode = listed if listed and listed.is_open is not None else None
+    if schema is None and by_mode is None:
+        by_mode = modes.columns_by_mode(columns, needs_direction)
+    if columns.options.mode and not (schema or by_mode):
+        found = usual.listed(columns.names)
+        raise InputError(f"--mode needs a column that says who may use an edge, among {found}")
+    if not (schema or by_mode or listed):
+        suspects.warn_of_modes(columns)
+    return schema, by_mode
+
+
+def _if_directed(admission: Admission | None) -> Admission | None:
+    return admission if admission and admission.direction is not None else None
 
 
 def _all_of(columns: EdgeColumns, masks: list[Bools]) -> Bools | None:
@@ -109,50 +126,55 @@ def _stated(columns: EdgeColumns, mapped: dict[str, Array]) -> Admission | None:
     return Admission(None, BOTH, "") if options.undirected else None
 
 
-def _usual_column(
-    columns: EdgeColumns, ends: Ends | None, default: Default, *, signed: bool
-) -> Admission | None:
-    """A column called `oneway` or `directed` must be readable. Others count only if they are."""
-    sure = None if signed else columns.choose(usual.ONEWAY, "oneway", None) or _gephi_type(columns)
-    likely = [name for name in columns.free(oneway.LIKELY) if name != sure]
-    if signed:
-        likely = [name for name in likely if not usual.candidates([name], usual.ONEWAY)]
-    columns.load([sure, *likely])
-    likely = [name for name in likely if _is_direction(columns, name, ends, default)]
-    # A yes or no cannot say "against the line", so a column that does say it knows more.
-    fuller = [name for name in likely if BACKWARD in oneway.meanings(columns, name, BOTH)]
-    if sure and BACKWARD in oneway.meanings(columns, sure, BOTH):
-        fuller = []
-    name = next(iter(fuller or ([sure] if sure else likely)), None)
-    if name is None:
-        if not signed:
-            _warn_of_directions(columns, default.direction)
-        return None
-    columns.take("direction", name)
-    direction = oneway.read_directions(columns, name)
-    _warn_of_directions(columns, direction)
-    return Admission(None, direction, f"by {name!r}")
-
-
-def _gephi_type(columns: EdgeColumns) -> str | None:
+def _sure_column(columns: EdgeColumns) -> str | None:
+    """One that must be readable: `oneway`, `directed`, or Gephi's `Type`."""
+    if name := columns.choose(usual.ONEWAY, "oneway", None):
+        return name
     name = columns.first("type")
     first = columns.records.first_row().get(name, "") if name else ""
     return name if first.lower() in ("directed", "undirected") else None
 
 
+def _usual_column(
+    columns: EdgeColumns, sure: str | None, ends: Ends | None, default: Default
+) -> Admission | None:
+    """Columns other than the `sure` one count only if all their values are known."""
+    names = [
+        name for name in columns.free(LIKELY) if not usual.candidates([name], usual.ONEWAY[:1])
+    ]
+    names += columns.free(usual.ONEWAY[1]) if TAGS_ROLE in columns.roles else []
+    columns.load([sure, *names])
+    names = [name for name in names if _is_direction(columns, name, ends, default)]
+
+    def knowledge(name: str) -> tuple[bool, bool, bool]:
+        """A yes or no cannot say "against the line", so a column that does say it knows more."""
+        found = oneway.meanings(columns, name)
+        return BACKWARD in found, name == sure, FORWARD in found
+
+    name = max([sure, *names] if sure else names, key=knowledge, default=None)
+    if name is None:
+        return None
+    columns.take("direction", name)
+    return Admission(None, oneway.read_directions(columns, name), f"by {name!r}")
+
+
 def _is_direction(columns: EdgeColumns, name: str, ends: Ends | None, default: Default) -> bool:
-    values, found = columns.values(name), oneway.meanings(columns, name, BOTH)
-    if oneway.UNKNOWN in found or not any(values.words) or set(found) == {oneway.CLOSED}:
+    values, found = columns.values(name), oneway.meanings(columns, name)
+    if UNKNOWN in found or not any(values.words) or set(found) == {CLOSED}:
         return False
-    if ends is None or default.are_streets:
+    label = usual.plain(name)
+    if label == "direction" and TAGS_ROLE in columns.roles and "" in values.words:
+        return False  # OSM's own key, which is about signs and slopes
+    if label == "traffic" and all(word.lstrip("-").isdigit() for word in values.words if word):
+        return False
+    if ends is None or default.are_streets or label not in ("dir", "direction"):
         return True
     # In a table of arcs, `direction` may as well tell inbound from outbound, or label the two
     # arcs of a street. Transport models, where 0 means both ways, have an A and a B node.
-    is_vague = usual.plain(name) in ("dir", "direction")
-    if is_vague and set(values.words) == {"0", "1"} and not columns.first("anode(id)?|ab.+|.+ab"):
-        return False
+    if BOTH in found and columns.first("anode(id)?|ab.+|.+ab"):
+        return True
     turned = values.per_row([bool(way & BACKWARD) for way in found])
-    return not is_vague or bool(columns.first("anode")) or mirrored_share(ends, turned) < 0.9
+    return set(values.words) != {"0", "1"} and mirrored_share(ends, turned) < 0.5
 
 
 def mirrored_share(ends: Ends, rows: Bools | None = None) -> float:
@@ -168,26 +190,3 @@ def mirrored_share(ends: Ends, rows: Bools | None = None) -> float:
 def is_from_osmnx(names: list[str]) -> bool:
     """Not by `osm_id`: osm2pgrouting has that, beside a `length` in degrees."""
     return {"osmid", "length"} <= set(map(str.casefold, names))
-
-
-def _warn_of_directions(columns: EdgeColumns, applied: Array | int) -> None:
-    """Of each column that looks like a direction, unless it is empty or agrees."""
-    names = columns.free(f"{oneway.LIKELY}|{oneway.POSSIBLE}")
-    columns.load(names)
-    for name in names:
-        values = columns.values(name)
-        ways = values.per_row(oneway.meanings(columns, name, BOTH))
-        agrees = np.all(ways >= 0) and np.all((ways == BOTH) == (np.asarray(applied) == BOTH))
-        if any(values.words) and not agrees:
-            is_readable = np.all(ways >= 0)
-            advice = f"give --oneway '{name}'" if is_readable else oneway.map_advice(columns, name)
-            cause = f"the column {name!r} looks like a direction, and was not applied"
-            warn(columns.notes, f"{cause}; if it is one, {advice}")
-
-
-def _warn_of_modes(columns: EdgeColumns) -> None:
-    names = columns.free(modes.POSSIBLE)
-    columns.load(names)
-    if varied := [name for name in names if 1 < len(set(columns.values(name).words)) < 30]:
-        cause = f"{usual.listed(varied)} may say who can use an edge, and was not applied"
-        warn(columns.notes, f"{cause}; give --mode, or --map '{varied[0]}:VALUE=closed'")

@@ -63,8 +63,13 @@ class EdgeColumns:
         return [name for name in usual.candidates(self.names, [pattern]) if name not in taken]
 
     def take(self, role: str, *names: str | None) -> None:
-        known = self.roles.setdefault(role, [])
-        known += [name for name in names if name is not None and name not in known]
+        known = dict.fromkeys([*self.roles.get(role, []), *names])
+        self.roles[role] = [name for name in known if name is not None]
+
+    @property
+    def used(self) -> dict[str, list[str]]:
+        """By role."""
+        return {role: names for role, names in self.roles.items() if names}
 
     def load(self, names: Iterable[str | None]) -> None:
         """Reads several in one pass over the file."""
@@ -86,7 +91,7 @@ class EdgeColumns:
         return self._values[name]
 
     def report(self) -> None:
-        roles = [f"{role} {usual.listed(names)}" for role, names in self.roles.items() if names]
+        roles = [f"{role} {usual.listed(names)}" for role, names in self.used.items()]
         if roles:
             state(self.notes, "columns", "; ".join(roles))
         unused = [name for name in self.records.names if name not in self.names] + self.free(".*")

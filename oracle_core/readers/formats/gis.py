@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.errors import InputError
-from oracle_core.graph.attributes import listed, spelled_like
-from oracle_core.graph.notes import state, warn
-from oracle_core.readers.columns.arrow import ArrowRecords
+from oracle_core.graph.attributes import EDGE_ID, candidates, listed, spelled_like
+from oracle_core.graph.notes import Notes, state, warn
+from oracle_core.readers.columns.arrow import table_records
 from oracle_core.readers.columns.edge_rows import has_ends
 from oracle_core.readers.columns.node_table import given_nodes
 from oracle_core.readers.dataset import Dataset, files_in
@@ -28,6 +28,8 @@ from oracle_core.support.extras import required
 _SHAPEFILE = b"\0\0\x27\x0a"
 _MAGIC = _SHAPEFILE + b"|SQLite format 3\0|fgb.fgb"
 _MAIN_FILE = r".*\.(shp|gpkg|fgb|sqlite|gdbtable)"
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_NETWORK = ("links", "edges", "lines")  # as AequilibraE, OSMnx and GDAL call theirs
 _MAY_BE_LINES = re.compile("LineString|Curve|Unknown|GeometryCollection")
 
 
@@ -42,25 +44,40 @@ def read_gis(dataset: Dataset, options: Options) -> Reading:
         required(module, f"reading {dataset.name}")
         for module in ("pyogrio", "pyarrow", "pyproj", "shapely")
     )
-    with dataset.on_disk() as path, _gdal_errors(pyogrio, path):
-        entry = _choose(pyogrio, _layers(pyogrio, path), path, options)
-        name = dataset.name + str(entry.path).removeprefix(str(path.absolute()))
+    with dataset.on_disk() as path, _gdal_messages(pyogrio, path) as messages:
+        layers = _layers(pyogrio, path)
+        entry = _choose(pyogrio, layers, path, options)
+        name = dataset.name + str(entry.path).removeprefix(str(path.absolute())) * path.is_dir()
         details, table = _table(pyogrio, entry, options)
         geometry = details["geometry_name"] or "wkb_geometry"
-        drawn = table.column(geometry) if entry.kind else None
-        table = table.drop_columns([geometry]) if entry.kind else table
-        records = ArrowRecords(name, table.schema, table.column)
-        state(records.document.notes, "layer", entry.name)
-        if entry.path.suffix.lower() == ".shp" and not _beside(entry.path, ".dbf"):
-            cause = "the shapefile has no .dbf beside it, so its directions and names are unknown"
-            warn(records.document.notes, cause)
-        if drawn is None:
-            return read_records(records, options, given_nodes(options))
-        binary = np.array(drawn.to_pylist(), object)
-        if re.search("Curve|Unknown", str(entry.kind)) or _has_curves(binary):
+        binary = np.array(table.column(geometry).to_pylist(), object) if entry.kind else None
+        if binary is not None and _has_curves(binary):
             binary = pyogrio.raw.read(entry.path, layer=entry.name, columns=[])[2]  # as segments
+        garbled = _garbled(table.schema.names, messages)
+        records = table_records(name, table.drop_columns([geometry] * bool(entry.kind) + garbled))
+        _describe(records.document.notes, entry, layers, garbled)
+    if binary is None:
+        return read_records(records, options, given_nodes(options))._replace(lon_lat=True)
     geometries = geometries_of_wkb(binary, records.document)
     return read_layer(Layer(records, geometries, records.error, details["crs"] or ""), options)
+
+
+def _describe(
+    notes: Notes, entry: _LayerEntry, layers: list[_LayerEntry], garbled: list[str]
+) -> None:
+    others = [layer.name for layer in layers if layer != entry]
+    state(notes, "layer", repr(entry.name) + (f"; not {listed(others)}" if others else ""))
+    if entry.path.suffix.lower() == ".shp" and not _beside(entry.path, ".dbf"):
+        warn(notes, "the shapefile has no .dbf beside it, so its directions and names are unknown")
+    if garbled:
+        warn(notes, f"{listed(garbled)} is declared as numbers but holds text, and was left out")
+
+
+def _garbled(names: list[str], messages: list[Any]) -> list[str]:
+    """SQLite keeps text in a column of numbers, and GDAL would make it 0."""
+    said = (re.search(r"of field (.*) parsed incompletely", str(one.message)) for one in messages)
+    fields = {match[1] for match in said if match}
+    return [name for name in names if any(field.endswith(f".{name}") for field in fields)]
 
 
 def _has_curves(binary: Any) -> bool:
@@ -70,12 +87,17 @@ def _has_curves(binary: Any) -> bool:
 
 
 @contextmanager
-def _gdal_errors(pyogrio: Any, path: Path) -> Iterator[None]:
+def _gdal_messages(pyogrio: Any, path: Path) -> Iterator[list[Any]]:
+    """GDAL's warnings are collected, and its errors become ours."""
     errors = pyogrio.errors
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of measures that are dropped, and of misnamed files
+    # pyogrio listens only on the thread that imported it; on others, GDAL would print.
+    getattr(pyogrio.core, "_register_error_handler", lambda: None)()
+    with warnings.catch_warnings(record=True) as messages:
+        warnings.simplefilter("always")
         try:
-            yield
+            yield messages
+        except InputError:
+            raise
         except (errors.DataSourceError, errors.DataLayerError, OSError, ValueError) as error:
             cause = str(error).partition("; It might help")[0]
             raise InputError(f"{path}: it is damaged, or cannot be read: {cause}") from None
@@ -86,7 +108,7 @@ def _layers(pyogrio: Any, path: Path) -> list[_LayerEntry]:
     if path.is_dir():
         found = sorted(files[0].rglob("*"))
         files = [file for file in found if re.fullmatch(_MAIN_FILE, file.name.lower())]
-    elif path.suffix.lower() == ".shx":
+    elif path.suffix.lower() in _SIDECARS:
         files = _beside(files[0], ".shp") or files
     sources = {file.parent if file.suffix == ".gdbtable" else _checked(file): 0 for file in files}
     return [
@@ -139,8 +161,12 @@ def _choose(pyogrio: Any, layers: list[_LayerEntry], path: Path, options: Option
         found = found or [one for one in tables if has_ends(list(details(one)["fields"]), options)]
         if len(found) > 1:
             found = [layer for layer in found if details(layer)["features"]]
+            found = [layer for layer in found if layer.name.lower() in _NETWORK] or found
     if len(found) == 1:
         return found[0]
+    if len({layer.name for layer in found}) < len(found):
+        files = listed(layer.path.name for layer in found)
+        raise InputError(f"{path}: {files} could each be the network; name one of these files")
     if found:
         choices = listed(layer.name for layer in found)
         raise InputError(f"{path}: {choices} could each be the network; choose with --layer")
@@ -152,7 +178,10 @@ def _table(pyogrio: Any, entry: _LayerEntry, options: Options) -> tuple[Any, Any
     """A shapefile without a .cpg is in UTF-8 if it can be, and otherwise as its header says."""
     is_shapefile = entry.path.suffix.lower() == ".shp"
     # A key such as `id` or `link_id` is not among the fields.
-    has_key = bool(pyogrio.read_info(entry.path, layer=entry.name)["fid_column"])
+    layer = pyogrio.read_info(entry.path, layer=entry.name)
+    is_row_number = layer["fid_column"].lower() in ("fid", "ogc_fid", "objectid")
+    has_key = bool(layer["fid_column"]) and layer["fid_column"] not in layer["fields"]
+    has_key &= not (is_row_number and candidates(list(layer["fields"]), EDGE_ID))
 
     def read(encoding: str | None) -> tuple[Any, Any]:
         details, table = pyogrio.read_arrow(
@@ -176,6 +205,7 @@ READER = Reader(
     (FOR_TABLES | FOR_LINES | {"coordinates", "layer"}) - {"delimiter"},
     magic=b"(?s)" + _MAGIC,
     member=_MAIN_FILE,
-    suffixes=(".shp",),
+    raw_suffixes=_SIDECARS,
+    suffixes=(".shp", *_SIDECARS),
     companions=r".*\.(shp|shx|dbf|prj|cpg|gpkg|fgb|sqlite|gdbtable)",
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from oracle_core.errors import InputError, OptionError
 from oracle_core.graph.attributes import GEOMETRY, plain, spelled_like
-from oracle_core.graph.notes import state, warn
+from oracle_core.graph.notes import state
 from oracle_core.readers.columns.edge_rows import read_edge_rows
 from oracle_core.readers.columns.end_points import read_lines
 from oracle_core.readers.columns.node_table import nodes_in
@@ -49,7 +49,6 @@ def read_gmns(dataset: Dataset, options: Options) -> Reading:
     reading = read_edge_rows(columns, nodes, default)._replace(crs=config.get("crs", ""))
     if "geometry" in tables and (key := columns.first("geometryid")):
         _add_geometries(reading, columns, key, tables["geometry"])
-    _warn_of_two_way_flags(columns)
     phrase = "movement tables, which are not applied: every turn is allowed"
     columns.notes[phrase] += "movement" in tables
     reading = _in_units(reading, columns, config, metric)
@@ -89,19 +88,6 @@ def _use_groups(document: Document | None) -> dict[str, set[str]]:
 
 def _group_columns(names: list[str]) -> list[str]:
     return spelled_like(names, "use_group")[:1] + spelled_like(names, "uses")[:1]
-
-
-def _warn_of_two_way_flags(columns: EdgeColumns) -> None:
-    """Before there was `directed`, a `dir_flag` of 0 made a link two-way."""
-    flag, directed, options = columns.first("dirflag"), columns.first("directed"), columns.options
-    if flag is None or options.oneway or options.map or options.directed or options.undirected:
-        return
-    doubtful = columns.values(flag).per_row([word == "0" for word in columns.values(flag).words])
-    if directed:
-        doubtful &= columns[directed].start == columns[directed].end
-    cause = f"links whose {flag!r} is 0 were taken as one-way, since `directed` does not say"
-    advice = f"if they are two-way, give --map '{flag}:0=both,*=forward'"
-    warn(columns.notes, f"{cause}; {advice}", int(doubtful.sum()))
 
 
 def _in_units(

@@ -22,9 +22,11 @@ from oracle_core.readers.columns.roles import EdgeColumns
 from oracle_core.readers.dataset import Dataset
 from oracle_core.readers.read_options import FOR_ATTRIBUTES, Options
 from oracle_core.readers.reading import Reader, Reading
-from oracle_core.readers.text.cells import Attributes
+from oracle_core.readers.text.cells import Attributes, Cells
 from oracle_core.readers.text.document import Document
+from oracle_core.readers.text.id_cells import ids_of
 from oracle_core.readers.text.numbers import numbers
+from oracle_core.support.arrays import Array
 
 # XML attributes are kept beside the data, under names that no key can have.
 _ID, _SOURCE, _TARGET, _DIRECTED = "\0id", "\0source", "\0target", "\0directed"
@@ -48,6 +50,8 @@ def read_graphml(dataset: Dataset, options: Options) -> Reading:
     direction = np.array([_DIRECTIONS[row[_DIRECTED]] for row in edge_rows.rows], int)
     default = Default(direction, "as the file says of each edge", is_final=True)
     edges, _ = read_edges(columns, weights, default, (tail, head), has_map=nodes.x is not None)
+    if edges.ids is None:
+        edges.ids = _element_ids(columns[_ID])
     osmnx = is_from_osmnx(columns.names)
     if osmnx and "length" in columns.names and weights.forward != "length":
         columns.take("meters", "length")
@@ -60,6 +64,12 @@ def read_graphml(dataset: Dataset, options: Options) -> Reading:
     # Beside projected x and y, OSMnx may keep lon and lat, which the graph's system is not about.
     crs = "" if nodes.geographic else collector.rows["graph"][0].get("crs", "")
     return Reading(vertices, edges, usual.unit_of(weights.forward, osmnx=osmnx), crs=crs)
+
+
+def _element_ids(cells: Cells) -> Array | None:
+    """networkx writes the key of a parallel edge there, which is nearly always 0."""
+    are_ids = len(cells) and np.all(cells.start < cells.end)
+    return ids_of(cells) if are_ids and len(cells.distinct()[0]) == len(cells) else None
 
 
 class _Collector:
@@ -138,6 +148,7 @@ class _Collector:
         if tag == "node":
             return {_ID: attributes.get("id", ""), _DIRECTED: inherited}
         return {
+            _ID: attributes.get("id", ""),
             _SOURCE: attributes.get("source", ""),
             _TARGET: attributes.get("target", ""),
             _DIRECTED: self._direction(attributes.get("directed", inherited)),

@@ -26,8 +26,8 @@ def read_arrow(records: ArrowRecords, options: Options) -> Reading:
         found = [name for name in usual.candidates(names, usual.GEOMETRY) if is_binary[name]]
         name, details = next(iter(found), None), {"crs": None}
     if name is None:
-        return read_records(records, options, given_nodes(options))
-    column, encoding = records.column(name), str(details.get("encoding", "wkb")).lower()
+        return read_records(records, options, given_nodes(options))._replace(lon_lat=True)
+    column, encoding = records.column(name, None), str(details.get("encoding", "wkb")).lower()
     if encoding == "wkb":
         geometries = geometries_of_wkb(np.array(column.to_pylist(), object), records.document)
     else:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.graph.notes import Notes, state
+from oracle_core.graph.notes import Notes, state, warn
 from oracle_core.graph.polylines import Polylines, place_numbers
 from oracle_core.readers.lines.geometries import Geometries
 from oracle_core.readers.lines.joining import Linework, Margins, join_ends
@@ -29,7 +29,7 @@ def cut(
     geometries: Geometries, level: Int64s | None, ruler: Ruler, given: float | None, notes: Notes
 ) -> Stretches:
     """`given` is the user's tolerance."""
-    linework = _join(_linework(geometries, level, notes), ruler, given, notes)
+    linework = _join(_linework(geometries, level, given, notes), ruler, given, notes)
     place, points = linework.place, linework.points[:, :2]
     starts, stops = linework.is_first, linework.is_last
     junction = starts | stops | (np.bincount(place)[place] > 1)
@@ -48,12 +48,13 @@ def cut(
     return Stretches(tail, head, row, length, _polylines(points, begin, end), points[is_new])
 
 
-def _linework(geometries: Geometries, level: Int64s | None, notes: Notes) -> Linework:
+def _linework(
+    geometries: Geometries, level: Int64s | None, given: float | None, notes: Notes
+) -> Linework:
     points = geometries.points
-    place = place_numbers(points)
+    place = place_numbers(points[:, :2])
     if points.shape[1] == 3:
-        apart = place.max() - place_numbers(points[:, :2]).max()
-        notes["positions that differ only in height, not joined"] += int(apart)
+        place = _apart_by_height(place, points[:, 2], _TOLERANCE if given is None else given, notes)
     if level is None:
         level = np.zeros(len(place), np.int64)
     else:
@@ -62,6 +63,19 @@ def _linework(geometries: Geometries, level: Int64s | None, notes: Notes) -> Lin
             place.max() - before
         )
     return Linework(geometries.line_of_point, place, points, level).without_repeats()
+
+
+def _apart_by_height(place: Int64s, height: Floats, tolerance: float, notes: Notes) -> Int64s:
+    order = np.lexsort((height, place))
+    is_same, gap = np.diff(place[order]) == 0, np.diff(height[order])
+    is_apart = is_same & (gap > tolerance)
+    notes["positions that differ only in height, not joined"] += int(is_apart.sum())
+    if len(slight := gap[is_apart & (gap <= _NEAR)]):
+        cause = f"lines that meet at heights less than {_NEAR:g} apart were not joined"
+        warn(notes, f"{cause}; --tolerance {_rounded_up(slight.max()):g} joins them", len(slight))
+    result = np.zeros(len(place), np.int64)
+    result[order[1:]] = np.cumsum(is_apart | ~is_same)
+    return result
 
 
 def _join(linework: Linework, ruler: Ruler, given: float | None, notes: Notes) -> Linework:
@@ -75,8 +89,8 @@ def _join(linework: Linework, ruler: Ruler, given: float | None, notes: Notes) -
     unit, name = ruler.unit_meters or 1, "" if ruler.unit_meters is None else " m"
     reach = Margins(tolerance / unit, near / unit, tolerance, ruler.geographic)
     linework, count, misses = join_ends(linework, reach)
-    statement = f"{count:,} joins of an end to a line within {tolerance:g}{name}"
-    statement += f"; {len(misses):,} near misses left within {near:g}{name}"
+    statement = f"{_counted(count, 'join', 's')} of an end to a line within {tolerance:g}{name}"
+    statement += f"; {_counted(len(misses), 'near miss', 'es')} left within {near:g}{name}"
     remedy = "if lines are to meet, raise --tolerance, or split them where they cross"
     if len(misses):
         enough = _rounded_up(max(float(misses.max()) * unit, 1e-90))
@@ -86,6 +100,10 @@ def _join(linework: Linework, ruler: Ruler, given: float | None, notes: Notes) -
     notes["ends joined to a line within the tolerance"] += count
     notes["near misses, where an end stops just short of a line"] += len(misses)
     return linework
+
+
+def _counted(count: int, noun: str, plural: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else plural}"
 
 
 def _rounded_up(value: float) -> float:

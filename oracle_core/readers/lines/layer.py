@@ -1,9 +1,9 @@
 """A graph from a layer of lines: by the ids of their ends if they have any, or else by geometry."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import islice, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,23 +11,23 @@ from oracle_core.errors import InputError, OptionError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.edges import FORWARD, Edges, Vertices
 from oracle_core.graph.notes import state, warn
-from oracle_core.graph.polylines import place_numbers
 from oracle_core.readers.columns import end_points
 from oracle_core.readers.columns.edge_columns import read_edges, with_reverse
-from oracle_core.readers.columns.edge_rows import choose_ends, osmnx_default
-from oracle_core.readers.columns.nodes import join
+from oracle_core.readers.columns.edge_rows import osmnx_default
 from oracle_core.readers.columns.passability import STREETS, Default, is_from_osmnx, mirrored_share
 from oracle_core.readers.columns.roles import EdgeColumns
 from oracle_core.readers.coordinate_systems import looks_like_lon_lat, system_of, wants_lon_lat
 from oracle_core.readers.lines.cutting import cut
 from oracle_core.readers.lines.geometries import Geometries
 from oracle_core.readers.lines.levels import read_levels
+from oracle_core.readers.lines.map_units import is_in_map_units, is_length, warn_of_map_units
+from oracle_core.readers.lines.own_ids import OwnIds, named_ids, twin_share, usual_ids
 from oracle_core.readers.lines.ruler import ON_THE_SPHERE, Ruler, ruler_in_plane
 from oracle_core.readers.lines.stretches import edges_of_stretches
 from oracle_core.readers.read_options import Options
 from oracle_core.readers.reading import Reading
 from oracle_core.readers.text.cells import Records
-from oracle_core.support.arrays import Floats, Int32s
+from oracle_core.support.arrays import Floats
 
 _MILLIMETER = 0.001
 _PAIRED = Default(FORWARD, "each row is one arc, since many have a row in the opposite direction")
@@ -55,24 +55,49 @@ def read_layer(layer: Layer, options: Options) -> Reading:
     columns.take("geometry", *layer.geometry_columns)
     with columns.document.blamed():
         ruler = _ruler(layer, columns)
-    if found := _own_ids(layer, columns, ruler):
-        vertices, edges, weight, length = _by_ids(layer, columns, ruler, *found)
+    if options.source or options.target or layer.default:
+        found: OwnIds | None = named_ids(columns)
     else:
-        vertices, edges, weight, length = _by_geometry(layer, columns, ruler)
+        joins_lines = layer.is_geojson or options.tolerance is not None or bool(options.level)
+        found = usual_ids(columns, layer.geometries, ruler, wanted=not joins_lines)
+    network = (
+        _by_ids(layer, columns, ruler, found) if found else _by_geometry(layer, columns, ruler)
+    )
+    unit, resolution = _weigh(network, columns, ruler, has_ids=found is not None)
     columns.report()
-    vertices = vertices._replace(geographic=ruler.geographic)
-    reading = Reading(vertices, edges, crs=layer.crs, lon_lat=not layer.is_geojson)
+    vertices = network.vertices._replace(geographic=ruler.geographic)
+    return Reading(vertices, network.edges, unit, resolution, layer.crs, not layer.is_geojson)
+
+
+class _Network(NamedTuple):
+    vertices: Vertices
+    edges: Edges
+    weight: str | None  # the column
+    length: Floats  # of each edge, by the ruler
+
+
+def _weigh(
+    network: _Network, columns: EdgeColumns, ruler: Ruler, *, has_ids: bool
+) -> tuple[str, float | None]:
+    """Settles the edges' two metrics, and returns the unit and resolution of the first."""
+    (_, edges, weight, length), options = network, columns.options
+    is_guess = options.weight is None and edges.reverse_weight is None
+    is_guess = is_guess and bool(re.match("len|dist", usual.plain(weight or "")))
+    remark = ""
+    if is_guess and ruler.is_distorted and is_in_map_units(edges):
+        weight, remark = None, f"; {weight!r} was measured on the map"
+        del columns.roles["weight"]
     if weight is None and not options.unweighted:
         edges.weight = length
-        state(edges.notes, "weight", f"the length of the lines, {ruler.description}")
-        return (
-            reading._replace(unit="meters", resolution=_MILLIMETER) if ruler.in_meters else reading
-        )
-    unit = usual.unit_of(weight, osmnx=bool(found) and is_from_osmnx(columns.names))
-    if found and weight and unit == "weight" and ruler.in_meters and _is_length(edges, length):
+        state(edges.notes, "weight", f"the length of the lines, {ruler.description}{remark}")
+        return ("meters", _MILLIMETER) if ruler.in_meters else ("weight", None)
+    warn_of_map_units(edges, ruler)
+    unit = usual.unit_of(weight, osmnx=has_ids and is_from_osmnx(columns.names))
+    may_be_meters = has_ids and weight and unit == "weight" and ruler.in_meters
+    if may_be_meters and is_length(edges.weight, length, slack=0.5):
         unit = "meters"
     edges.meters = length if ruler.in_meters and unit != "meters" else None
-    return reading._replace(unit=unit)
+    return unit, None
 
 
 def _ruler(layer: Layer, columns: EdgeColumns) -> Ruler:
@@ -99,92 +124,43 @@ def _ruler(layer: Layer, columns: EdgeColumns) -> Ruler:
     return ON_THE_SPHERE
 
 
-_Joined = tuple[list[str], Vertices, Int32s, Int32s]
-_Network = tuple[Vertices, Edges, str | None, Floats]  # with the weight's name, and the lengths
-
-
-def _own_ids(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Joined | None:
-    """The ids that the options name, or usual ones that agree with where the lines end."""
-    options = columns.options
-    joins_lines = options.tolerance is not None or options.level
-    if options.source or options.target or layer.default:
-        if joins_lines:
-            raise OptionError("--tolerance and --level are for lines without ids for their ends")
-        names = choose_ends(columns)
-        return names, *join(columns[names[0]], columns[names[1]], None)
-    ends = (usual.candidates(columns.names, patterns) for patterns in (usual.SOURCE, usual.TARGET))
-    pairs = [list(pair) for pair in islice(product(*ends), 9)]
-    if ["from", "to"] in pairs and is_from_osmnx(columns.names):
-        pairs = [["from", "to"]]
-    for names in [] if layer.is_geojson or joins_lines else pairs:
-        notes = columns.notes.copy()
-        try:
-            vertices, tail, head = join(columns[names[0]], columns[names[1]], None)
-            if _agree(layer.geometries, ruler, tail, head):
-                return names, vertices, tail, head
-        except InputError:
-            pass
-        columns.notes &= notes  # without what was noted of these ids
-    statement = "numbered afresh, from 0, as they first appear"
-    if pairs:
-        flags = "--source '{}' --target '{}'".format(*pairs[-1])
-        statement += f"; {flags} would keep the file's own ids"
-        if not (layer.is_geojson or joins_lines):
-            cause = f"{usual.listed(pairs[-1])} do not tell which lines meet, and were not applied"
-            warn(columns.notes, f"{cause}; if they are the ids of the ends, give {flags}")
-    state(columns.notes, "vertex ids", statement)
-    return None
-
-
-def _agree(geometries: Geometries, ruler: Ruler, tail: Int32s, head: Int32s) -> bool:
-    """Whether nearly every id has one place, and the lines that meet mostly share an id."""
-    lines = geometries.by_row()
-    vertex, points = end_points.ends_of_lines(tail, head, lines)
-    ids, first, inverse = np.unique(vertex, return_index=True, return_inverse=True)
-    gap = np.hypot(*(points - points[first][inverse]).T)
-    starts, ends = np.split(points, 2)
-    slack = np.median(np.hypot(*(starts - ends).T)) / 2
-    slack = min(slack, 30 / ruler.unit_meters) if ruler.unit_meters else slack
-    return bool(
-        np.mean(gap <= slack) >= 0.95 and len(ids) <= 1.25 * (place_numbers(points).max() + 1)
-    )
-
-
-def _by_ids(
-    layer: Layer,
-    columns: EdgeColumns,
-    ruler: Ruler,
-    names: list[str],
-    vertices: Vertices,
-    tail: Int32s,
-    head: Int32s,
-) -> _Network:
-    options, geometries, ends = columns.options, layer.geometries, (tail, head)
-    columns.take("source", names[0])
-    columns.take("target", names[1])
+def _by_ids(layer: Layer, columns: EdgeColumns, ruler: Ruler, found: OwnIds) -> _Network:
+    options, geometries, ends = columns.options, layer.geometries, (found.tail, found.head)
+    columns.take("source", found.names[0])
+    columns.take("target", found.names[1])
+    remedy = "--tolerance 0.01, without --source and --target, joins lines where they touch"
+    state(columns.notes, "junctions", "where lines share the id of an end", remedy)
     weight = None
     if not (options.metric or options.unweighted):
         with columns.document.blamed(columns.records.line):
             weight = usual.choose_weight(columns.names, options.weight)
-    default = osmnx_default(columns, names, ends) or layer.default
-    default = default or (_PAIRED if mirrored_share(ends) > 0.2 else STREETS)
-    edges, _ = read_edges(columns, with_reverse(columns, weight), default, ends, has_map=True)
-    edges.lines = geometries.by_row()
-    steps = np.append(ruler.steps(edges.lines.points), 0)
+    lines = geometries.by_row()
+    steps = np.append(ruler.steps(lines.points), 0)
     steps[geometries.first[1:] - 1] = 0
     row = geometries.owner[geometries.line_of_point]
     length: Any = np.bincount(row, steps, geometries.row_count)
-    points = end_points.coordinates_from_edges(len(vertices.ids), edges)
+    default = osmnx_default(columns, found.names, ends) or layer.default
+    default = default or (_PAIRED if twin_share(found, length) > 0.3 else STREETS)
+    edges, _ = read_edges(columns, with_reverse(columns, weight), default, ends, has_map=True)
+    edges.lines = lines
+    if edges.is_assumed and default is _PAIRED:
+        cause = "many rows have a twin that leads the opposite way, so each was made one-way"
+        warn(edges.notes, f"{cause}; if that is wrong, give --undirected")
+    elif default is STREETS:
+        _warn_of_mirrors(edges)
+    points = end_points.coordinates_from_edges(len(found.vertices.ids), edges)
     if len(undrawn := np.flatnonzero(edges.lines.sizes == 0)):
         if weight is None and not options.unweighted:
             raise layer.error(int(undrawn[0]), "has no line to measure; give --weight")
         if points is not None:  # drawn straight
             length[undrawn] = ruler.steps(points[np.column_stack(ends)[undrawn].ravel()])[::2]
-    return vertices._replace(coordinates=points), edges, weight, length
+    return _Network(found.vertices._replace(coordinates=points), edges, weight, length)
 
 
-def _is_length(edges: Edges, length: Floats) -> bool:
-    return bool(np.mean(np.abs(edges.weight - length) <= 0.01 * length + 0.5) >= 0.9)
+def _warn_of_mirrors(edges: Edges) -> None:
+    if edges.is_assumed and mirrored_share((edges.tail, edges.head)) > 0.5:
+        cause = "most lines also have one in the opposite direction, and each was made two-way"
+        warn(edges.notes, f"{cause}; if they are one-way links, give --directed")
 
 
 def _by_geometry(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Network:
@@ -205,8 +181,6 @@ def _by_geometry(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Network:
     with columns.document.blamed():
         stretches = cut(geometries, level, ruler, options.tolerance, columns.notes)
     edges = edges_of_stretches(whole, stretches, rows.parts, weighed=weight is not None)
-    if edges.is_assumed and mirrored_share((edges.tail, edges.head)) > 0.5:
-        cause = "most lines are also drawn in the opposite direction, and each was made two-way"
-        warn(edges.notes, f"{cause}; if they are one-way links, give --directed")
+    _warn_of_mirrors(edges)
     vertices = Vertices(np.arange(len(stretches.coordinates)), stretches.coordinates)
-    return vertices, replace(edges, lines=stretches.lines), weight, stretches.length
+    return _Network(vertices, replace(edges, lines=stretches.lines), weight, stretches.length)

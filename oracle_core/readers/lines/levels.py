@@ -10,6 +10,7 @@ from oracle_core.graph.notes import warn
 from oracle_core.graph.polylines import place_numbers
 from oracle_core.readers.columns.overture import objects_in
 from oracle_core.readers.columns.roles import EdgeColumns
+from oracle_core.readers.columns.suspects import varied
 from oracle_core.readers.lines.geometries import Geometries
 from oracle_core.readers.lines.ruler import Ruler
 from oracle_core.support.arrays import Int64s
@@ -17,7 +18,10 @@ from oracle_core.support.arrays import Int64s
 _LEVEL = "(z?lev(el)?|z?lvl|elev(ation)?|z|gradesep(aration)?)(c|co|cod|code)?"
 _FROM = f"(f|fr|frm|from|start|begin|ref){_LEVEL}|(node)?{_LEVEL}(f|from)"
 _TO = f"(t|to|end|nref){_LEVEL}|(node)?{_LEVEL}(t|to)"
-_POSSIBLE = f"{_FROM}|{_TO}|(?!z$){_LEVEL}|layer|floor|zorder|(is)?(bridge|tunnel)|overpass"
+_WHOLE_LINE = (
+    "z(level|lev|lvl)|gradesep(aration)?|(vertical|relative)level"  # `level` may be a class
+)
+_POSSIBLE = f"{_FROM}|{_TO}|(?!z$){_LEVEL}|layer|floor|zorder|(is)?(bridge|tunnel)|overpass|niveau"
 _CODE = re.compile(r"-?\d{1,2}|\D?")  # a small number or a letter, and not a measured height
 _SLACK = 0.01  # of a segment's length: Overture measures on the ellipsoid
 
@@ -26,16 +30,15 @@ def read_levels(
     columns: EdgeColumns, geometries: Geometries, ruler: Ruler, *, has_schema: bool
 ) -> Int64s | None:
     """OSM's `layer` is not such a level: its ways join wherever they share a node."""
-    names = _named(columns)
+    names = _named(columns) or _usual(columns)
     if not names and has_schema:
         connectors = columns.first("connectors")
         return _at_connectors(columns, connectors, geometries, ruler) if connectors else None
-    names = names or _usual(columns)
     if not names:
-        columns.load(suspects := columns.free(_POSSIBLE))
-        if varied := [name for name in suspects if len(set(columns.values(name).words)) > 1]:
-            cause = f"{listed(varied)} may give levels, and was not applied"
-            warn(columns.notes, f"{cause}; if overpasses share points with roads, give --level")
+        if suspects := varied(columns, _POSSIBLE):
+            cause = f"{listed(suspects)} may give levels, and was not applied"
+            advice = f"if overpasses share points with roads, give --level '{suspects[0]}'"
+            warn(columns.notes, f"{cause}; {advice}")
         return None
     columns.take("level", *names)
     number: dict[str, int] = {}
@@ -60,7 +63,8 @@ def _named(columns: EdgeColumns) -> list[str]:
 
 def _usual(columns: EdgeColumns) -> list[str]:
     names = [*columns.free(_FROM)[:1], *columns.free(_TO)[:1]]
-    if len(names) < 2:
+    names = names if len(names) == 2 else columns.free(_WHOLE_LINE)[:1]
+    if not names:
         return []
     columns.load(names)
     words = {word for name in names for word in columns.values(name).words}

@@ -7,7 +7,7 @@ import numpy as np
 from oracle_core.graph.crs import great_circle_meters
 from oracle_core.graph.notes import Notes, warn
 from oracle_core.graph.reference_systems import DEGREE, ReferenceSystem
-from oracle_core.readers.coordinate_systems import lon_lat_of, looks_like_lon_lat
+from oracle_core.readers.coordinate_systems import lon_lat_of, look_like_a_town_in_degrees
 from oracle_core.support.arrays import Floats
 from oracle_core.support.extras import install_advice, optional
 
@@ -22,6 +22,11 @@ class Ruler(NamedTuple):
     geographic: bool = False
     factor: float = 1.0  # from a length in the plane
     system: ReferenceSystem | None = None  # to turn the points into lon, lat first
+
+    @property
+    def is_distorted(self) -> bool:
+        """Whether lengths in the file's coordinates are out of proportion to those on the ground."""
+        return self.geographic or self.system is not None
 
     def steps(self, points: Floats) -> Floats:
         """From each point to the next."""
@@ -45,7 +50,7 @@ def ruler_in_plane(
             cause = f"{system.name} is not known, so lengths may not be those on the ground"
             warn(notes, f"{cause}; {advice}")
         return Ruler("in the file's own units", None, False)
-    if looks_like_lon_lat(points) and np.ptp(points, axis=0).max() < 10:
+    if look_like_a_town_in_degrees(points):
         warn(notes, f"the points look like degrees, not {system.name}; if so, give --geographic")
     sample = points[:: len(points) // _SAMPLE + 1]
     lon_lat_of(sample, system)

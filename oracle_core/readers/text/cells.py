@@ -14,6 +14,8 @@ from oracle_core.readers.text.document import Document
 from oracle_core.readers.text.spans import gather, group
 from oracle_core.support.arrays import Array, Bools, Bytes, Int32s, Int64s
 
+SAMPLE_ROWS = 500
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -102,6 +104,9 @@ class Records(Protocol):
 
     def first_row(self) -> dict[str, str]: ...
 
+    def sample(self, names: Sequence[str]) -> dict[str, set[str]]:
+        """The values of the first `SAMPLE_ROWS` rows."""
+
 
 @dataclass
 class Attributes:
@@ -127,6 +132,13 @@ class Attributes:
     def first_row(self) -> dict[str, str]:
         row = self.defaults | self.rows[0] if self.rows else {}
         return {name: text_of(value) for name, value in row.items()}
+
+    def sample(self, names: Sequence[str]) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {name: set() for name in names}
+        for name, value in chain.from_iterable(row.items() for row in self.rows[:SAMPLE_ROWS]):
+            if name in found and isinstance(value, str):
+                found[name].add(value)
+        return found
 
 
 def text_of(value: Any) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.graph.attributes import listed
-from oracle_core.readers.text.cells import Cells
+from oracle_core.readers.text.cells import SAMPLE_ROWS, Cells
 from oracle_core.readers.text.document import Document
 from oracle_core.readers.text.fields import split_fields
 
@@ -64,6 +64,13 @@ class Table:
         line = next(_filled_lines(self.document, self.body), None)
         values = _split(line.text, self.delimiter) if line else []
         return dict(zip(self.names, values, strict=False))
+
+    def sample(self, names: Sequence[str]) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {name: set() for name in names}
+        for row in first_rows(self, SAMPLE_ROWS):
+            for name, value in zip(self.names, row, strict=False):
+                found.get(name, set()).add(value)
+        return found
 
     def _refuse_totals(self) -> None:
         """A spreadsheet sums the ids too, and that row would pass for an edge."""
