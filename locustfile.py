@@ -172,3 +172,42 @@ class Router(FastHttpUser):
 
         params = {"from": places.query(source, source)["from"], "limits": max(reached[-1][0], 0)}
         self.ask(places, "GET", "/isochrone", is_right, params=params)
+
+    @task(1)
+    def trip(self):
+        places = self.places()
+        stops = places.pick(10)
+        legs = [places.table[source][target] for source in stops for target in stops]
+        if places.kind != "points" or None in legs:
+            return
+
+        def is_right(answer):
+            positions = [waypoint["waypoint_index"] for waypoint in answer["waypoints"]]
+            order = [stop for _, stop in sorted(zip(positions, stops, strict=True))]
+            weight = sum(places.table[order[at - 1]][order[at]] for at in range(len(order)))
+            return abs(answer["trips"][0]["weight"] - weight) <= 0.051 * len(order)
+
+        body = {"coordinates": [places.places[stop] for stop in stops], "overview": "false"}
+        self.ask(places, "POST", "/trip/v1/driving", is_right, json=body)
+
+    @task(1)
+    def match(self):
+        """A trace along a route's own line must be matched to a route about as long."""
+        places = self.places()
+        source, target = places.pick(2)
+        if places.kind != "points" or not places.table[source][target]:
+            return
+        body = {"coordinates": [places.places[source], places.places[target]], "overview": "full"}
+        body["geometries"] = "geojson"
+        found = self.client.post("/route/v1/driving", json=body, name="(set-up)").json()
+        if found.get("code") != "Ok":
+            return
+        (route,) = found["routes"]
+        line = route["geometry"]["coordinates"]
+
+        def is_right(answer):
+            length = sum(matching["distance"] for matching in answer["matchings"])
+            return abs(length - route["distance"]) <= 0.1 * route["distance"] + 30
+
+        trace = [*line[: -1 : 1 + len(line) // 100], line[-1]]
+        self.ask(places, "POST", "/match/v1/driving", is_right, json={"coordinates": trace})

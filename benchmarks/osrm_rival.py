@@ -27,7 +27,7 @@ def osrm_routed(extract: Path, profile: str = "car", core: int | None = None) ->
     dataset = _contracted(Path(extract), profile)
     port = _free_port()
     command = [_program("osrm-routed"), dataset, "-i", "127.0.0.1", "-p", str(port), "-t", "1"]
-    command += ["-l", "WARNING", "--max-table-size", "1000"]
+    command += ["-l", "WARNING", "--max-table-size", "1000", "--max-matching-size", "1000"]
     with subprocess.Popen(command, env={**os.environ, "DISABLE_ACCESS_LOGGING": "1"}) as process:
         try:
             if core is not None:

@@ -25,6 +25,7 @@ class Limits:
     max_isochrones: int = option(20, "limits in a request for isochrones")
     max_stops: int = option(2_000, "points in a route")
     max_tour_stops: int = option(1_000, "points in a trip")
+    max_trace_points: int = option(10_000, "points in a trace to be matched")
     max_url_bytes: int = option(256 << 10, "bytes in a URL", least=64)
     max_memory_bytes: int = option(
         600_000_000, "bytes of memory for the requests of one worker", least=1 << 20

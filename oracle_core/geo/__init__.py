@@ -4,6 +4,7 @@ from oracle_core.geo.answers import Lines, Route, Snap, Snaps, Trip
 from oracle_core.geo.guidance.directions import Directions, Leg, Segments
 from oracle_core.geo.guidance.intersections import Intersection, Intersections
 from oracle_core.geo.guidance.steps import Step, Steps
+from oracle_core.geo.matching.results import Match, Matching
 from oracle_core.geo.measures import Measures, MeasureTable
 from oracle_core.geo.point_errors import FarPointError, NoRouteError, PointError
 from oracle_core.geo.queries import Geo
@@ -21,6 +22,8 @@ __all__ = [
     "Intersections",
     "Leg",
     "Lines",
+    "Match",
+    "Matching",
     "MeasureTable",
     "Measures",
     "NoRouteError",

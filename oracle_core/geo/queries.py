@@ -28,6 +28,9 @@ from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
 from oracle_core.geo.isochrones.contours import feature_collection, import_libraries
 from oracle_core.geo.lengths import lengths
+from oracle_core.geo.matching.fixes import Gaps
+from oracle_core.geo.matching.matcher import match_trace
+from oracle_core.geo.matching.results import Match
 from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
 from oracle_core.geo.place_matrices import PlaceMatrix
@@ -216,6 +219,25 @@ class Geo:
         table = self.table(places, lengths=False, radius=radius, strict=strict)
         return best_tour(table.weight, roundtrip, fix_first, fix_last)
 
+    def match(
+        self,
+        points: Any,
+        times: Any = None,
+        accuracy: Any = None,
+        *,
+        gaps: Gaps = "auto",
+        bearings: Sequence[Bearing | None] | None = None,
+        approaches: Sequence[str | None] | None = None,
+    ) -> Match:
+        """The routes that a trace of points most probably took, one for each unbroken stretch.
+
+        `times` are seconds or datetimes. `accuracy` is the points' standard deviation, or each one's.
+        """
+        queries = self.snapper.queries(place_list(points))
+        self.snapper.constrain(queries, None, bearings, approaches)
+        given = {"times": times, "accuracy": accuracy, "gaps": gaps}
+        return match_trace(self.measurer, self.snapper, self._edge_ids, queries, **given)
+
     def distances(
         self,
         sources: Any,
@@ -381,7 +403,8 @@ class Geo:
         (leg,) = self.directions([vertex, vertex]).legs
         leg.geometry(detail=0.0)
         leg.steps()
-        trace(self.drawing.index, self.drawing.index.edge_arc[:1].copy(), chain=False)
+        edge = trace(self.drawing.index, self.drawing.index.edge_arc[:1].copy(), chain=False)
+        self.match(edge.points[:1].repeat(3, axis=0))
         warm_up_closures(self.drawing.index)
 
     def check_structure(self) -> None:

@@ -122,6 +122,18 @@ class Snapper:
         spots["left_by"][rows] = arrivals["left_by"][rows] = left_by
         return arrivals if len(rows) else None
 
+    def check_positions(self, queries: Floats) -> None:
+        """Raises for the first that is no position at all."""
+        limits = (180, 90) if self.index.geographic else np.nextafter(LARGEST, 0)
+        if not (is_position := np.abs(queries[:, :RADIUS]) <= limits).all():
+            row = int(is_position.all(axis=1).argmin())
+            self._refuse(queries[row], row)
+
+    def check_axes(self, query: Floats) -> None:
+        """Raises if the point is on the map only with its two numbers exchanged."""
+        if self._lands_swapped(query):
+            self._refuse(query, 0, self.default_radius)
+
     def _lands(self, x: float, y: float, radius: float | None = None) -> bool:
         return self.search(self.queries([(x, y)], radius), True, 1)[1] < math.inf
 

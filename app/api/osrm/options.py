@@ -57,6 +57,10 @@ GENERAL = {
     ),
 }
 
+STOPS = option(
+    several(WHOLE), "The indices of the coordinates at which legs end, separated by `;`.", list[int]
+)
+
 # Of the services that answer with legs.
 LEGS = {
     "overview": option(

@@ -17,6 +17,7 @@ Code = Literal[
     "NoSegment",
     "NoRoute",
     "NoTrips",
+    "NoMatch",
     "TooBig",
 ]
 

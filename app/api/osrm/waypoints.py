@@ -18,7 +18,7 @@ def snap(geo: Geo, request: Request) -> Snaps:
         request.points,
         radii=radii(geo, request) or None,
         bearings=bearings(request) or None,
-        approaches=[text or None for text in request.for_each_point("approaches")] or None,
+        approaches=approaches(request) or None,
         strict=is_strict(request),
     )
 
@@ -33,6 +33,20 @@ def radii(geo: Geo, request: Request) -> list[float | None]:
 
 def bearings(request: Request) -> list[tuple[float, float] | None]:
     return [_bearing(text) if text else None for text in request.for_each_point("bearings")]
+
+
+def approaches(request: Request) -> list[str | None]:
+    return [text or None for text in request.for_each_point("approaches")]
+
+
+def stops_of(request: Request) -> list[int] | None:
+    if "waypoints" not in request.options:
+        return None
+    stops: list[int] = request.indices("waypoints").tolist()
+    if stops != sorted({0, *stops, len(request.points) - 1}):
+        reason = "must rise from the first coordinate to the last"
+        raise OsrmError("InvalidValue", f"The indices in `waypoints` {reason}.")
+    return stops
 
 
 def is_strict(request: Request) -> bool:

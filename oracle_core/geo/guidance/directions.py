@@ -99,11 +99,13 @@ class _Stretch:
         """`detail` drops the points that move a hop's line by less than that share of its size."""
         lines = [self._hops.path(hop).points for hop in self._range]
         _declare(sum(map(len, lines)))
-        if detail is not None:
-            geographic = self._hops.measurer.drawing.index.geographic
-            x_unit = math.cos(math.radians(lines[0][0, 1])) if geographic else 1.0
-            lines = [simplified(line, x_unit, float(detail)) for line in lines]
+        lines = lines if detail is None else self._simplified(lines, detail)
         return np.concatenate([lines[0], *(line[1:] for line in lines[1:])])
+
+    def _simplified(self, lines: list[Floats], detail: float) -> list[Floats]:
+        geographic = self._hops.measurer.drawing.index.geographic
+        x_unit = math.cos(math.radians(lines[0][0, 1])) if geographic else 1.0
+        return [simplified(line, x_unit, float(detail)) for line in lines]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of duration {self.duration:g} and length {self.length:g}>"
@@ -142,12 +144,16 @@ class Directions(_Stretch):
         last = len(passages.departures) - 1
         if last < 1:
             raise OptionError("directions need at least two places")
+        super().__init__(_Hops(measurer, passages), 0, last)
+        self.legs = self._legs(stops)
+        self.alternatives: list[Directions] = []
+
+    def _legs(self, stops: Sequence[int] | None) -> list[Leg]:
+        last = len(self.hops)
         stops = positions_among(stops, last + 1, "stops").tolist()
         if stops != sorted({0, last, *stops}):
             raise OptionError(f"stops must rise from 0 to {last}, the last place, not {stops}")
-        super().__init__(_Hops(measurer, passages), 0, last)
-        self.legs = [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]
-        self.alternatives: list[Directions] = []
+        return [Leg(self._hops, start, stop) for start, stop in pairwise(stops)]
 
 
 def _declare(points: int) -> None:

@@ -5,23 +5,19 @@ from typing import Literal
 from pydantic import BaseModel
 
 from app.api.osrm.legs_json import route_json
-from app.api.osrm.options import FLAG, GENERAL, LEGS, WHOLE, option, several
+from app.api.osrm.options import FLAG, GENERAL, LEGS, STOPS, WHOLE, option
 from app.api.osrm.parsing import Request
 from app.api.osrm.refusals import OsrmError
 from app.api.osrm.schema import OsrmRoute, OsrmWaypoint
 from app.api.osrm.services.definition import OsrmService
-from app.api.osrm.waypoints import Json, snap, waypoints
+from app.api.osrm.waypoints import Json, snap, stops_of, waypoints
 from app.http.encoding import to_json
 from app.http.limits import Limits
 from oracle_core.geo import Geo
 
 _OPTIONS = {
     **LEGS,
-    "waypoints": option(
-        several(WHOLE),
-        "The indices of the coordinates at which legs end, separated by `;`.",
-        list[int],
-    ),
+    "waypoints": STOPS,
     "alternatives": option(f"{FLAG}|{WHOLE}", "`true`, `false` or a number. Ignored.", bool | int),
     "continue_straight": option(
         f"{FLAG}|default",
@@ -46,7 +42,7 @@ def _check(request: Request, limits: Limits) -> None:
 
 def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
     _check(request, limits)
-    stops = _stops(request)
+    stops = stops_of(request)
     snaps = snap(geo, request)
     straight = request.flag("continue_straight")
     directions = geo.directions(snaps, stops=stops, continue_straight=straight)
@@ -54,16 +50,6 @@ def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
     if not request.flag("skip_waypoints"):
         body["waypoints"] = waypoints(request, snaps if stops is None else snaps.take(stops))
     return to_json(body)
-
-
-def _stops(request: Request) -> list[int] | None:
-    if "waypoints" not in request.options:
-        return None
-    stops: list[int] = request.indices("waypoints").tolist()
-    if stops != sorted({0, *stops, len(request.points) - 1}):
-        reason = "must rise from the first coordinate to the last"
-        raise OsrmError("InvalidValue", f"The indices in `waypoints` {reason}.")
-    return stops
 
 
 SERVICE = OsrmService("route", __doc__, _OPTIONS, _answer, OsrmRouteAnswer)

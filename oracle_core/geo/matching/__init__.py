@@ -1,0 +1,1 @@
+"""Map matching: the route that a noisy trace of points most probably took."""
