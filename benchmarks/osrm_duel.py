@@ -36,7 +36,9 @@ class Duel(NamedTuple):
             for start in range(0, len(paths), _TURN):
                 for name, url in self.urls.items():
                     bodies[name] += [client.get(url + p).json() for p in paths[start:][:_TURN]]
-        return {name: Answers(t - before[name], bodies[name]) for name, t in self._seconds().items()}
+        return {
+            name: Answers(t - before[name], bodies[name]) for name, t in self._seconds().items()
+        }
 
     def _seconds(self) -> dict[str, float]:
         return {

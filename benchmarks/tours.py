@@ -34,7 +34,9 @@ def main() -> None:
 
 def _tsplib(path: Path) -> None:
     with tarfile.open(path) as archive:
-        files = {one.name: archive.extractfile(one).read().decode() for one in archive if one.isfile()}
+        files = {
+            one.name: archive.extractfile(one).read().decode() for one in archive if one.isfile()
+        }
     print("| Instance | Best | Ours | Above | ms |\n|---|--:|--:|--:|--:|")
     for name, best in re.findall(r"(ftv\d+): (\d+)", files["atsp/bestSolutions.txt"]):
         if text := files.get(f"atsp/{name}.atsp"):
@@ -64,7 +66,9 @@ def _trips(servers: Duel, count: int) -> None:
             url = f"{servers.urls[RIVAL]}/table/v1/driving/{each}"
             table = np.array(httpx.get(url, trust_env=False).json()["durations"], float)
             for name, run in runs.items():
-                order = np.argsort([stop["waypoint_index"] for stop in run.bodies[trip]["waypoints"]])
+                order = np.argsort(
+                    [stop["waypoint_index"] for stop in run.bodies[trip]["waypoints"]]
+                )
                 durations[name].append(table[order, np.roll(order, -1)].sum())
     print("\n| Server | ms per trip | Duration against OSRM's | Shorter in |\n|---|--:|--:|--:|")
     for name, run in runs.items():

@@ -79,7 +79,9 @@ def _features(
     with visible_progress().phase("matching", total) as advance:
         for trace in source.traces:
             try:
-                match = geo.match(trace.points, trace.times, accuracy or trace.accuracy, gaps=args.gaps)
+                match = geo.match(
+                    trace.points, trace.times, accuracy or trace.accuracy, gaps=args.gaps
+                )
             except PointError as error:
                 line = source.x.line(int(trace.rows[error.index]))
                 raise source.x.document.error(line, error.reason) from None
@@ -92,7 +94,9 @@ def _features(
             counts["stretches"] += len(match.matchings)
             counts["traces not matched"] += not match.matchings
             counts["points"] += len(trace.rows)
-            counts["points left out"] += len(trace.rows) - sum(len(m.indices) for m in match.matchings)
+            counts["points left out"] += len(trace.rows) - sum(
+                len(m.indices) for m in match.matchings
+            )
             advance(len(trace.rows))
 
 

@@ -231,7 +231,8 @@ class Geo:
     ) -> Match:
         """The routes that a trace of points most probably took, one for each unbroken stretch.
 
-        `times` are seconds or datetimes. `accuracy` is the points' standard deviation, or each one's.
+        times: seconds or datetimes.
+        accuracy: the points' standard deviation, or each one's.
         """
         queries = self.snapper.queries(place_list(points))
         self.snapper.constrain(queries, None, bearings, approaches)

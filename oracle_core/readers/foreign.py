@@ -9,7 +9,7 @@ _SAMPLE = 1000
 _SIGNS = {
     rb"\x28\xb5\x2f\xfd": "is compressed with Zstandard; unpack it",
     rb"7z\xbc\xaf": "is a 7-Zip archive; unpack it",
-    rb"PAR1|PK\3\4|\0\0\x27\x0a|SQLite format": "is not text; save it as CSV",
+    rb"PAR1|PK\x03\x04|\0\0\x27\x0a|SQLite format": "is not text; save it as CSV",
     rb"\xd0\xcf\x11\xe0": "is a spreadsheet in the old .xls format; save it as .xlsx or CSV",
     rb"\xff\xe0\x04o5m2": "is in the o5m format; convert it to PBF with `osmium cat`",
     rb'\s*\{[^{]*"generator":\s*"Overpass[^{]*"osm3s"': "is Overpass's JSON; ask for [out:xml]",

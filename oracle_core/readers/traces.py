@@ -83,7 +83,9 @@ def read_traces(
     return TraceFile(traces, cells["x"], columns, +document.notes)
 
 
-def _records(document: Document, named: TraceColumns, options: Options) -> tuple[Records, TraceColumns]:
+def _records(
+    document: Document, named: TraceColumns, options: Options
+) -> tuple[Records, TraceColumns]:
     def is_header(names: list[str]) -> bool:
         if named.points:
             return has_columns(names, named.points)
@@ -91,14 +93,18 @@ def _records(document: Document, named: TraceColumns, options: Options) -> tuple
 
     if is_xml(document):
         return gpx_points(document), named
-    if not are_numbers(named.points) and (table := find_table(document, options.delimiter, is_header)):
+    if not are_numbers(named.points) and (
+        table := find_table(document, options.delimiter, is_header)
+    ):
         return table, named
     table = numbered_table(document, options.delimiter)
     values = list(table.first_row().values())
     if are_numbers(named.points):
         return table, named
     if not named.points and len(values) in (2, 3) and all(map(is_number, values)):
-        return table, named._replace(points="1,2", time=named.time or "3" * (len(values) - 2) or None)
+        return table, named._replace(
+            points="1,2", time=named.time or "3" * (len(values) - 2) or None
+        )
     line, found = first_fields(document, options.delimiter)
     wanted = repr(named.points) if named.points else "the columns lon and lat, or x and y"
     raise document.error(line, f"expected {wanted}, but found {found}; name them with --points X,Y")

@@ -27,7 +27,7 @@ class Candidates(NamedTuple):
 
 def candidates_among(index: EdgeIndex, points: Floats, spots: Array, margins: Floats) -> Candidates:
     """`spots` has a row of nearest edges for each point; `margins`, how much further one may be."""
-    room = 2 * np.count_nonzero(spots["edge"] >= 0)
+    room = 2 * int(np.count_nonzero(spots["edge"] >= 0))
     checkpoint(100 * room, memory=150 * room)
     first, whole = np.zeros(len(spots) + 1, np.int64), np.empty((2, room), np.int64)
     found = Candidates._make([first, np.empty(room, SPOT), *whole, *np.empty((4, room))])

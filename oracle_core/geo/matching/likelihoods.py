@@ -18,7 +18,10 @@ from oracle_core.support.arrays import Bools, Floats, Int64s
 from oracle_core.support.checkpoints import checkpoint, chunks
 from oracle_core.support.jit import helper, hot_kernel, inline
 
-T = np.array([4.0, 1.0, 0.15, 10.0, 1.0, 0.0, 12.0, 60.0, 1.0, 20.0])
+OUTLIER_COST, BREAK_COST, _TURN_ROUND_COST = 12.0, 60.0, 10.0
+_DEGREES_OF_FREEDOM = 4.0
+_USUAL_DETOUR = 0.15  # as a share of the line between two points
+_CORRELATION_LENGTH = 20.0  # accuracies over which the errors of points are alike
 SLIP = 4.0  # accuracies by which a vehicle that stands may seem to move back
 _TOP_SPEED = 50.0  # m/s: no detour is driven faster
 _LEAP_SPEEDS, _LEAP_ACCURACIES, _AROUND = 3.0, 6.0, 4
@@ -49,7 +52,7 @@ class _Spans(NamedTuple):
 def offset_costs(candidates: Candidates, accuracy: Floats) -> Floats:
     """By Student's distribution, since among buildings large errors are far from rare."""
     errors = candidates.spot["offset"] / accuracy.repeat(np.diff(candidates.first))
-    return np.asarray(T[8] * (T[0] + 1) / 2 * np.log1p(errors**2 / T[0]))
+    return np.asarray((_DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(errors**2 / _DEGREES_OF_FREEDOM))
 
 
 class HopPricer:
@@ -67,7 +70,7 @@ class HopPricer:
         _running_median(steps / np.maximum(np.diff(self._clock), 1.0), self._speed)
         # Errors change slowly along a trace, so the offsets of close anchors say the same thing.
         spacing = np.append(steps[0], steps) + fixes.accuracy[anchors]
-        self.independence = spacing / (spacing + T[9] * fixes.accuracy[anchors])
+        self.independence = spacing / (spacing + _CORRELATION_LENGTH * fixes.accuracy[anchors])
 
     def hops(self, start: Int64s, end: Int64s) -> Hops:
         first = np.zeros(len(start) + 1, np.int64)
@@ -75,9 +78,10 @@ class HopPricer:
         checkpoint(memory=9 * first[-1])
         hops = Hops(start, end, first[:-1], np.empty(first[-1]), np.empty(first[-1], np.bool_))
         for part in chunks(len(start), _HOP_NANOSECONDS):
-            spans, moves = self._spans(start[part], end[part]), slice(*first[[part.start, part.stop]])
+            spans = self._spans(start[part], end[part])
+            moves = slice(*first[[part.start, part.stop]])
             length = self._route_lengths(spans, moves.stop - moves.start)
-            _price(self._candidates, spans, length, hops.cost[moves], hops.turns_round[moves], T)
+            _price(self._candidates, spans, length, hops.cost[moves], hops.turns_round[moves])
         return hops
 
     def _spans(self, start: Int64s, end: Int64s) -> _Spans:
@@ -89,7 +93,7 @@ class HopPricer:
         longest = crow + SLIP * accuracy + interval * (_TOP_SPEED if is_timed else math.inf)
         # Two leaps, out to a wild point and back, cost more than to leave it out. One does not.
         leaps = crow > _LEAP_SPEEDS * self._speed[start] * interval + _LEAP_ACCURACIES * accuracy
-        return _Spans(points, next_points, crow, accuracy, longest, 0.9 * T[6] * leaps)
+        return _Spans(points, next_points, crow, accuracy, longest, 0.9 * OUTLIER_COST * leaps)
 
     def _route_lengths(self, spans: _Spans, count: int) -> Floats:
         """Of every move: inf if it has no route."""
@@ -97,7 +101,8 @@ class HopPricer:
         low, high = candidates.first[spans.start.min()], candidates.first[spans.end.max() + 1]
         pairs = np.empty((count, 2), np.int64)
         _list_moves(candidates, spans, pairs)
-        prices = measurer.pricer.pairs(measurer.pricer.places(candidates.spot[low:high]), pairs - low)
+        places = measurer.pricer.places(candidates.spot[low:high])
+        prices = measurer.pricer.pairs(places, pairs - low)
         meters = measurer.in_unit("meters", prices[:, 0], prices[:, 1])
         return self._estimated_lengths(pairs, prices) if meters is None else meters.copy()
 
@@ -131,7 +136,8 @@ def _running_median(values: Floats, medians: Floats) -> None:
 @inline
 def _slip(candidates: Candidates, source: int, target: int, accuracy: float) -> float:
     """How far the target lies behind on the same arc, if noise can explain that; otherwise 0."""
-    back = (candidates.progress[source] - candidates.progress[target]) * candidates.arc_length[source]
+    share = candidates.progress[source] - candidates.progress[target]
+    back = share * candidates.arc_length[source]
     same_arc = candidates.arc[source] == candidates.arc[target]
     return float(back) if same_arc and 0 < back <= SLIP * accuracy else 0.0
 
@@ -150,7 +156,7 @@ def _list_moves(candidates: Candidates, spans: _Spans, pairs: Int64s) -> None:
 
 @hot_kernel
 def _price(
-    candidates: Candidates, spans: _Spans, length: Floats, cost: Floats, turns_round: Bools, T: Floats
+    candidates: Candidates, spans: _Spans, length: Floats, cost: Floats, turns_round: Bools
 ) -> None:
     """Fill the `cost` and `turns_round` of each move, from the `length` of its route."""
     table, first = 0, candidates.first
@@ -161,35 +167,42 @@ def _price(
             reverse = candidates.reverse[source]
             for target in targets:
                 move = table + (source - sources.start) * len(targets) + target - targets.start
-                ahead = _cost_of(candidates, spans, hop, (source, target), length, move, T)
+                ahead = _cost_of(candidates, spans, hop, (source, target), length, move)
                 back = math.inf
                 if reverse >= 0:
                     other = move + (reverse - source) * len(targets)
-                    back = T[3] + _cost_of(candidates, spans, hop, (reverse, target), length, other, T)
+                    back = _cost_of(candidates, spans, hop, (reverse, target), length, other)
+                    back += _TURN_ROUND_COST
                     behind = 1 - candidates.progress[source]
-                    ahead += T[3] * _turns(candidates, source, behind, length[move] - length[other])
+                    longer = length[move] - length[other]
+                    ahead += _TURN_ROUND_COST * _turns(candidates, source, behind, longer)
                 cost[move], turns_round[move] = min(ahead, back), back < ahead
         table += len(sources) * len(targets)
 
 
 @helper
 def _cost_of(
-    candidates: Candidates, spans: _Spans, hop: int, ends: tuple[int, int], length: Floats, move: int, T: Floats
+    candidates: Candidates,
+    spans: _Spans,
+    hop: int,
+    ends: tuple[int, int],
+    length: Floats,
+    move: int,
 ) -> float:
     source, target = ends
     crow, accuracy = spans.crow[hop], spans.accuracy[hop]
     if not length[move] <= spans.longest[hop]:
         return math.inf
     travelled = length[move] - _slip(candidates, source, target, accuracy)
-    scale = T[1] * accuracy + T[2] * crow
+    scale = accuracy + _USUAL_DETOUR * crow
     cost = spans.surcharge[hop] + abs(travelled - crow) / scale
     east = candidates.east[target] - candidates.east[source]
     north = candidates.north[target] - candidates.north[source]
-    cost += T[4] * math.sqrt(east * east + north * north) / (accuracy + T[5] * crow)
+    cost += math.sqrt(east * east + north * north) / accuracy  # errors seldom jump
     reverse = candidates.reverse[target]
     if reverse >= 0:
         longer = length[move] - length[move + reverse - target]
-        cost += T[3] * _turns(candidates, target, candidates.progress[target], longer)
+        cost += _TURN_ROUND_COST * _turns(candidates, target, candidates.progress[target], longer)
     return float(cost)
 
 

@@ -68,7 +68,9 @@ def match_trace(
     return Match([each for part in parts for each in matcher.matchings(part)], len(queries))
 
 
-def _nearest_edges(measurer: Measurer, snapper: Snapper, queries: Floats, accuracy: Floats) -> Array:
+def _nearest_edges(
+    measurer: Measurer, snapper: Snapper, queries: Floats, accuracy: Floats
+) -> Array:
     """A row for each point. Where `accuracy` is unknown it is set, from how far the edges are."""
 
     def search() -> Array:
@@ -76,13 +78,16 @@ def _nearest_edges(measurer: Measurer, snapper: Snapper, queries: Floats, accura
         return snapper.search(queries, True, _MOST_EDGES)[0]
 
     unknown = np.isnan(accuracy)
-    usual = _GPS_ACCURACY if snapper.index.geographic else _plane_accuracy(measurer, snapper, queries)
+    usual = (
+        _GPS_ACCURACY if snapper.index.geographic else _plane_accuracy(measurer, snapper, queries)
+    )
     accuracy[unknown] = usual
     np.maximum(accuracy, _LEAST_ACCURACY * usual, out=accuracy)
     spots = search()
     nearest = spots[unknown, 0]
     offsets = np.sort(nearest["offset"][nearest["edge"] >= 0])
-    if len(offsets) >= 10 and (noise := _DEVIATION_PER_MEDIAN * offsets[len(offsets) // 2]) > 1.5 * usual:
+    noise = _DEVIATION_PER_MEDIAN * offsets[len(offsets) // 2] if len(offsets) >= 10 else usual
+    if noise > 1.5 * usual:
         accuracy[unknown] = noise
         return search()
     return spots
@@ -93,7 +98,9 @@ def _plane_accuracy(measurer: Measurer, snapper: Snapper, queries: Floats) -> fl
     nearest = snapper.search(queries[:: 1 + len(queries) // 100].copy(), True, 1)[0][:, 0]
     nearest, coordinates = nearest[nearest["edge"] >= 0], measurer.router.coordinates
     assert coordinates is not None
-    spans = measurer.segment_lengths(coordinates.of(np.ravel([nearest["tail"], nearest["head"]], "F")))
+    spans = measurer.segment_lengths(
+        coordinates.of(np.ravel([nearest["tail"], nearest["head"]], "F"))
+    )
     spans = spans[::2][spans[::2] > 0]
     return _PLANE_ACCURACY * float(np.median(spans) if len(spans) else snapper.default_radius or 1)
 

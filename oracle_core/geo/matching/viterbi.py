@@ -1,7 +1,7 @@
 """The likeliest candidates for a trace's anchors: a shortest path through their layers.
 
 The path may leave anchors out as outliers, and may break off and begin again, each at a fixed cost.
-So there always is one. Hops over outliers are priced only around the anchors that cost much without.
+So there always is one. Hops over outliers are priced only around anchors that cost much without.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.geo.matching.candidates import Candidates
-from oracle_core.geo.matching.likelihoods import HopPricer, Hops, T
+from oracle_core.geo.matching.likelihoods import BREAK_COST, OUTLIER_COST, HopPricer, Hops
 from oracle_core.support.arrays import Bools, Floats, Int64s
 from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.jit import helper, hot_kernel
@@ -37,7 +37,6 @@ class _Layers(NamedTuple):
     offset_cost: Floats  # of each candidate
     edge: Int64s
     outlier_cost: float
-    break_cost: float
 
 
 class _Trellis(NamedTuple):
@@ -50,9 +49,10 @@ class _Trellis(NamedTuple):
 
 
 def decode(pricer: HopPricer, candidates: Candidates, costs: Floats, anchors: Int64s) -> Decoding:
-    outlier_cost = T[6] if len(anchors) >= _FEWEST_TO_DOUBT else T[7]
+    outlier_cost = OUTLIER_COST if len(anchors) >= _FEWEST_TO_DOUBT else BREAK_COST
     ranges = candidates.first[anchors], candidates.first[anchors + 1]
-    layers = _Layers(*ranges, pricer.independence, costs, candidates.spot["edge"].astype(np.int64), outlier_cost, T[7])
+    edge = candidates.spot["edge"].astype(np.int64)
+    layers = _Layers(*ranges, pricer.independence, costs, edge, outlier_cost)
     hops = pricer.hops(np.arange(len(anchors) - 1), np.arange(1, len(anchors)))
     decoding = _decoded(layers, hops)
     start, end = _hops_around(decoding.cost, outlier_cost)
@@ -74,9 +74,9 @@ def _hops_around(cost: Floats, outlier_cost: float) -> tuple[Int64s, Int64s]:
 def _merged(hops: Hops, more: Hops) -> Hops:
     """In the order of their ends."""
     more = more._replace(first=more.first + len(hops.cost))
-    start, end, first, cost, turns_round = map(np.concatenate, zip(hops, more, strict=True))
-    order = end.argsort(kind="stable")
-    return Hops(start[order], end[order], first[order], cost, turns_round)
+    both = Hops._make(map(np.concatenate, zip(hops, more, strict=True)))
+    order = both.end.argsort(kind="stable")
+    return both._replace(start=both.start[order], end=both.end[order], first=both.first[order])
 
 
 def _decoded(layers: _Layers, hops: Hops) -> Decoding:
@@ -85,7 +85,8 @@ def _decoded(layers: _Layers, hops: Hops) -> Decoding:
     whole, flags = np.zeros((2, count), np.int64), np.zeros((2, count), np.bool_)
     decoding = Decoding(whole[0], whole[1], flags[0], flags[1], np.empty(count))
     ways = np.empty((2, room), np.int64)
-    _decode(layers, hops, _Trellis(np.empty(room), ways[0], ways[1], np.empty(count + 1, np.int64)), decoding)
+    trellis = _Trellis(np.empty(room), ways[0], ways[1], np.empty(count + 1, np.int64))
+    _decode(layers, hops, trellis, decoding)
     return decoding
 
 
@@ -102,7 +103,7 @@ def _decode(layers: _Layers, hops: Hops, trellis: _Trellis, found: Decoding) -> 
             hop += 1
         for target in targets:
             trellis.cost[target] += layers.weight[anchor] * layers.offset_cost[base + target]
-        to_end = trellis.cost[_likeliest(layers, trellis, anchor)] + layers.break_cost
+        to_end = trellis.cost[_likeliest(layers, trellis, anchor)] + BREAK_COST
         to_begin += layers.outlier_cost
         trellis.ended[anchor + 1] = anchor if to_end <= to_begin else trellis.ended[anchor]
         to_begin = min(to_begin, to_end)
@@ -147,10 +148,12 @@ def _walk_back(layers: _Layers, hops: Hops, trellis: _Trellis, found: Decoding) 
             anchor = trellis.ended[anchor]
             chosen = _likeliest(layers, trellis, max(anchor, 0))
             continue
-        found.cost[anchor] = hops.cost[move] + layers.weight[anchor] * layers.offset_cost[base + chosen]
+        offset_cost = layers.weight[anchor] * layers.offset_cost[base + chosen]
+        found.cost[anchor] = hops.cost[move] + offset_cost
         row = (move - hops.first[hop]) // (layers.stop[anchor] - layers.first[anchor])
         anchor = hops.start[hop]
-        found.turns_round[anchor], chosen = hops.turns_round[move], layers.first[anchor] - base + row
+        found.turns_round[anchor] = hops.turns_round[move]
+        chosen = layers.first[anchor] - base + row
 
 
 @helper

@@ -25,7 +25,7 @@ class Ruler(NamedTuple):
 
     @property
     def is_distorted(self) -> bool:
-        """Whether lengths in the file's coordinates are out of proportion to those on the ground."""
+        """Whether lengths in the file's coordinates are out of proportion to the ground's."""
         return self.geographic or self.system is not None
 
     def steps(self, points: Floats) -> Floats:

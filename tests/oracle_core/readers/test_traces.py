@@ -7,7 +7,8 @@ GPX = """<?xml version="1.0"?>
 <gpx xmlns="http://www.topografix.com/GPX/1/1"><metadata><time>2020-01-01T00:00:00Z</time></metadata>
 <wpt lat="1" lon="1"><name>home</name></wpt>
 <trk><name>ride</name><trkseg>
-<trkpt lat="52.1" lon="13.1"><name>x</name><time>2026-03-02T08:15:00Z</time></trkpt></trkseg><trkseg>
+<trkpt lat="52.1" lon="13.1"><name>x</name><time>2026-03-02T08:15:00Z</time></trkpt></trkseg>
+<trkseg>
 <trkpt lat="52.2" lon="13.2"><time>2026-03-02T09:15:30.5+01:00</time></trkpt></trkseg></trk>
 <rte><name>ride</name><rtept lat="52.3" lon="13.3"/></rte></gpx>"""
 
