@@ -152,14 +152,15 @@ def _motorway() -> Iterator[_Street]:
             places = [
                 _on_ring(degrees, sense * 0.12) for degrees in range(begin, end + sense, sense)
             ]
-            yield _Street("Ring Motorway", places, 100, one_way=True)
+            yield _Street("Ring Motorway", places, 100, one_way=True, flags=ArcFlag.MOTORWAY)
         junction = _on_ring(quarter, sense * 0.5)
         for side, order in ((-sense, 1), (sense, -1)):
             bend = [
                 _on_ring(quarter + side * step, sense * (0.5 - 0.38 * (step / 8) ** 2))
                 for step in range(8, 0, -1)
             ]
-            yield _Street("", [*bend, junction][::order], 45, one_way=True, flags=ArcFlag.RAMP)
+            flags = ArcFlag.RAMP | ArcFlag.MOTORWAY
+            yield _Street("", [*bend, junction][::order], 45, one_way=True, flags=flags)
 
 
 def _on_ring(degrees: float, offset: float) -> Place:

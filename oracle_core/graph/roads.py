@@ -50,6 +50,7 @@ class Streets:
     mode: str = "driving"  # or "cycling" or "walking"
     details: Sequence[StreetDetails] = ()  # many arcs share one
     details_of_arc: Int32s | None = None
+    classes: int = 0  # the ArcFlags that the input would have shown, even if no arc has them
 
     def of_arcs(self, arcs: Array) -> "Streets":
         """For a graph whose arc a is this one's `arcs[a]`."""

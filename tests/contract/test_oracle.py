@@ -74,7 +74,7 @@ def test_a_saved_oracle_is_the_built_one(engine, saved):
 def test_builds_are_byte_identical_in_another_process(tmp_path):
     script = """if True:
         from oracle_core import build
-        from tests import graphs
+        from tests.support import graphs
         case = graphs.random_case(5, 1500)
         case = graphs.renamed(case, [f"v{vertex}" for vertex in case.ids])
         checksums = [build(case.graph(), engine).checksum for engine in ("voronoi", "labels")]

@@ -1,11 +1,13 @@
 """The routes for many pairs."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app.api.native import responses
 from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
+from app.api.native.closures import ClosuresQuery, closes_roads
 from app.api.native.npy_answers import NPY, prefers_npy, to_npy
 from app.api.native.pair_answers import geo_of
 from app.api.native.requests import MatrixBody, PairsBody, Place
@@ -30,7 +32,7 @@ router = APIRouter(tags=["queries"])
     responses=_ERRORS,
     openapi_extra=takes(PairsBody, pairs=[[1, 2], [2, 3]]),
 )
-async def distances(request: Request) -> Response:
+async def distances(request: Request, query: Annotated[ClosuresQuery, Query()]) -> Response:
     """The distance of each pair of places."""
     context = context_of(request)
 
@@ -38,7 +40,8 @@ async def distances(request: Request) -> Response:
         context.limits.check("max_pairs", body.length("pairs"))
         batch = body.parse(PairsBody)
         ends = [[pair[end] for pair in batch.pairs] for end in (0, 1)]
-        return to_json({"distances": list_json(_ask(context.oracle, "distances", ends, batch))})
+        found = _ask(context.oracle, "distances", ends, batch, query)
+        return to_json({"distances": list_json(found)})
 
     return json_response(await answer_body(request, answer))
 
@@ -49,7 +52,7 @@ async def distances(request: Request) -> Response:
     responses={**_ERRORS, "200": _BINARY},
     openapi_extra=takes(MatrixBody, sources=[1, 2], targets=[3, 4]),
 )
-async def matrix(request: Request) -> Response:
+async def matrix(request: Request, query: Annotated[ClosuresQuery, Query()]) -> Response:
     """The distance from each source to each target.
 
     With `Accept: application/x-npy` the answer is a NumPy file of float64, inf for unreachable.
@@ -59,7 +62,7 @@ async def matrix(request: Request) -> Response:
     def answer(body: Body) -> bytes | memoryview:
         context.limits.check("max_cells", body.length("sources") * body.length("targets"))
         table = body.parse(MatrixBody)
-        found = _ask(context.oracle, "matrix", (table.sources, table.targets), table)
+        found = _ask(context.oracle, "matrix", (table.sources, table.targets), table, query)
         return to_npy(found) if binary else to_json({"distances": table_json(found)})
 
     content = await answer_body(request, answer)
@@ -83,12 +86,16 @@ def respell_ids(oracle: Oracle, *sides: list[Place]) -> bool:
 
 
 def _ask(
-    oracle: Oracle, method: str, ends: Sequence[list[Place]], body: PairsBody | MatrixBody
+    oracle: Oracle,
+    method: str,
+    ends: Sequence[list[Place]],
+    body: PairsBody | MatrixBody,
+    query: ClosuresQuery,
 ) -> Floats:
-    """Call `distances` or `matrix`: the oracle's, or the map's if any place is a point."""
-    if respell_ids(oracle, *ends):
+    """Call `distances` or `matrix`: the oracle's, or the map's for points and closures."""
+    if respell_ids(oracle, *ends) or closes_roads(query, body):
         options = {"radius": body.radius, "strict": body.strict, "far": body.far}
-        found: Floats = getattr(geo_of(oracle), method)(*ends, **options)
+        found: Floats = getattr(geo_of(oracle, query, body), method)(*ends, **options)
     else:
         found = getattr(oracle, method)(*ends)
     return found

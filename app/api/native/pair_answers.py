@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from app.api.native.closures import Closures, closes_roads, with_closures
 from app.http.encoding import number, to_json
 from app.http.failures import NoCoordinatesError
 from oracle_core import Oracle
-from oracle_core.geo import Geo, Snap
+from oracle_core.geo import Geo, Route, Snap, Trip
 from oracle_core.support.checkpoints import chunks
 
 Point = tuple[float, float]
@@ -24,33 +25,47 @@ class Stop(NamedTuple):
     bearing: Bearing | None = None
     strict: bool = False
 
-    def snap(self, oracle: Oracle) -> Snap:
-        geo = geo_of(oracle)
+    def snap(self, geo: Geo) -> Snap:
         return geo.snap(self.point, radius=self.radius, bearing=self.bearing, strict=self.strict)
 
 
 End = int | str | Stop
 
 
-def geo_of(oracle: Oracle) -> Geo:
+def geo_of(oracle: Oracle, *closures: Closures) -> Geo:
     if oracle.geo is None:
         raise NoCoordinatesError
-    return oracle.geo
+    return with_closures(oracle.geo, *closures)
 
 
 def pair_json(
-    oracle: Oracle, source: End, target: End, with_path: bool, ids: str | None = None
+    oracle: Oracle,
+    source: End,
+    target: End,
+    with_path: bool,
+    ids: str | None = None,
+    *closures: Closures,
+    alternatives: int = 0,
 ) -> bytes:
     """The body of `GET /distance`, or of `GET /path`."""
-    if isinstance(source, Stop) or isinstance(target, Stop) or (with_path and oracle.geo):
-        return answer_json(_on_the_map(oracle, source, target, with_path), ids)
+    has_point = isinstance(source, Stop) or isinstance(target, Stop)
+    if has_point or (with_path and oracle.geo) or (closures and closes_roads(*closures)):
+        geo = geo_of(oracle, *closures)
+        return answer_json(_on_the_map(oracle, geo, (source, target), with_path, alternatives), ids)
     source, target = oracle.ids.parse(source), oracle.ids.parse(target)
-    answer = _trip_answer(oracle, (source, target), *oracle.measure(source, target))
-    if with_path and oracle.edge_ids is not None:
-        route = oracle.route(source, target)
-        answer |= {"path": route and route.path, "geometry": None, "edges": route and route.edges}
+    answer: Answer = {"source": source, "target": target}
+    answer |= _measures(oracle, *oracle.measure(source, target))
+    if with_path and (alternatives or oracle.edge_ids is not None):
+        route = oracle.route(source, target, alternatives=alternatives)
+        answer |= _way(oracle, route and route.path, None, route and route.edges)
+        if alternatives:
+            answer["alternatives"] = [
+                _measures(oracle, other.distance, other.secondary)
+                | _way(oracle, other.path, None, other.edges)
+                for other in (route.alternatives if route else ())
+            ]
     elif with_path:
-        answer |= {"path": oracle.path(source, target), "geometry": None}
+        answer |= _way(oracle, oracle.path(source, target), None, None)
     return answer_json(answer, ids)
 
 
@@ -83,11 +98,9 @@ def snap_answer(snap: Snap) -> Answer:
     }
 
 
-def _trip_answer(
-    oracle: Oracle, ends: Sequence[object], distance: float, secondary: float | None
-) -> Answer:
+def _measures(oracle: Oracle, distance: float, secondary: float | None) -> Answer:
     written = number(distance)
-    answer = {"source": ends[0], "target": ends[1], "distance": written}
+    answer = {"distance": written}
     if oracle.secondary_unit == "meters" and oracle.unit == "seconds":
         answer["meters"], answer["seconds"] = number(secondary), written
     elif oracle.secondary_unit == "seconds" and oracle.unit == "meters":
@@ -95,25 +108,38 @@ def _trip_answer(
     return answer
 
 
-def _on_the_map(oracle: Oracle, source: End, target: End, with_path: bool) -> Answer:
-    geo = geo_of(oracle)
-    ends = [end if isinstance(end, Stop) else oracle.ids.parse(end) for end in (source, target)]
-    given = [end.point if isinstance(end, Stop) else end for end in ends]
+def _trip_measures(oracle: Oracle, trip: Trip | Route) -> Answer:
+    secondary = trip.meters if oracle.secondary_unit == "meters" else trip.seconds
+    return _measures(oracle, trip.distance, secondary)
+
+
+def _way(oracle: Oracle, path: object, points: object, edges: object) -> Answer:
+    line = None if points is None else {"type": "LineString", "coordinates": points}
+    answer = {"path": path, "geometry": line}
+    return answer if oracle.edge_ids is None else answer | {"edges": edges}
+
+
+def _on_the_map(
+    oracle: Oracle, geo: Geo, ends: Sequence[End], with_path: bool, alternatives: int
+) -> Answer:
+    given = [end.point if isinstance(end, Stop) else oracle.ids.parse(end) for end in ends]
     places: list[Any] = list(given)
     rules: dict[str, Any] = {}
     for at, end in enumerate(ends):
         if isinstance(end, Stop):
             rules = {"radius": end.radius, "strict": end.strict}
-            places[at] = end.snap(oracle) if end.bearing else end.point  # else snapped together
-    route = geo.route(*places, **rules) if with_path else None
+            places[at] = end.snap(geo) if end.bearing else end.point  # else snapped together
+    route = geo.route(*places, **rules, alternatives=alternatives) if with_path else None
     trip = route or geo.trip(*places, **rules)
-    secondary = trip.meters if oracle.secondary_unit == "meters" else trip.seconds
-    answer = _trip_answer(oracle, given, trip.distance, secondary)
+    answer = {"source": given[0], "target": given[1], **_trip_measures(oracle, trip)}
     if route is not None:
-        line = {"type": "LineString", "coordinates": route.geometry}
-        answer |= {"path": route.path, "geometry": None if route.geometry is None else line}
-        if oracle.edge_ids is not None:
-            answer["edges"] = route.edges
+        answer |= _way(oracle, route.path, route.geometry, route.edges)
+        if alternatives:
+            answer["alternatives"] = [
+                _trip_measures(oracle, other)
+                | _way(oracle, other.path, other.geometry, other.edges)
+                for other in route.alternatives
+            ]
     if rules:
         snaps = {"source": trip.source, "target": trip.target}
         answer["snapped"] = {name: snap_answer(snap) for name, snap in snaps.items() if snap}

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, FailFast, Field, Strict
 
+from app.api.native.closures import ClosuresBody, ClosuresQuery
 from app.api.native.pair_answers import Bearing, End, Stop
 from oracle_core.errors import OptionError
 from oracle_core.geo import BEARING_DEVIATION
@@ -36,7 +37,7 @@ class Snapping(BaseModel):
         allow_inf_nan=False,
         description="How far a point may be from the network, in metres or the plane's unit.",
     )
-    strict: bool = Field(False, description="Also snap to tiny islands and to ferries.")
+    strict: bool = Field(False, description="Also snap to tiny islands, ferries and tunnels.")
 
     def stop(self, name: str, point: str, bearing: str | None) -> Stop:
         return Stop(_point(name, point), self.radius, _bearing(bearing), self.strict)
@@ -48,7 +49,7 @@ class IdPairQuery(BaseModel):
     ids: IdStyle = None
 
 
-class PairQuery(Snapping):
+class PairQuery(ClosuresQuery, Snapping):
     source: str | None = Field(None, description="A vertex id; or give `from`.", examples=["1"])
     target: str | None = Field(None, description="A vertex id; or give `to`.", examples=["2000"])
     start: str | None = Field(None, alias="from", description=f"{_POINT}; or give `source`.")
@@ -75,13 +76,17 @@ class PairQuery(Snapping):
         return vertex
 
 
-class NearestQuery(Snapping):
+class PathQuery(PairQuery):
+    alternatives: int = Field(0, ge=0, description="How many other routes to look for.")
+
+
+class NearestQuery(ClosuresQuery, Snapping):
     at: str = Field(description=f"{_POINT}.", examples=["-1.25,52.35"])
     bearing: str | None = Field(None, description=_BEARING)
     ids: IdStyle = None
 
 
-class IsochroneQuery(Snapping):
+class IsochroneQuery(ClosuresQuery, Snapping):
     limits: str = Field(
         description="Distances in the `unit` of `/info`, separated by commas.", examples=["60,120"]
     )
@@ -112,7 +117,7 @@ class IsochroneQuery(Snapping):
             raise OptionError(message) from None
 
 
-class PlacesBody(Snapping):
+class PlacesBody(ClosuresBody, Snapping):
     model_config = ConfigDict(extra="forbid", strict=True)
 
     profile: str | None = Field(None, description="Which oracle answers, if there are several.")

@@ -24,12 +24,15 @@ class SnapAnswer(_Closed):
     name: str = Field(description="The street's name, or empty.")
 
 
-class Distance(_Closed):
-    source: Id | Point
-    target: Id | Point
+class _Measured(_Closed):
     distance: float | None = Field(description="In the `unit` of `/info`; null if unreachable.")
     meters: float | None = Field(None, description="The route's length, on OpenStreetMap data.")
     seconds: float | None = Field(None, description="The route's time, on OpenStreetMap data.")
+
+
+class Distance(_Measured):
+    source: Id | Point
+    target: Id | Point
     snapped: dict[Literal["source", "target"], SnapAnswer] = Field(
         default_factory=dict, description="For each end that was given as a point."
     )
@@ -40,12 +43,16 @@ class LineString(_Closed):
     coordinates: list[Point] = Field(min_length=2)
 
 
-class Path(Distance):
+class Way(_Measured):
     path: list[Id] | None = Field(description="The vertices passed; null if unreachable.")
     edges: list[Id] | None = Field(
         None, description="The id of each edge travelled, if the graph has ids for its edges."
     )
     geometry: LineString | None = Field(description="Null if unreachable, or without coordinates.")
+
+
+class Path(Distance, Way):
+    alternatives: list[Way] = Field([], description="If they were asked for; the shortest first.")
 
 
 class Distances(_Closed):

@@ -8,8 +8,8 @@ from urllib.parse import unquote_plus
 from fastapi import APIRouter, Query, Request, Response
 
 from app.api.native import responses
-from app.api.native.pair_answers import answer_json, pair_json, snap_answer
-from app.api.native.requests import IdPairQuery, NearestQuery, PairQuery
+from app.api.native.pair_answers import answer_json, geo_of, pair_json, snap_answer
+from app.api.native.requests import IdPairQuery, NearestQuery, PairQuery, PathQuery
 from app.http.context import context_of
 from app.http.encoding import json_response
 from app.http.limits import Limits
@@ -27,13 +27,13 @@ router = APIRouter(tags=["queries"])
 @router.get("/distance", response_model=responses.Distance, responses=documented(*PLACE_ERRORS))
 async def distance(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
     """The exact distance from one vertex or point to another."""
-    return await _answer(request, lambda oracle: _pair_json(oracle, query, with_path=False))
+    return await _answer(request, lambda oracle: _distance_json(oracle, query))
 
 
 @router.get("/path", response_model=responses.Path, responses=documented(*PLACE_ERRORS))
-async def path(request: Request, query: Annotated[PairQuery, Query()]) -> Response:
+async def path(request: Request, query: Annotated[PathQuery, Query()]) -> Response:
     """A shortest path from one vertex or point to another."""
-    return await _answer(request, lambda oracle: _pair_json(oracle, query, with_path=True))
+    return await _answer(request, lambda oracle: _path_json(oracle, query))
 
 
 @router.get("/nearest", response_model=responses.SnapAnswer, responses=documented(*POINT_ERRORS))
@@ -61,7 +61,9 @@ def id_shortcut(oracle: Oracle, query: bytes) -> bytes | None:
 def pair_shortcut(oracle: Oracle, _limits: Limits, path: str, query: bytes) -> bytes:
     if ids := _PLAIN_IDS.fullmatch(query.decode("latin-1")):
         return pair_json(oracle, ids[1], ids[2], path == "/path")
-    return _pair_json(oracle, PairQuery.model_validate(_fields(query)), path == "/path")
+    if path == "/path":
+        return _path_json(oracle, PathQuery.model_validate(_fields(query)))
+    return _distance_json(oracle, PairQuery.model_validate(_fields(query)))
 
 
 def nearest_shortcut(oracle: Oracle, _limits: Limits, _path: str, query: bytes) -> bytes:
@@ -73,8 +75,12 @@ async def _answer(request: Request, answer: Callable[[Oracle], bytes]) -> Respon
     return json_response(await context.compute(lambda: answer(context.oracle)))
 
 
-def _pair_json(oracle: Oracle, query: PairQuery, with_path: bool) -> bytes:
-    return pair_json(oracle, *query.ends(), with_path, query.ids)
+def _distance_json(oracle: Oracle, query: PairQuery) -> bytes:
+    return pair_json(oracle, *query.ends(), False, query.ids, query)
+
+
+def _path_json(oracle: Oracle, query: PathQuery) -> bytes:
+    return pair_json(oracle, *query.ends(), True, query.ids, query, alternatives=query.alternatives)
 
 
 def _explanation_json(oracle: Oracle, query: IdPairQuery) -> bytes:
@@ -83,7 +89,7 @@ def _explanation_json(oracle: Oracle, query: IdPairQuery) -> bytes:
 
 
 def _nearest_json(oracle: Oracle, query: NearestQuery) -> bytes:
-    snap = query.stop("at", query.at, query.bearing).snap(oracle)
+    snap = query.stop("at", query.at, query.bearing).snap(geo_of(oracle, query))
     return answer_json(snap_answer(snap), query.ids)
 
 

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.api.native import responses
 from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
+from app.api.native.closures import ClosuresQuery, closes_roads
 from app.api.native.many import respell_ids
 from app.api.native.pair_answers import Stop, geo_of
 from app.api.native.requests import ClosestBody, IsochroneQuery
@@ -25,7 +26,7 @@ router = APIRouter(tags=["queries"])
     responses=documented(*PLACE_ERRORS, *BODY_ERRORS),
     openapi_extra=takes(ClosestBody, sources=[1, 2], targets=[3, 4, 5], k=2),
 )
-async def closest(request: Request) -> Response:
+async def closest(request: Request, query: Annotated[ClosuresQuery, Query()]) -> Response:
     """The `k` closest targets of each source."""
     context = context_of(request)
 
@@ -34,7 +35,7 @@ async def closest(request: Request) -> Response:
         context.limits.check("max_closest_pairs", sources * body.length("targets"))
         asked = body.parse(ClosestBody)
         context.limits.check("max_cells", sources * asked.k)
-        found = _closest(context.oracle, asked)
+        found = _closest(context.oracle, asked, query)
         return to_json({"indices": found.indices, "distances": table_json(found.distances)})
 
     return json_response(await answer_body(request, answer))
@@ -48,15 +49,16 @@ async def isochrone(request: Request, query: Annotated[IsochroneQuery, Query()])
 
     def answer() -> bytes:
         oracle, (end, inbound) = context.oracle, query.centre()
-        geo = geo_of(oracle)
-        place = end.snap(oracle) if isinstance(end, Stop) else oracle.ids.parse(end)
+        geo = geo_of(oracle, query)
+        place = end.snap(geo) if isinstance(end, Stop) else oracle.ids.parse(end)
         return to_json(geo.isochrones(place, query.numbers(), inbound=inbound))
 
     return json_response(await context.compute(answer))
 
 
-def _closest(oracle: Oracle, body: ClosestBody) -> Closest:
+def _closest(oracle: Oracle, body: ClosestBody, query: ClosuresQuery) -> Closest:
     asked = (body.sources, body.targets, body.k, body.cutoff)
-    if not respell_ids(oracle, body.sources, body.targets):
+    if not (respell_ids(oracle, body.sources, body.targets) or closes_roads(query, body)):
         return oracle.closest(*asked)
-    return geo_of(oracle).closest(*asked, radius=body.radius, strict=body.strict, far=body.far)
+    geo = geo_of(oracle, query, body)
+    return geo.closest(*asked, radius=body.radius, strict=body.strict, far=body.far)

@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from app.api.native.bodies import BODY_ERRORS, Body, answer_body, takes
+from app.api.native.closures import avoiding
 from app.api.osrm import polyline
 from app.api.osrm.legs_json import route_json
 from app.api.osrm.parsing import parse, points_in
@@ -20,6 +21,7 @@ from app.http.encoding import json_response, to_json
 from app.http.limits import Limits
 from app.http.problems import documented
 from oracle_core import Oracle
+from oracle_core.errors import OptionError
 from oracle_core.geo import Geo
 from oracle_core.support.checkpoints import checkpoint
 
@@ -37,7 +39,7 @@ def shortcut(oracle: Oracle, limits: Limits, path: str, query: bytes) -> bytes:
     checkpoint(_PARSE_NANOSECONDS * (len(path) + len(query)))
     service, coordinates = _split_path(path)
     request = parse(service.name, service.options, coordinates, query)
-    return service.answer(_geo_of(oracle), request, limits)
+    return service.answer(_geo_of(oracle, request.options), request, limits)
 
 
 def warm_up(oracle: Oracle) -> None:
@@ -63,11 +65,11 @@ def _poster(
     service: OsrmService, model: type[OsrmBody]
 ) -> Callable[[Request], Awaitable[Response]]:
     async def answer_post(request: Request) -> Response:
-        context = context_of(request)
+        context, query = context_of(request), request.scope["query_string"]
 
         def answer(body: Body) -> bytes:
-            parsed = parse_body(service.name, service.options, model, body)
-            return service.answer(_geo_of(context.oracle), parsed, context.limits)
+            parsed = parse_body(service.name, service.options, model, body, query)
+            return service.answer(_geo_of(context.oracle, parsed.options), parsed, context.limits)
 
         try:
             return json_response(await answer_body(request, answer))
@@ -86,10 +88,13 @@ async def _near_miss(request: Request) -> Response:
     return _refuse(refusal(OsrmError("InvalidUrl", _URL_FORM)))
 
 
-def _geo_of(oracle: Oracle) -> Geo:
+def _geo_of(oracle: Oracle, options: dict[str, str]) -> Geo:
     if oracle.geo is None:
         raise OsrmError("InvalidService", "This graph has no coordinates; ask by vertex id.")
-    return oracle.geo
+    try:
+        return avoiding(oracle.geo, options.get("avoid"), options.get("exclude"))
+    except OptionError as error:
+        raise OsrmError("InvalidValue", f"Invalid closure: {error}.") from None
 
 
 def _path_of(request: Request) -> str:

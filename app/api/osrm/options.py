@@ -3,6 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
+from app.api.native.closures import AVOID, EXCLUDE, Area
+
 WHOLE = "[0-9]{1,9}"
 FLAG = "true|false"
 # Twenty figures are more than a float holds; the cap keeps matching linear in the text's length.
@@ -52,9 +54,8 @@ GENERAL = {
         "`curb`, `opposite` or `unrestricted` for each coordinate: its side of the road.",
         list[str | None],
     ),
-    "exclude": option(
-        r"[\w,]*", "Classes of road. Refused unless it is empty.", list[str], separator=","
-    ),
+    "exclude": option(r"[\w,]*", EXCLUDE, list[str], separator=",", adds_up=True),
+    "avoid": option(r"[\s\S]*", AVOID, Area, separator=","),
 }
 
 STOPS = option(

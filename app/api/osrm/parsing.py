@@ -13,6 +13,7 @@ from app.api.osrm.refusals import OsrmError
 from oracle_core.support.arrays import Floats, Int64s
 
 _PAIRS = re.compile(r"[-+.0-9eE]++,[-+.0-9eE]++(?:;[-+.0-9eE]++,[-+.0-9eE]++)*+")
+_SPACE = re.compile(r"(?<![0-9][eE])\+")
 _POLYLINE = re.compile(r"polyline(6?)\((.*)\)")
 
 
@@ -52,8 +53,13 @@ def parse(service: str, known: Mapping[str, Option], coordinates: str, query: by
         suffix, _, options = options.partition("?")
         coordinates = f"{coordinates}?{rest}{bracket}{suffix}"
     points = points_in(coordinates.removesuffix(".json"))
-    given = [assignment.partition("=")[::2] for assignment in options.split("&") if assignment]
-    return Request(points, checked_options(service, known, given))
+    return Request(points, checked_options(service, known, assignments(options)))
+
+
+def assignments(query: str) -> list[tuple[str, str]]:
+    """A `+` is a sign, as in OSRM, but in an area it is how a form spells JSON's spaces."""
+    given = [assignment.partition("=")[::2] for assignment in query.split("&") if assignment]
+    return [(name, _SPACE.sub(" ", text) if name == "avoid" else text) for name, text in given]
 
 
 def points_in(text: str) -> Floats:
@@ -82,7 +88,4 @@ def checked_options(
             raise OsrmError("InvalidQuery", f"`{name}` {reason}")
         adds_up = known[name].adds_up and name in options
         options[name] = f"{options[name]},{value}" if adds_up else value
-    if options.get("exclude"):
-        reason = "An oracle is built for one set of roads; leave them out in its profile."
-        raise OsrmError("InvalidValue", f"`exclude` is not supported. {reason}")
     return options

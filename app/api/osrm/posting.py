@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from typing import Any, Literal
+from urllib.parse import unquote
 
 import numpy as np
+import orjson
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from app.api.native.bodies import Body
 from app.api.osrm.options import Option
-from app.api.osrm.parsing import Request, checked_options, points_in
+from app.api.osrm.parsing import Request, assignments, checked_options, points_in
 from app.api.osrm.refusals import OsrmError
 from oracle_core.errors import OptionError
 from oracle_core.support.arrays import Floats
@@ -32,14 +34,15 @@ def body_model(service: str, options: Mapping[str, Option]) -> type[OsrmBody]:
 
 
 def parse_body(
-    service: str, known: Mapping[str, Option], model: type[OsrmBody], body: Body
+    service: str, known: Mapping[str, Option], model: type[OsrmBody], body: Body, query: bytes
 ) -> Request:
+    """Options may be in the URL too. Of one that is in both, the body's counts."""
     try:
         parsed = body.parse(model)
     except OptionError as error:
         raise OsrmError("InvalidQuery", f"The body is not a {service} request: {error}.") from None
     given = [(name, getattr(parsed, name)) for name in known]
-    texts = [
+    texts = assignments(unquote(query.decode("latin-1"))) + [
         (name, _spelled(value, known[name])) for name, value in given if value not in (None, [])
     ]
     return Request(_points(parsed.coordinates), checked_options(service, known, texts))
@@ -60,6 +63,8 @@ def _points(coordinates: list[tuple[float, float]] | str) -> Floats:
 def _spelled(value: Any, option: Option) -> str:
     if isinstance(value, bool) and option.for_booleans:
         return option.for_booleans[value]
+    if isinstance(value, dict):
+        return orjson.dumps(value).decode()
     if isinstance(value, list):
         checkpoint(_ITEM_NANOSECONDS * len(value), memory=100 * len(value))
         return option.separator.join([_word(element) for element in value])

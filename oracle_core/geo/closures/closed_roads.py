@@ -47,12 +47,10 @@ def closed_roads(
 
 
 def known_classes(drawing: Drawing) -> list[str]:
-    """A map's profile tells them all. Older files know only ferries, and others what they have."""
-    if drawing.details is not None:
-        return list(CLASSES)
+    """Those of the map's profile, which always knows ferries, and any that some arc has."""
     if not len(drawing.flags_of_arc):
         return []
-    flags = np.bitwise_or.reduce(drawing.flags_of_arc) | ArcFlag.FERRY.value
+    flags = np.bitwise_or.reduce(drawing.flags_of_arc) | ArcFlag.FERRY.value | drawing.classes
     return [name for name, flag in CLASSES.items() if flags & flag]
 
 
@@ -78,7 +76,7 @@ def _flags_of(drawing: Drawing, exclude: Any) -> int:
         if name not in known:
             raise OptionError(
                 f"this oracle does not know which roads are of the class {name}: "
-                "exclude needs one that this version has built from OpenStreetMap"
+                "build it from OpenStreetMap, with a profile that lists it under [classes]"
             )
     return sum(CLASSES[name] for name in names)
 

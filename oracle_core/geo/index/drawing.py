@@ -23,6 +23,7 @@ class Drawing:
         assert router.coordinates is not None
         self.ids = router.ids
         self.mode: str = settings.get("mode", "driving")
+        self.classes: int = settings.get("classes", 0)  # as in `Streets`
         self._shape_ids = sections.get("shape_ids", _NONE)
         self._name_of_arc = sections.get("name_of_arc", _NONE)
         self.flags_of_arc = sections.get("flags_of_arc", _NONE)

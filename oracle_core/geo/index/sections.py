@@ -46,7 +46,7 @@ def build_sections(graph: Graph, arcs: Arcs, network: Network) -> tuple[dict[str
     if graph.shapes is not None and len(graph.shapes.points):
         settings["shape_scale"] = _add_shapes(sections, graph.shapes, edges)
     if graph.streets is not None:
-        settings["mode"] = graph.streets.mode
+        settings |= {"mode": graph.streets.mode, "classes": graph.streets.classes}
         _add_streets(sections, graph.streets)
         if graph.streets.details_of_arc is not None and graph.geographic:
             sections |= detail_sections(graph, graph.streets)

@@ -22,6 +22,10 @@ _SHORTEST_GAP, _USUAL_INTERVALS = 60.0, 5  # a gap is longer than both: seconds,
 # In accuracies.
 _BRIDGED = 100  # how far the vehicle may have moved in a gap that `auto` does not split at
 _CLUSTER_RADIUS = 3.0
+_STANDING, _MOST_STRAYS = (
+    4,
+    2,
+)  # points: of a cluster that shows a stop, and astray from it in a row
 
 
 class Fixes(NamedTuple):
@@ -118,15 +122,22 @@ def _cluster(
     """Fill each point's `cluster` and each cluster's row in `anchors`, and count the clusters.
 
     A cluster grows while the next point is near its centre, and its anchor is the nearest to that.
+    A long stop is sure to have strays, so they do not end it if the trace comes straight back.
     """
     count = start = 0
     while start < len(points):
         stop, centre_x, centre_y = start + 1, 0.0, 0.0  # from its first point
         while stop < len(points):
-            x, y = displacement(points[start], points[stop], geographic)
-            if math.hypot(x - centre_x, y - centre_y) > radii[stop]:
+            strays, is_near, x, y = _MOST_STRAYS * (stop - start >= _STANDING), False, 0.0, 0.0
+            for row in range(stop, min(stop + strays + 1, len(points))):
+                x, y = displacement(points[start], points[row], geographic)
+                apart = math.hypot(x - centre_x, y - centre_y)
+                is_near = apart <= radii[row]
+                if is_near or apart > 2 * radii[row]:
+                    break
+            if not is_near:
                 break
-            stop += 1
+            stop = row + 1
             centre_x += (x - centre_x) / (stop - start)
             centre_y += (y - centre_y) / (stop - start)
         least = math.inf

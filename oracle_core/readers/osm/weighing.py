@@ -53,6 +53,9 @@ def graph_of(extract: Extract, metric: str, profile: Profile, notes: Counter[str
         forbidden = turns.forbidden
         turn_costs = TurnCosts(*turns.timed, costs[unit], costs[secondary_unit])
     flags = _flags(ways, network)
+    classes = sum(flag.value for flag, tags in profile.classes.items() if tags)
+    details = _details(ways, arcs, left_hand)
+    streets = Streets(*_names(ways, arcs), flags, profile.mode, *details, classes)
     return Graph.from_arcs(
         arcs.tail,
         arcs.head,
@@ -67,7 +70,7 @@ def graph_of(extract: Extract, metric: str, profile: Profile, notes: Counter[str
         secondary_resolution=_RESOLUTION,
         geographic=True,
         shapes=shapes_of(roads, ways, arcs),
-        streets=Streets(*_names(ways, arcs), flags, profile.mode, *_details(ways, arcs, left_hand)),
+        streets=streets,
         forbidden_turns=np.column_stack(forbidden),
         turn_costs=turn_costs,
         forbidden_paths=bans.paths(),

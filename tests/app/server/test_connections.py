@@ -30,6 +30,8 @@ SUCCESSES = [
     f"/route/v1/driving/{HERE};{THERE}?overview=false",
     f"/table/v1/driving/{HERE}%3B{THERE}",
     f"/nearest/v1/driving/{HERE}?number=2",
+    f"/trip/v1/driving/{HERE};{THERE}",
+    f"/match/v1/driving/{HERE};{THERE}?radiuses=100;100",
 ]
 OTHERS = [
     "/distance?source=1&target=0",

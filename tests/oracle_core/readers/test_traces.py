@@ -68,7 +68,7 @@ def test_other_forms_give_the_same_trace(read, text, named):
         ("lon,lat,time\n1,2,2026-03-02\n1,2,soon\n", "line 3: the time 'soon' is not a time"),
         ("lon,lat,time\n1,2,1/2/2026 8:00\n1,2,2/2/2026 8:00\n", "line 3.*day or its month"),
         (GPX[:-20], "cut off"),
-        (GPX.replace('lat="52.2" ', ""), "line 6: the lat is empty"),
+        (GPX.replace('lat="52.2" ', ""), "line 7: the lat is empty"),
         ("<kml/>", "not a GPX track"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', "DOCTYPE"),
     ],

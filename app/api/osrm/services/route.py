@@ -18,7 +18,11 @@ from oracle_core.geo import Geo
 _OPTIONS = {
     **LEGS,
     "waypoints": STOPS,
-    "alternatives": option(f"{FLAG}|{WHOLE}", "`true`, `false` or a number. Ignored.", bool | int),
+    "alternatives": option(
+        f"{FLAG}|{WHOLE}",
+        "How many other routes to look for: a number, `true` for one, or `false`.",
+        bool | int,
+    ),
     "continue_straight": option(
         f"{FLAG}|default",
         "`true` forbids turning round at a stop; `false` or `default`.",
@@ -45,8 +49,11 @@ def _answer(geo: Geo, request: Request, limits: Limits) -> bytes:
     stops = stops_of(request)
     snaps = snap(geo, request)
     straight = request.flag("continue_straight")
-    directions = geo.directions(snaps, stops=stops, continue_straight=straight)
-    body: Json = {"code": "Ok", "routes": [route_json(geo, request, directions)]}
+    wanted = request.options.get("alternatives", "false")
+    count = int(wanted) if wanted.isdigit() else int(wanted == "true")
+    best = geo.directions(snaps, stops=stops, continue_straight=straight, alternatives=count)
+    routes = [route_json(geo, request, each) for each in (best, *best.alternatives)]
+    body: Json = {"code": "Ok", "routes": routes}
     if not request.flag("skip_waypoints"):
         body["waypoints"] = waypoints(request, snaps if stops is None else snaps.take(stops))
     return to_json(body)

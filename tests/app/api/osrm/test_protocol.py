@@ -212,7 +212,7 @@ def test_waypoints_and_hints_can_be_left_out(client):
         ("/nearest/v1/driving/13,52?number=0", "InvalidOptions"),
         ("/route/v1/driving/13,52;13,152", "InvalidValue"),
         ("/route/v1/driving/13,52;1e999,52", "InvalidValue"),
-        (PAIR + "?exclude=toll", "InvalidValue"),
+        (PAIR + "?exclude=tolls", "InvalidValue"),
         (PAIR + "?waypoints=1", "InvalidValue"),
         ("/nearest/v1/driving/14,52", "NoSegment"),
         (url("route", [TRAP, SOUTH]), "NoRoute"),
