@@ -8,6 +8,7 @@ from scipy.sparse import csgraph, csr_array
 
 import oracle_core
 from tests.support.shared_data import data_file
+from tests.support.traffic import BEFORE, Traffic
 
 ROADS = ["new_york", "porto"]
 
@@ -31,7 +32,7 @@ def road_pairs(name):
     """100,000 pairs in random order: half at random, and half spread over the Dijkstra ranks."""
     graph, rng = road_graph(name), np.random.default_rng(2)
     scale = round(1 / (graph.resolution or 1))
-    search = _searcher(graph, np.rint(graph.weight * scale))
+    search = _searcher(graph, scale)
     rows = []
     for source in rng.choice(graph.vertex_count, 100, replace=False):
         exact = search(source)
@@ -42,28 +43,46 @@ def road_pairs(name):
     return Pairs(*(np.concatenate(column)[order] for column in zip(*rows, strict=True)))
 
 
-def _searcher(graph, weight):
-    count, arcs = graph.vertex_count, np.arange(graph.arc_count)
-    if not len(graph.forbidden_turns):
+def _searcher(graph, scale):
+    count, weight = graph.vertex_count, np.rint(graph.weight * scale)
+    if graph.rules.is_empty:
         matrix = _matrix(graph.tail, graph.head, weight, count)
         return lambda source: csgraph.dijkstra(matrix, indices=source)
 
-    # Arcs are the nodes, and after them each vertex twice: as a start and as an end.
-    ends = [
-        csr_array((arcs + 1, (arcs, end)), (len(arcs), count)) for end in (graph.head, graph.tail)
-    ]
-    before, after = (ends[0] @ ends[1].T).nonzero()
-    legal = ~np.isin(
-        before.astype(np.int64) * len(arcs) + after, graph.forbidden_turns @ [len(arcs), 1]
+    # Each vertex is a node twice, as a start and as an end. The states of a trip come after them.
+    traffic = _traffic(graph, weight, scale)
+    states, number = [], {}
+    links = [(vertex, count + vertex, 0) for vertex in range(count)]
+
+    def leave(node, state, vertex, last):
+        for arc in traffic.leaving[vertex]:
+            if following := traffic.after(state, arc):
+                if following not in number:
+                    number[following] = 2 * count + len(states)
+                    states.append(following)
+                cost = traffic.turns.get((last, arc), 0) + traffic.arcs[arc][2]
+                links.append((node, number[following], cost))
+
+    for vertex in range(count):
+        leave(vertex, ((), BEFORE), vertex, None)
+    for state in states:
+        last = state[0][-1]
+        links.append((number[state], count + traffic.arcs[last][1], 0))
+        leave(number[state], state, traffic.arcs[last][1], last)
+    matrix = _matrix(*np.array(links, np.int64).T, 2 * count + len(states))
+    return lambda source: csgraph.dijkstra(matrix, indices=source)[count : 2 * count]
+
+
+def _traffic(graph, weight, scale):
+    rules, costs = graph.rules, graph.turn_costs
+    turns = zip(costs.incoming.tolist(), costs.outgoing.tolist(), strict=True)
+    return Traffic(
+        np.column_stack([graph.tail, graph.head, weight]).astype(int).tolist(),
+        zip(turns, np.rint(costs.weight * scale).astype(int).tolist(), strict=True),
+        rules.forbidden_turns.tolist() + rules.forbidden_paths.tuples(),
+        np.flatnonzero(rules.access_only).tolist(),
+        range(graph.vertex_count),
     )
-    starts, finishes = len(arcs) + np.arange(count), len(arcs) + count + np.arange(count)
-    matrix = _matrix(
-        np.concatenate([before[legal], starts[graph.tail], arcs, starts]),
-        np.concatenate([after[legal], arcs, finishes[graph.head], finishes]),
-        np.concatenate([weight[after[legal]], weight, np.zeros(len(arcs) + count)]),
-        len(arcs) + 2 * count,
-    )
-    return lambda source: csgraph.dijkstra(matrix, indices=starts[source])[finishes]
 
 
 def _matrix(tail, head, weight, count):

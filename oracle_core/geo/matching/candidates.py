@@ -39,6 +39,7 @@ def candidates_among(index: EdgeIndex, points: Floats, spots: Array, margins: Fl
 def _list(
     index: EdgeIndex, points: Floats, spots: Array, margins: Floats, found: Candidates
 ) -> None:
+    """Fill `found` from each point's row of `spots`, with a candidate for each direction."""
     count = 0
     for point in range(len(spots)):
         near = spots[point]

@@ -45,6 +45,7 @@ def anchor_stations(
 def _hold_still(
     candidates: Candidates, turns_round: Bools, slips: Floats, stations: Stations
 ) -> None:
+    """Fill the departures of the `stations`, whose arrivals are the decoded candidates."""
     progress, reverse = candidates.progress, candidates.reverse
     decoded = held = -1  # what the anchor before was left as
     for at in range(len(stations.point)):

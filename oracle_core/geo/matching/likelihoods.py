@@ -28,7 +28,7 @@ _LEAP_SPEEDS, _LEAP_ACCURACIES, _AROUND = 3.0, 6.0, 4
 _HOP_NANOSECONDS = 100e3
 
 
-class Hops(NamedTuple):
+class HopTables(NamedTuple):
     """Pairs of points, each with a table of moves from the one's candidates to the other's."""
 
     start: Int64s  # positions among the anchors
@@ -38,7 +38,7 @@ class Hops(NamedTuple):
     turns_round: Bools  # whether the move begins by turning round on the spot
 
 
-class _Spans(NamedTuple):
+class _HopBounds(NamedTuple):
     """What is known of some hops before any route is."""
 
     start: Int64s  # points
@@ -72,11 +72,11 @@ class HopPricer:
         spacing = np.append(steps[0], steps) + fixes.accuracy[anchors]
         self.independence = spacing / (spacing + _CORRELATION_LENGTH * fixes.accuracy[anchors])
 
-    def hops(self, start: Int64s, end: Int64s) -> Hops:
+    def hops(self, start: Int64s, end: Int64s) -> HopTables:
         first = np.zeros(len(start) + 1, np.int64)
         (self._counts[start] * self._counts[end]).cumsum(out=first[1:])
         checkpoint(memory=9 * first[-1])
-        hops = Hops(start, end, first[:-1], np.empty(first[-1]), np.empty(first[-1], np.bool_))
+        hops = HopTables(start, end, first[:-1], np.empty(first[-1]), np.empty(first[-1], np.bool_))
         for part in chunks(len(start), _HOP_NANOSECONDS):
             spans = self._spans(start[part], end[part])
             moves = slice(*first[[part.start, part.stop]])
@@ -84,7 +84,7 @@ class HopPricer:
             _price(self._candidates, spans, length, hops.cost[moves], hops.turns_round[moves])
         return hops
 
-    def _spans(self, start: Int64s, end: Int64s) -> _Spans:
+    def _spans(self, start: Int64s, end: Int64s) -> _HopBounds:
         fixes, points, next_points = self._fixes, self._anchors[start], self._anchors[end]
         crow = fixes.distances(points, next_points)
         accuracy = np.maximum(fixes.accuracy[points], fixes.accuracy[next_points])
@@ -93,9 +93,9 @@ class HopPricer:
         longest = crow + SLIP * accuracy + interval * (_TOP_SPEED if is_timed else math.inf)
         # Two leaps, out to a wild point and back, cost more than to leave it out. One does not.
         leaps = crow > _LEAP_SPEEDS * self._speed[start] * interval + _LEAP_ACCURACIES * accuracy
-        return _Spans(points, next_points, crow, accuracy, longest, 0.9 * OUTLIER_COST * leaps)
+        return _HopBounds(points, next_points, crow, accuracy, longest, 0.9 * OUTLIER_COST * leaps)
 
-    def _route_lengths(self, spans: _Spans, count: int) -> Floats:
+    def _route_lengths(self, spans: _HopBounds, count: int) -> Floats:
         """Of every move: inf if it has no route."""
         measurer, candidates = self._measurer, self._candidates
         low, high = candidates.first[spans.start.min()], candidates.first[spans.end.max() + 1]
@@ -143,7 +143,7 @@ def _slip(candidates: Candidates, source: int, target: int, accuracy: float) -> 
 
 
 @hot_kernel
-def _list_moves(candidates: Candidates, spans: _Spans, pairs: Int64s) -> None:
+def _list_moves(candidates: Candidates, spans: _HopBounds, pairs: Int64s) -> None:
     """Fill `pairs` with the candidates of each move. One that slips back needs no route."""
     move, first = 0, candidates.first
     for hop in range(len(spans.start)):
@@ -156,7 +156,7 @@ def _list_moves(candidates: Candidates, spans: _Spans, pairs: Int64s) -> None:
 
 @hot_kernel
 def _price(
-    candidates: Candidates, spans: _Spans, length: Floats, cost: Floats, turns_round: Bools
+    candidates: Candidates, spans: _HopBounds, length: Floats, cost: Floats, turns_round: Bools
 ) -> None:
     """Fill the `cost` and `turns_round` of each move, from the `length` of its route."""
     table, first = 0, candidates.first
@@ -183,7 +183,7 @@ def _price(
 @helper
 def _cost_of(
     candidates: Candidates,
-    spans: _Spans,
+    spans: _HopBounds,
     hop: int,
     ends: tuple[int, int],
     length: Floats,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle_core.geo.matching.candidates import Candidates
-from oracle_core.geo.matching.likelihoods import BREAK_COST, OUTLIER_COST, HopPricer, Hops
+from oracle_core.geo.matching.likelihoods import BREAK_COST, OUTLIER_COST, HopPricer, HopTables
 from oracle_core.support.arrays import Bools, Floats, Int64s
 from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.jit import helper, hot_kernel
@@ -71,15 +71,15 @@ def _hops_around(cost: Floats, outlier_cost: float) -> tuple[Int64s, Int64s]:
     return start, end
 
 
-def _merged(hops: Hops, more: Hops) -> Hops:
+def _merged(hops: HopTables, more: HopTables) -> HopTables:
     """In the order of their ends."""
     more = more._replace(first=more.first + len(hops.cost))
-    both = Hops._make(map(np.concatenate, zip(hops, more, strict=True)))
+    both = HopTables._make(map(np.concatenate, zip(hops, more, strict=True)))
     order = both.end.argsort(kind="stable")
     return both._replace(start=both.start[order], end=both.end[order], first=both.first[order])
 
 
-def _decoded(layers: _Layers, hops: Hops) -> Decoding:
+def _decoded(layers: _Layers, hops: HopTables) -> Decoding:
     count, room = len(layers.first), layers.stop[-1] - layers.first[0]
     checkpoint(3 * len(hops.cost), memory=24 * room)
     whole, flags = np.zeros((2, count), np.int64), np.zeros((2, count), np.bool_)
@@ -91,7 +91,8 @@ def _decoded(layers: _Layers, hops: Hops) -> Decoding:
 
 
 @hot_kernel
-def _decode(layers: _Layers, hops: Hops, trellis: _Trellis, found: Decoding) -> None:
+def _decode(layers: _Layers, hops: HopTables, trellis: _Trellis, found: Decoding) -> None:
+    """Fill the `trellis` layer by layer, and then `found`. The `hops` are sorted by their ends."""
     base, hop = layers.first[0], 0
     to_begin, trellis.ended[0] = 0.0, -1  # the cost of all before a stretch that begins here
     for anchor in range(len(layers.first)):
@@ -111,7 +112,7 @@ def _decode(layers: _Layers, hops: Hops, trellis: _Trellis, found: Decoding) -> 
 
 
 @helper
-def _relax(layers: _Layers, hops: Hops, hop: int, trellis: _Trellis) -> None:
+def _relax(layers: _Layers, hops: HopTables, hop: int, trellis: _Trellis) -> None:
     base, start, end, move = layers.first[0], hops.start[hop], hops.end[hop], hops.first[hop]
     for source in range(layers.first[start] - base, layers.stop[start] - base):
         so_far = trellis.cost[source] + (end - start - 1) * layers.outlier_cost
@@ -131,7 +132,7 @@ def _likeliest(layers: _Layers, trellis: _Trellis, anchor: int) -> int:
 
 
 @helper
-def _walk_back(layers: _Layers, hops: Hops, trellis: _Trellis, found: Decoding) -> None:
+def _walk_back(layers: _Layers, hops: HopTables, trellis: _Trellis, found: Decoding) -> None:
     base, count, anchor, least = layers.first[0], len(layers.first), 0, math.inf
     for last in range(count):
         found.candidate[last], found.cost[last] = -1, math.inf

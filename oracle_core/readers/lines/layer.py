@@ -69,7 +69,7 @@ def read_layer(layer: Layer, options: Options) -> Reading:
     return Reading(vertices, network.edges, unit, resolution, layer.crs, not layer.is_geojson)
 
 
-class _Network(NamedTuple):
+class _Joined(NamedTuple):
     vertices: Vertices
     edges: Edges
     weight: str | None  # the column
@@ -77,7 +77,7 @@ class _Network(NamedTuple):
 
 
 def _weigh(
-    network: _Network, columns: EdgeColumns, ruler: Ruler, *, has_ids: bool
+    network: _Joined, columns: EdgeColumns, ruler: Ruler, *, has_ids: bool
 ) -> tuple[str, float | None]:
     """Settles the edges' two metrics, and returns the unit and resolution of the first."""
     (_, edges, weight, length), options = network, columns.options
@@ -124,7 +124,7 @@ def _ruler(layer: Layer, columns: EdgeColumns) -> Ruler:
     return ON_THE_SPHERE
 
 
-def _by_ids(layer: Layer, columns: EdgeColumns, ruler: Ruler, found: OwnIds) -> _Network:
+def _by_ids(layer: Layer, columns: EdgeColumns, ruler: Ruler, found: OwnIds) -> _Joined:
     options, geometries, ends = columns.options, layer.geometries, (found.tail, found.head)
     columns.take("source", found.names[0])
     columns.take("target", found.names[1])
@@ -154,7 +154,7 @@ def _by_ids(layer: Layer, columns: EdgeColumns, ruler: Ruler, found: OwnIds) -> 
             raise layer.error(int(undrawn[0]), "has no line to measure; give --weight")
         if points is not None:  # drawn straight
             length[undrawn] = ruler.steps(points[np.column_stack(ends)[undrawn].ravel()])[::2]
-    return _Network(found.vertices._replace(coordinates=points), edges, weight, length)
+    return _Joined(found.vertices._replace(coordinates=points), edges, weight, length)
 
 
 def _warn_of_mirrors(edges: Edges) -> None:
@@ -163,7 +163,7 @@ def _warn_of_mirrors(edges: Edges) -> None:
         warn(edges.notes, f"{cause}; if they are one-way links, give --directed")
 
 
-def _by_geometry(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Network:
+def _by_geometry(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Joined:
     options, geometries = columns.options, layer.geometries
     if options.unweighted:
         raise OptionError("--unweighted needs the ids of the ends; give --source and --target")
@@ -183,4 +183,4 @@ def _by_geometry(layer: Layer, columns: EdgeColumns, ruler: Ruler) -> _Network:
     edges = edges_of_stretches(whole, stretches, rows.parts, weighed=weight is not None)
     _warn_of_mirrors(edges)
     vertices = Vertices(np.arange(len(stretches.coordinates)), stretches.coordinates)
-    return _Network(vertices, replace(edges, lines=stretches.lines), weight, stretches.length)
+    return _Joined(vertices, replace(edges, lines=stretches.lines), weight, stretches.length)

@@ -3,6 +3,8 @@
 Its route, its short cut, the parsing of its options and its part of the schema follow from that.
 """
 
-from app.api.osrm.services import match, nearest, route, table, trip
+from app.api.osrm.services import matching, nearest, route, table, trip
 
-SERVICES = {module.SERVICE.name: module.SERVICE for module in (route, table, nearest, trip, match)}
+SERVICES = {
+    module.SERVICE.name: module.SERVICE for module in (route, table, nearest, trip, matching)
+}

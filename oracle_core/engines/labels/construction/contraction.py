@@ -62,7 +62,7 @@ class _Passes(NamedTuple):
     usable_cost: Array
 
 
-class _Edges(NamedTuple):
+class _CostedEdges(NamedTuple):
     """The network's edges by their lower ends, as in `CandidateArcs`."""
 
     total: int
@@ -125,13 +125,13 @@ def _blank_passes(candidates: CandidateArcs, network: Network) -> _Passes:
     )
 
 
-def _edges_of(candidates: CandidateArcs, network: Network, sides: int) -> _Edges:
+def _edges_of(candidates: CandidateArcs, network: Network, sides: int) -> _CostedEdges:
     edges, darts = candidates.edges, candidates.edges.dart[:sides].ravel()
     mark = np.full(len(darts), EDGE, np.int32)
     if len(circling := _on_free_cycles(network)):
         mark[np.isin(darts, circling)] = EDGE_OF_FREE_CYCLE
     cost = network.metric.cost.take(darts)
-    return _Edges(len(edges.head_depth), edges.first, edges.head_depth, cost, mark)
+    return _CostedEdges(len(edges.head_depth), edges.first, edges.head_depth, cost, mark)
 
 
 def _on_free_cycles(network: Network) -> Int64s:
@@ -168,7 +168,7 @@ def _find_shortcuts(
     `table` has the best way so far from each ancestor to each other, by depth, and `via` its
     middle. Ties go to an edge or else the lowest middle, so that no shortcut visits a node twice.
     """
-    arcs, edges = unpack(_Passes, bundle, table), unpack(_Edges, edge_bundle, table)
+    arcs, edges = unpack(_Passes, bundle, table), unpack(_CostedEdges, edge_bundle, table)
     for rank in range(stop - 1, start - 1, -1):
         upward = downward = _take_from_table(arcs, edges, table, via, rank, 0)
         if arcs.sides == 2:
@@ -188,7 +188,7 @@ def _find_shortcuts(
 
 @inline
 def _take_from_table(
-    arcs: _Passes, edges: _Edges, table: Array, via: Int32s, rank: int, side: int
+    arcs: _Passes, edges: _CostedEdges, table: Array, via: Int32s, rank: int, side: int
 ) -> int:
     """Settles the rank's arcs of one side, clears their cells, and counts the usable ones."""
     own = widen(arcs.depth[rank]) * (1 if side else arcs.height)

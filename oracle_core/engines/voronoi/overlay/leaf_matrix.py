@@ -38,7 +38,7 @@ _ROWS = 512
 _CELLS, _MOST_COLUMNS = 1 << 17, 1 << 13  # at a time; each may stand for dozens of borders
 
 
-class _Ends(NamedTuple):
+class _TargetLists(NamedTuple):
     """Some of a matrix's targets, leaf by leaf."""
 
     node: Int32s
@@ -68,7 +68,7 @@ def leaf_matrix(
     return costs
 
 
-def _ends(leaves: Leaves, rows: Int64s, targets: Int32s, sources: int) -> tuple[_Ends, Int32s]:
+def _ends(leaves: Leaves, rows: Int64s, targets: Int32s, sources: int) -> tuple[_TargetLists, Int32s]:
     """Also the borders that they need, in order."""
     leaf = leaves.place[LEAF_PLACE_SIZE * targets.astype(np.int64) + LeafPlaceField.LEAF]
     distinct, count = np.unique(leaf, return_counts=True)
@@ -83,7 +83,7 @@ def _ends(leaves: Leaves, rows: Int64s, targets: Int32s, sources: int) -> tuple[
         is_needed[low:high] = True
     borders, column = np.flatnonzero(is_needed).astype(np.int32), np.empty(end[-1], np.int32)
     column[borders] = np.arange(len(borders))
-    return _Ends(targets, skipped, lists, column), borders
+    return _TargetLists(targets, skipped, lists, column), borders
 
 
 def _access_lists(
@@ -118,7 +118,7 @@ def _list_all(
 
 @hot_kernel
 def _enter_leaves(
-    leaves: Leaves, rows: Int64s, sources: Int32s, ends: _Ends, between: Int64s, costs: Int64s
+    leaves: Leaves, rows: Int64s, sources: Int32s, ends: _TargetLists, between: Int64s, costs: Int64s
 ) -> None:
     """Fills `costs`, (sources, targets), from `between`, (sources, borders)."""
     work, lists = work_in(rows), ends.lists

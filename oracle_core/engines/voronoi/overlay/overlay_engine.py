@@ -22,7 +22,7 @@ from oracle_core.engines.voronoi.overlay.leaf_search import TallyField, new_work
 from oracle_core.engines.voronoi.overlay.leaf_structure import check_leaves
 from oracle_core.engines.voronoi.overlay.many_lookups import new_queues
 from oracle_core.engines.voronoi.overlay.pair_query import WITHIN_LEAF, cross_pair, cross_pairs
-from oracle_core.engines.voronoi.overlay.waypoints import join_waypoints
+from oracle_core.engines.voronoi.overlay.leaf_paths import join_waypoints
 from oracle_core.engines.voronoi.query.explaining import describe_level, describe_levels, work_done
 from oracle_core.engines.voronoi.query.paths import trace_route
 from oracle_core.engines.voronoi.query.positions import floor_of

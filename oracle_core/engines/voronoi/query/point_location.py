@@ -19,7 +19,7 @@ from oracle_core.engines.voronoi.format.records import (
     Tables,
     TriangleField,
 )
-from oracle_core.engines.voronoi.query.candidates import (
+from oracle_core.engines.voronoi.query.remaining_sites import (
     NO_SITE,
     CandidateBits,
     admit_flagged,

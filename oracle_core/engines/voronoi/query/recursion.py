@@ -11,7 +11,7 @@ from oracle_core.engines.voronoi.format.records import (
     PieceField,
     Tables,
 )
-from oracle_core.engines.voronoi.query.candidates import NO_SITE
+from oracle_core.engines.voronoi.query.remaining_sites import NO_SITE
 from oracle_core.engines.voronoi.query.live_sites import (
     next_piece,
 )

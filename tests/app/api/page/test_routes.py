@@ -91,8 +91,8 @@ def test_only_the_page_s_own_files_need_no_key(oracle):
 
 
 def test_only_the_names_in_view_are_decoded(oracle, monkeypatch):
-    asked, drawing = [], oracle.geo.drawing
-    decode = drawing.street_name
-    monkeypatch.setattr(drawing, "street_name", lambda name: asked.append(name) or decode(name))
+    asked, texts = [], type(oracle.geo.drawing.names)
+    decode = texts.at
+    monkeypatch.setattr(texts, "at", lambda self, name: asked.append(name) or decode(self, name))
     sent = decoded(client_for(oracle).get("/page/network?box=-1.251,52.349,-1.249,52.351"))
     assert len(set(asked)) == len(sent["names"]) < len(TOWN.streets.names) / 2
