@@ -136,6 +136,16 @@ def check_answers(url: str) -> None:
     check(path["distance"] == matrix[0][-1], "a path is as long as the matrix says")
     route = fetch(f"{url}/route/v1/driving/{source};{source}?steps=true")
     check(route["code"] == "Ok", "OSRM's protocol answers")
+    line = ";".join(f"{x},{y}" for x, y in points)
+    x, y = points[1]
+    for request in (
+        f"path?from={source}&to={target}&alternatives=2&avoid={x},{y},{x + 1e-4},{y + 1e-4}",
+        f"isochrone?from={source}&limits=60,300",
+        f"table/v1/driving/{line}?exclude=ferry",
+        f"trip/v1/driving/{';'.join([source] * 20)}",
+        f"match/v1/driving/{source};{source}",
+    ):
+        check(fetch(f"{url}/{request}"), f"/{request[:20]}… answers")
 
 
 def check_serving(image: Image, arguments: str) -> None:

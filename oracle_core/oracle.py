@@ -309,7 +309,7 @@ def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> d
         "ever_searches": bool(metadata["engine"].get("searched_diagrams")),
         "vertices": graph.vertex_count,
         "arcs": len(graph.arcs.head),
-        "forbidden_turns": len(graph.forbidden_turns),
+        **graph.rules.counts(),
         "ids": "text" if text_ids else "integer",
         "coordinates": placed and ("geographic" if placed.geographic else "plane"),
         "unit": units.unit,

@@ -5,13 +5,15 @@ from typing import Any
 
 Row = tuple[str, str]
 
+_RULES = ("forbidden_turns", "turn_costs", "forbidden_paths", "access_only_arcs")
+
 
 def describe(info: Mapping[str, Any]) -> list[Row]:
     size = info["bytes"]
     rows = [
         ("vertices", f"{info['vertices']:,}, with {info['ids']} ids"),
         ("arcs", f"{info['arcs']:,}"),
-        ("forbidden turns", f"{info['forbidden_turns']:,}" if info["forbidden_turns"] else ""),
+        *((rule.replace("_", " "), f"{info[rule]:,}") for rule in _RULES if info[rule]),
         ("components", _components(info)),
         ("planar", "yes" if info["planar"] else "no"),
         ("coordinates", {"geographic": "lon, lat", "plane": "x, y"}.get(info["coordinates"], "")),

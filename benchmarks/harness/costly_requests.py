@@ -122,6 +122,31 @@ def trip(places, stops, spread, **options):
     return _osrm("trip", places, stops, spread, False, options)
 
 
+@family(count=(10, 1000, LIMITS.max_trace_points), spread=_SPREADS, noisy=EITHER, **_LEGS)
+def match(places, count, spread, noisy, **options):
+    options |= {"radiuses": ";".join(["100"] * count)} if noisy else {}
+    return _osrm("match", places, count, spread, False, options)
+
+
+@family(
+    service=("route", "table", "trip"),
+    count=(2, 100, LIMITS.max_tour_stops),
+    spread=_SPREADS,
+    width=(0.01, 0.2),
+)
+def closures(places, service, count, spread, width):
+    """A wall across the middle of the map, with a gap at one end."""
+    (west, south), (east, north) = np.min(places.points, 0), np.max(places.points, 0)
+    middle, half = (west + east) / 2, width * (east - west) / 2
+    wall = (middle - half, south, middle + half, south + 0.9 * (north - south))
+    return _osrm(service, places, count, spread, False, {"avoid": ",".join(map(str, wall))})
+
+
+@family(alternatives=(1, 1000), **_LEGS)
+def alternatives(places, **options):
+    return _osrm("route", places, 2, "far", False, options)
+
+
 @family(rows=(1, 1000, 100_000), k=(1, 40), kind=("ids", *_SPREADS))
 def closest(places, rows, k, kind):
     pool, columns = _pool(places, kind), min(LIMITS.max_closest_pairs // rows, 500_000)

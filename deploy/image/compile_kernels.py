@@ -18,12 +18,19 @@ from pathlib import Path
 
 from launch import targets, variables_for
 
+_MAP = """<osm version="0.6">
+<node id="1" lon="0" lat="0"/><node id="2" lon="0" lat="0.01"/><node id="3" lon="0.01" lat="0.01"/>
+<node id="4" lon="0" lat="0.02"><tag k="highway" v="traffic_signals"/></node>
+<way id="1"><nd ref="1"/><nd ref="2"/><nd ref="4"/><tag k="highway" v="primary"/></way>
+<way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="service"/><tag k="access" v="private"/>
+</way></osm>"""
 _SAMPLES = {
     "tiny.gr": "p sp 2 1\na 1 2 3\n",
     "tiny.csv": "source,target,weight\n1,2,0.5\n",
-    "lines.csv": 'wkt\n"LINESTRING (0 0, 0.5 0.5)"\n',
-    "tiny.osm": '<osm version="0.6"><node id="1" lon="0" lat="0"/><node id="2" lon="0" lat="0.01"/>'
-    '<way id="3"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>',
+    "names.csv": "source,target,weight,oneway\na,b,0.5,no\n",
+    "lines.csv": 'wkt\n"LINESTRING (0 0, 0.5 0.5)"\n"LINESTRING (0.25 0.25, 0.5 0)"\n',
+    "tiny.obj": "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
+    "tiny.osm": _MAP,
 }
 
 
@@ -50,9 +57,9 @@ def exercise(folder: Path) -> None:
 
     for name, text in _SAMPLES.items():
         (folder / name).write_text(text)
-        read_graph(folder / name)
+    samples = [read_graph(folder / name) for name in _SAMPLES]
     # Engines choose the width of their integers by the weights, and their search by planarity.
-    for graph in [demo_town(), *(_grid(heaviest) for heaviest in (9, 10**4, 10**12))]:
+    for graph in [*samples, demo_town(), *(_grid(heaviest) for heaviest in (9, 10**4, 10**12))]:
         choices = [{"engine": one, "tradeoff": other} for one in ENGINES for other in TRADEOFFS]
         for options in [*choices, {"memory": "1GB"}]:
             oracle = build(graph, **options)

@@ -24,13 +24,13 @@ class SnapAnswer(_Closed):
     name: str = Field(description="The street's name, or empty.")
 
 
-class _Measured(_Closed):
+class _Lengths(_Closed):
     distance: float | None = Field(description="In the `unit` of `/info`; null if unreachable.")
     meters: float | None = Field(None, description="The route's length, on OpenStreetMap data.")
     seconds: float | None = Field(None, description="The route's time, on OpenStreetMap data.")
 
 
-class Distance(_Measured):
+class Distance(_Lengths):
     source: Id | Point
     target: Id | Point
     snapped: dict[Literal["source", "target"], SnapAnswer] = Field(
@@ -43,7 +43,7 @@ class LineString(_Closed):
     coordinates: list[Point] = Field(min_length=2)
 
 
-class Way(_Measured):
+class Itinerary(_Lengths):
     path: list[Id] | None = Field(description="The vertices passed; null if unreachable.")
     edges: list[Id] | None = Field(
         None, description="The id of each edge travelled, if the graph has ids for its edges."
@@ -51,8 +51,10 @@ class Way(_Measured):
     geometry: LineString | None = Field(description="Null if unreachable, or without coordinates.")
 
 
-class Path(Distance, Way):
-    alternatives: list[Way] = Field([], description="If they were asked for; the shortest first.")
+class Path(Distance, Itinerary):
+    alternatives: list[Itinerary] = Field(
+        [], description="If they were asked for; the shortest first."
+    )
 
 
 class Distances(_Closed):

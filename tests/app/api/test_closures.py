@@ -135,10 +135,13 @@ def test_a_bad_closure_is_refused_in_each_protocol(client, closure, message):
     assert (theirs["code"], message in theirs["message"]) == ("InvalidValue", True)
 
 
-def test_a_profile_without_classes_cannot_exclude_them(tmp_path):
+def test_a_profile_without_classes_knows_tolls_but_no_tunnels(tmp_path):
     client = client_for(build(TOWN.read(tmp_path, RELEASED["car"]), "labels"))
-    refused = client.get("/distance", params={"source": A, "target": D, "exclude": "toll"})
-    assert (refused.status_code, "toll" in refused.json()["detail"]) == (422, True)
+    ends = {"source": A, "target": D}
+    found = answer(client.get("/distance", params=ends | {"exclude": "toll"}))
+    assert found["meters"] == pytest.approx(1200, abs=1)
+    refused = client.get("/distance", params=ends | {"exclude": "tunnel"})
+    assert (refused.status_code, "[classes]" in refused.json()["detail"]) == (422, True)
 
 
 def test_alternatives_are_at_most_a_third_longer(client):

@@ -68,7 +68,9 @@ def leaf_matrix(
     return costs
 
 
-def _ends(leaves: Leaves, rows: Int64s, targets: Int32s, sources: int) -> tuple[_TargetLists, Int32s]:
+def _ends(
+    leaves: Leaves, rows: Int64s, targets: Int32s, sources: int
+) -> tuple[_TargetLists, Int32s]:
     """Also the borders that they need, in order."""
     leaf = leaves.place[LEAF_PLACE_SIZE * targets.astype(np.int64) + LeafPlaceField.LEAF]
     distinct, count = np.unique(leaf, return_counts=True)
@@ -118,7 +120,12 @@ def _list_all(
 
 @hot_kernel
 def _enter_leaves(
-    leaves: Leaves, rows: Int64s, sources: Int32s, ends: _TargetLists, between: Int64s, costs: Int64s
+    leaves: Leaves,
+    rows: Int64s,
+    sources: Int32s,
+    ends: _TargetLists,
+    between: Int64s,
+    costs: Int64s,
 ) -> None:
     """Fills `costs`, (sources, targets), from `between`, (sources, borders)."""
     work, lists = work_in(rows), ends.lists

@@ -59,7 +59,7 @@ def test_a_pause_splits_unless_gaps_are_ignored(client):
 def test_tidy_leaves_out_close_points(client):
     points = [TRACE[0], (105, 6), *TRACE[1:]]
     assert None not in positions(matched(client, points))
-    body = matched(client, points, "tidy=true&timestamps=0;9;19;21;39;49;50")
+    body = matched(client, points, "tidy=true&timestamps=0;9;19;21;39;49;53")
     assert positions(body) == [(0, 0), None, (0, 1), None, (0, 2), (0, 3), (0, 4)]
 
 
