@@ -1,3 +1,4 @@
+import signal
 from functools import cache
 
 import pytest
@@ -6,6 +7,9 @@ import oracle_core
 from oracle_core.engines.build_options import ENGINES
 
 pytest.register_assert_rewrite("tests.support.reference", "tests.contract.checks")
+
+# A shell's background job starts with Ctrl-C ignored, and so would every program that it starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=ENGINES)

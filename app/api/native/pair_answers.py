@@ -48,8 +48,8 @@ def pair_json(
     alternatives: int = 0,
 ) -> bytes:
     """The body of `GET /distance`, or of `GET /path`."""
-    has_point = isinstance(source, Stop) or isinstance(target, Stop)
-    if has_point or (with_path and oracle.geo) or (closures and closes_roads(*closures)):
+    needs_map = (with_path and oracle.geo) or (closures and closes_roads(*closures))
+    if isinstance(source, Stop) or isinstance(target, Stop) or needs_map:
         geo = geo_of(oracle, *closures)
         return answer_json(_on_the_map(oracle, geo, (source, target), with_path, alternatives), ids)
     source, target = oracle.ids.parse(source), oracle.ids.parse(target)

@@ -93,7 +93,8 @@ class HopPricer:
         longest = crow + SLIP * accuracy + interval * (_TOP_SPEED if is_timed else math.inf)
         # Two leaps, out to a wild point and back, cost more than to leave it out. One does not.
         leaps = crow > _LEAP_SPEEDS * self._speed[start] * interval + _LEAP_ACCURACIES * accuracy
-        return _HopBounds(points, next_points, crow, accuracy, longest, 0.9 * OUTLIER_COST * leaps)
+        leap_cost = np.where(leaps, 0.9 * OUTLIER_COST, 0.0)
+        return _HopBounds(points, next_points, crow, accuracy, longest, leap_cost)
 
     def _route_lengths(self, spans: _HopBounds, count: int) -> Floats:
         """Of every move: inf if it has no route."""

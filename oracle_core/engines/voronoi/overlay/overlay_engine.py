@@ -11,6 +11,7 @@ from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.format.records import KEY_TYPES, Tables
 from oracle_core.engines.voronoi.format.structure import check_structure
 from oracle_core.engines.voronoi.overlay.leaf_matrix import leaf_matrix
+from oracle_core.engines.voronoi.overlay.leaf_paths import join_waypoints
 from oracle_core.engines.voronoi.overlay.leaf_records import (
     FIRST_LEAF,
     LEAF_SIZE,
@@ -22,7 +23,6 @@ from oracle_core.engines.voronoi.overlay.leaf_search import TallyField, new_work
 from oracle_core.engines.voronoi.overlay.leaf_structure import check_leaves
 from oracle_core.engines.voronoi.overlay.many_lookups import new_queues
 from oracle_core.engines.voronoi.overlay.pair_query import WITHIN_LEAF, cross_pair, cross_pairs
-from oracle_core.engines.voronoi.overlay.leaf_paths import join_waypoints
 from oracle_core.engines.voronoi.query.explaining import describe_level, describe_levels, work_done
 from oracle_core.engines.voronoi.query.paths import trace_route
 from oracle_core.engines.voronoi.query.positions import floor_of

@@ -19,18 +19,6 @@ from oracle_core.engines.voronoi.format.records import (
     Tables,
     TriangleField,
 )
-from oracle_core.engines.voronoi.query.remaining_sites import (
-    NO_SITE,
-    CandidateBits,
-    admit_flagged,
-    any_between,
-    candidates_in,
-    count_candidates,
-    dismiss,
-    first_candidate,
-    is_candidate,
-    keep_between,
-)
 from oracle_core.engines.voronoi.query.centroid_trees import (
     CentroidTree,
     centroid_across,
@@ -49,6 +37,18 @@ from oracle_core.engines.voronoi.query.live_sites import (
     open_diagram,
 )
 from oracle_core.engines.voronoi.query.positions import Goal, word
+from oracle_core.engines.voronoi.query.remaining_sites import (
+    NO_SITE,
+    CandidateBits,
+    admit_flagged,
+    any_between,
+    candidates_in,
+    count_candidates,
+    dismiss,
+    first_candidate,
+    is_candidate,
+    keep_between,
+)
 from oracle_core.engines.voronoi.query.rings import ring_distance, vertex_node
 from oracle_core.engines.voronoi.query.scratch import (
     CounterField,

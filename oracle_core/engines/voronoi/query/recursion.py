@@ -11,7 +11,6 @@ from oracle_core.engines.voronoi.format.records import (
     PieceField,
     Tables,
 )
-from oracle_core.engines.voronoi.query.remaining_sites import NO_SITE
 from oracle_core.engines.voronoi.query.live_sites import (
     next_piece,
 )
@@ -23,6 +22,7 @@ from oracle_core.engines.voronoi.query.positions import (
     vertex_of,
     word,
 )
+from oracle_core.engines.voronoi.query.remaining_sites import NO_SITE
 from oracle_core.engines.voronoi.query.scratch import (
     CounterField,
     FrameField,

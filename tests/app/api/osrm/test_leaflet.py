@@ -59,7 +59,7 @@ def test_the_line_is_drawn_from_the_steps(page, demo):
     assert found["summary"]["totalTime"] == pytest.approx(expected.seconds, abs=0.051)
     assert page.locator("path[stroke=red]").last.get_attribute("d").count("L") > 3
 
-    rows = page.locator(".leaflet-routing-alt tr").all_inner_texts()
+    rows = page.locator(".leaflet-routing-alt").first.locator("tr").all_inner_texts()
     assert len(rows) == len(found["instructions"]) > 3
     assert "Head" in rows[0]
     assert "You have arrived at your destination" in rows[-1]

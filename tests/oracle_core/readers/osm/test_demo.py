@@ -25,6 +25,7 @@ def test_any_two_small_ids_have_a_route():
 def test_it_has_what_real_towns_have():
     assert not nx.is_planar(ROADS.to_undirected())
     assert sum(not ROADS.has_edge(head, tail) for tail, head in ROADS.edges) > 100
-    assert set(TOWN.streets.flags_of_arc.tolist()) == {0, ArcFlag.ROUNDABOUT, ArcFlag.RAMP}
+    kinds = {0, ArcFlag.ROUNDABOUT, ArcFlag.MOTORWAY, ArcFlag.MOTORWAY | ArcFlag.RAMP}
+    assert set(TOWN.streets.flags_of_arc.tolist()) == kinds
     assert sum(name.endswith(" Bridge") for name in TOWN.streets.names) > 3
     assert (TOWN.geographic, TOWN.unit, TOWN.secondary_unit) == (True, "seconds", "meters")
