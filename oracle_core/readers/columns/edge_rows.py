@@ -36,9 +36,10 @@ def has_ends(names: list[str], options: Options) -> bool:
 def choose_ends(columns: EdgeColumns) -> list[str]:
     options = columns.options
     # With one row for each street, OSMnx's `u` and `v` are in any order.
-    is_osmnx = is_from_osmnx(columns.names) and {"from", "to"} <= set(columns.names)
+    true_ends = [name for end in ("from", "to") for name in usual.spelled_like(columns.names, end)]
+    is_osmnx = is_from_osmnx(columns.names) and len(true_ends) == 2
     if is_osmnx and (options.source, options.target) in ((None, None), ("u", "v")):
-        return ["from", "to"]
+        return true_ends
     source = columns.choose(usual.SOURCE, "source", options.source)
     target = columns.choose(usual.TARGET, "target", options.target)
     if source is None or target is None or source == target:
@@ -50,7 +51,7 @@ def osmnx_default(columns: EdgeColumns, names: list[str], ends: Ends) -> Default
     """OSMnx's `oneway` is not to be applied where each direction of a street has its own row."""
     if not (is_from_osmnx(columns.names) and columns.first("key")):
         return None
-    if names == ["from", "to"] and (name := columns.first("oneway")):
+    if list(map(usual.plain, names)) == ["from", "to"] and (name := columns.first("oneway")):
         two_way = oneway.guessed_directions(columns, name) == BOTH
         if columns.first("u") or mirrored_share(ends, two_way) < 0.9:
             return None

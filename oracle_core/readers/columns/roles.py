@@ -12,6 +12,9 @@ from oracle_core.readers.read_options import Options
 from oracle_core.readers.text.cells import Cells, Records
 from oracle_core.support.arrays import Array, Int32s
 
+# As spreadsheets and typesetters write a negative number.
+_NEGATIVE = re.compile(r"[-−–] ?([\d.,]+)|\(([\d.,]+)\)|([\d.,]+)-")
+
 
 class Values(NamedTuple):
     """Row i of a column holds `texts[kind[i]]`, as the cell `examples[kind[i]]` does."""
@@ -29,8 +32,11 @@ class Values(NamedTuple):
 
 
 def word_of(text: str) -> str:
-    """In lower case, with 1.0 as 1, and empty if it stands for a missing value."""
-    word = re.sub(r"(?<=\d)[.,]0+$", "", text.strip().casefold())
+    """In lower case, with 1.0 as 1 and (1) as -1, and empty if it stands for a missing value."""
+    word = text.strip().casefold()
+    if negative := _NEGATIVE.fullmatch(word):
+        word = "-" + "".join(filter(None, negative.groups()))
+    word = re.sub(r"(?<=\d)[.,]0+$", "", word)
     return "" if word in usual.MISSING else word
 
 
