@@ -67,7 +67,7 @@ def test_a_frame_in_memory():
 def test_a_projected_layer_is_served_in_lon_lat_with_lengths_on_the_ground(tmp_path, code):
     projected = STREETS.to_crs(code)
     path = saved(projected, tmp_path / "roads.gpkg")
-    check_corner(read_graph(path), error=0.006)
+    check_corner(read_graph(path), error=0.01)  # the scale may be 0.5% off, and so may a sphere
     kept = read_graph(path, lon_lat=False)
     assert not kept.geographic
     assert projected.geometry[0].coords[0] in places(kept).values()
