@@ -1,5 +1,6 @@
 """What happens around every route: admission, the common headers, errors, metrics and logs."""
 
+import asyncio
 from collections.abc import Callable
 from time import perf_counter
 
@@ -18,6 +19,7 @@ from app.http.service import Service
 _CLIENT_LEFT = 499
 
 _MOST_PARAMETERS = 200  # FastAPI reads them on the event loop, in quadratic time
+_LONG_URL_BYTES = 4096  # and decodes them there, so longer URLs take one turn of the loop each
 
 
 class Gateway:
@@ -25,6 +27,7 @@ class Gateway:
         self._app = app
         self._service = service
         self._is_public = is_public
+        self._long_urls = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -46,6 +49,9 @@ class Gateway:
         method = "GET" if scope["method"] == "HEAD" else scope["method"]  # uvicorn drops the body
         inner = {**scope, "method": method, "path": path, SCOPE_KEY: context}
         try:
+            if len(path) + len(scope["query_string"]) > _LONG_URL_BYTES:
+                async with self._long_urls:
+                    await asyncio.sleep(0)
             await (self._refusal(inner) or self._app)(inner, receive, send_with_headers)
         except ClientDisconnect:
             pass

@@ -25,7 +25,7 @@ from oracle_core.geo.guidance.continuing import Passages, straight_through
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
-from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, spots_in
+from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, joined_spots, spots_in
 from oracle_core.geo.isochrones.contours import feature_collection, import_libraries
 from oracle_core.geo.lengths import lengths
 from oracle_core.geo.matching.fixes import Gaps
@@ -49,12 +49,13 @@ from oracle_core.routing.searches.plateaus import checked_count
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array, Floats
-from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.checkpoints import checkpoint, chunks
 
 Point = Sequence[float]
 Place = VertexId | Point | Snap
 
 _FIRST_TO_SECOND = np.array([[0, 1]])
+_PLACES_AT_ONCE, _PLACE_NANOSECONDS = 1000, 1000
 
 
 class RouteWithEdges(Route):
@@ -351,7 +352,7 @@ class Geo:
             positions_among(targets, len(spots)),
         )
         if (arrivals := arrivals_at(places, spots)) is not spots:
-            spots, targets = np.concatenate([spots, arrivals]), targets + len(spots)
+            spots, targets = joined_spots(spots, arrivals), targets + len(spots)
         return self.measurer.table(self.pricer.places(spots), sources, targets, lengths)
 
     def straight_lengths(self, starts: Any, ends: Any) -> Floats:
@@ -443,21 +444,29 @@ class Geo:
         for name, side in (("sources", sources), ("targets", targets)):
             with naming_the_list(name):
                 sides.append(self._spots(side, radius, strict))
-        return self.pricer.places(np.concatenate([sides[0], arrivals_at(targets, sides[1])]))
+        return self.pricer.places(joined_spots(sides[0], arrivals_at(targets, sides[1])))
 
     def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
         if isinstance(places, Snaps):
             return places.spots_in(self.drawing)
         if getattr(places, "ndim", 1) > 1:
             return self._snapped(np.asarray(places), radius, strict)
+        if len(places) <= _PLACES_AT_ONCE:
+            return self._few_spots(places, radius, strict, 0)
+        checkpoint(_PLACE_NANOSECONDS * len(places), memory=SPOT.itemsize * len(places))
+        spots = np.empty(len(places), SPOT)
+        for part in chunks(len(places), _PLACE_NANOSECONDS, holds_gil=True):
+            spots[part] = self._few_spots(places[part], radius, strict, part.start)
+        return spots
+
+    def _few_spots(self, places: Any, radius: float | None, strict: bool, first_row: int) -> Array:
         rows = [row for row, place in enumerate(places) if isinstance(place, POINT_TYPES)]
-        if len(rows) == len(places):
-            return self._snapped(places, radius, strict)
-        places = list(places)
         try:
+            if len(rows) == len(places):
+                return self._snapped(places, radius, strict)
             snapped = self._snapped([places[row] for row in rows], radius, strict) if rows else ()
         except PointError as error:
-            error.index = rows[error.index]
+            error.index = first_row + rows[error.index]
             raise
         points = map(np.void.item, snapped)
         spots = [next(points) if isinstance(p, POINT_TYPES) else self._spot(p) for p in places]

@@ -29,13 +29,13 @@ from oracle_core.geo.index.nearest_edges import (
 )
 from oracle_core.geo.point_errors import FarPointError, PointError
 from oracle_core.support.arrays import Array, Floats
-from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.checkpoints import checkpoint, chunks
 
 Bearing = tuple[float, float] | float  # degrees clockwise from north, and the deviation allowed
 BEARING_DEVIATION = 45.0  # where a bearing comes without one
 
 _APPROACHES = {"curb": CURB, "opposite": OPPOSITE, "unrestricted": 0}
-_BOX_NANOSECONDS, _POINT_NANOSECONDS = 300, 2000
+_BOX_NANOSECONDS, _POINT_NANOSECONDS, _READ_NANOSECONDS = 300, 2000, 200
 _FIRST_EFFORT, _LATER_EFFORT = 3000, 100_000  # boxes
 
 
@@ -53,8 +53,9 @@ class Snapper:
         radius = self.default_radius if radius is None else _checked_radius(radius)
         heading = (0, 180) if bearing is None else _checked_bearing(bearing)
         table = np.empty((len(points), QUERY_COLUMNS))
-        table[:, :RADIUS] = _as_points(points)
-        table[:, RADIUS:] = radius, *heading, 0, 0
+        for part in chunks(len(points), _READ_NANOSECONDS, holds_gil=True):
+            table[part, :RADIUS] = _as_points(points[part], part.start)
+            table[part, RADIUS:] = radius, *heading, 0, 0
         return table
 
     def constrain(
@@ -196,14 +197,14 @@ def _checked_bearing(bearing: Any) -> tuple[float, float]:
     raise OptionError(f"a bearing is 0 to 360 and a deviation of 0 to 180, not {bearing!r:.60}")
 
 
-def _as_points(points: Any) -> Floats:
+def _as_points(points: Any, first_row: int) -> Floats:
     try:
         table = np.asarray(points, np.float64)
         if table.shape == (len(points), 2) or len(points) == 0:
             return table.reshape(-1, 2)
     except (TypeError, ValueError, OverflowError):
         pass
-    for row, point in enumerate(points):
+    for row, point in enumerate(points, first_row):
         if not _is_point(point):
             raise PointError(f"a point is two numbers, not {point!r:.100}", point, row)
     return np.array([np.asarray(point, np.float64) for point in points])

@@ -58,6 +58,12 @@ SPOT = np.dtype(
 )
 
 
+def joined_spots(first: Array, second: Array) -> Array:
+    """As bytes: numpy copies records field by field, and holds the GIL meanwhile."""
+    raw = [np.ascontiguousarray(spots).view(np.uint8) for spots in (first, second)]
+    return np.concatenate(raw).view(SPOT)
+
+
 def spots_in(array: Array) -> list[Spot]:
     return list(map(tuple.__new__, repeat(Spot), array.tolist()))  # `Spot._make`, without a call
 
