@@ -38,22 +38,33 @@ class LoopBudget:
     """Each request's time on the event loop. It shrinks in a turn that is long already."""
 
     def __init__(self) -> None:
-        self._spent: float | None = None  # in this turn
+        self._spent = 0.0  # in this turn
+        self._queue = asyncio.Lock()
+
+    def allowance(self) -> float:
+        """In seconds, for the next step."""
+        return LOOP_SECONDS if self._spent < _LONG_TURN_SECONDS else _CROWDED_LOOP_SECONDS
+
+    def charge(self, seconds: float) -> None:
+        if not self._spent:
+            asyncio.get_running_loop().call_soon(self._end_turn)
+        self._spent += seconds
 
     def run(self, work: Callable[[], _Result]) -> _Result:
         """Raises `OverrunError` as soon as it is plain that the work is too long for the loop."""
-        if self._spent is None:
-            self._spent = 0.0
-            asyncio.get_running_loop().call_soon(self._end_turn)
-        seconds = LOOP_SECONDS if self._spent < _LONG_TURN_SECONDS else _CROWDED_LOOP_SECONDS
         started = perf_counter()
         try:
-            return watched(TimeBudget(seconds, perf_counter).check, work)
+            return watched(TimeBudget(self.allowance(), perf_counter).check, work)
         finally:
-            self._spent += perf_counter() - started
+            self.charge(perf_counter() - started)
+
+    async def own_turn(self) -> None:
+        """For a step that cannot leave the loop: however many wait, one runs in each turn."""
+        async with self._queue:
+            await asyncio.sleep(0)
 
     def _end_turn(self) -> None:
-        self._spent = None
+        self._spent = 0.0
 
 
 class TimeBudget:

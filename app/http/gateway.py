@@ -1,6 +1,5 @@
 """What happens around every route: admission, the common headers, errors, metrics and logs."""
 
-import asyncio
 from collections.abc import Callable
 from time import perf_counter
 
@@ -18,8 +17,9 @@ from app.http.service import Service
 # nginx's status for a client that left before its answer. It is counted, but never sent.
 _CLIENT_LEFT = 499
 
-_MOST_PARAMETERS = 200  # FastAPI reads them on the event loop, in quadratic time
-_LONG_URL_BYTES = 4096  # and decodes them there, so longer URLs take one turn of the loop each
+# FastAPI reads a query on the event loop: its parameters in quadratic time, its escapes one by one.
+_MOST_PARAMETERS, _MOST_ESCAPES = 200, 30_000
+_LONG_URL_BYTES = 4096  # a longer one takes a turn of the loop to itself
 
 
 class Gateway:
@@ -27,7 +27,6 @@ class Gateway:
         self._app = app
         self._service = service
         self._is_public = is_public
-        self._long_urls = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -50,8 +49,7 @@ class Gateway:
         inner = {**scope, "method": method, "path": path, SCOPE_KEY: context}
         try:
             if len(path) + len(scope["query_string"]) > _LONG_URL_BYTES:
-                async with self._long_urls:
-                    await asyncio.sleep(0)
+                await service.loop_budget.own_turn()
             await (self._refusal(inner) or self._app)(inner, receive, send_with_headers)
         except ClientDisconnect:
             pass
@@ -73,10 +71,9 @@ class Gateway:
         query = scope["query_string"]
         url_bytes = len(scope["raw_path"]) + (len(query) + 1 if query else 0)
         self._service.settings.limits.check("max_url_bytes", url_bytes)
-        if query.count(b"&") >= _MOST_PARAMETERS:
-            return problem(
-                Code.INVALID_REQUEST, f"A URL has at most {_MOST_PARAMETERS} parameters."
-            )
+        if query.count(b"&") >= _MOST_PARAMETERS or query.count(b"%") > _MOST_ESCAPES:
+            most = f"{_MOST_PARAMETERS} parameters, with {_MOST_ESCAPES:,} percent signs"
+            return problem(Code.INVALID_REQUEST, f"A URL has at most {most}; send a POST instead.")
         if self._service.prefix.lacks_its_slash(scope["path"]):
             return RedirectResponse(f"{scope['path']}/?{query.decode('latin-1')}".removesuffix("?"))
         scope["query_string"], key = split_key(query)

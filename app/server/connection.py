@@ -33,6 +33,7 @@ from app.http.metrics import section_of
 from app.http.problems import Code, problem
 from app.http.profiles import UNNAMED, profile_word
 from app.http.service import Service, Version
+from app.server.escapes import unquoted
 from app.server.streams import Inflow, ProbingTransport
 from oracle_core import Oracle
 
@@ -119,7 +120,7 @@ class Connection(HttpToolsProtocol):
             path, _, query = self.url.partition(b"?")
             self.url = b"/"
             super().on_headers_complete()  # schedules the application, which has not yet begun
-            self.scope["path"] = unquote(path.decode("ascii"))
+            self.scope["path"] = unquoted(path)
             self.scope["raw_path"], self.scope["query_string"] = path, query
         self._in_head = False
         if self.pipeline:
@@ -166,7 +167,8 @@ class Connection(HttpToolsProtocol):
                 self.transport.close()
 
     def _parse_backlog(self) -> None:
-        backlog, turn_ends = self.flow.backlog, monotonic() + LOOP_SECONDS
+        backlog, budget, started = self.flow.backlog, self._service.loop_budget, monotonic()
+        turn_ends = started + budget.allowance()
         self._shortcut_seconds = 0.0
         while backlog and not (self.pipeline or self.transport.is_closing()):
             piece = bytes(backlog[:_PIECE_BYTES])
@@ -175,6 +177,7 @@ class Connection(HttpToolsProtocol):
             if backlog and monotonic() > turn_ends:
                 self.loop.call_soon(self._parse_backlog)
                 break
+        budget.charge(monotonic() - started)
         if not self.transport.is_closing():
             self.flow.adjust()
 

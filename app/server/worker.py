@@ -28,6 +28,8 @@ BACKLOG = 2048
 
 # While a job runs Python code, the event loop waits this long for the GIL after each system call.
 _SWITCH_SECONDS = 0.0002
+# A full collection holds the GIL while it walks every object of the running jobs, so it is rare.
+_COLLECTION_THRESHOLDS = 700, 10, 1000
 
 # Before connections are closed, busy ones are told to: their next request may be on its way.
 _FAREWELL_SECONDS = 0.2
@@ -73,6 +75,7 @@ class Worker(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.set_threshold(*_COLLECTION_THRESHOLDS)
         for _ in self._paths:
             order = await self._next_order()
             if order is None:

@@ -39,6 +39,7 @@ class Family(NamedTuple):
 
 FAMILIES: dict[str, Family] = {}
 _SPREADS = ("far", "same", "scattered")
+_FILLERS = ("x", "%41", "%41xxxxxx", "%", "&1")
 _LEGS = {
     "steps": EITHER,
     "annotations": EITHER,
@@ -174,7 +175,7 @@ def other(places, path):
     return Ask(f"{path}?{ends}&count=1000&profile={places.profile}")
 
 
-@family(start=("/distance?source=1&target=2&x=", "/route/v1/car/", "/"), filler=("x", "%41", "&1"))
+@family(start=("/distance?source=1&target=2&x=", "/route/v1/car/", "/"), filler=_FILLERS)
 def long_url(_places, start, filler):
     return Ask(start + filler * ((LIMITS.max_url_bytes - len(start)) // len(filler)))
 

@@ -57,6 +57,14 @@ def test_a_url_with_thousands_of_parameters_is_refused_unread(client):
     assert "200 parameters" in problem_of(ask(201), 422, "invalid_request")["detail"]
 
 
+def test_so_is_one_with_too_many_escapes(grid):
+    client = client_for(grid.oracle)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("httpx._urlparse.MAX_URL_LENGTH", 1 << 20)
+        answers = [client.get("/distance?source=1&target=2&x=" + "%41" * n) for n in (30000, 30001)]
+    assert [answer.status_code for answer in answers] == [200, 422]
+
+
 def test_a_thousand_by_a_thousand_works_by_default(town):
     points = town.get("/sample?count=100").json()["points"] * 10
     rows = town.post("/matrix", json={"sources": points, "targets": points}).json()["distances"]

@@ -129,6 +129,18 @@ def test_a_point_beyond_the_radius_is_named(square):
         square.trip("a", near, radius=50)
 
 
+@pytest.mark.parametrize("bad", [on_earth((200, -2100)), (1, 2, 3)])
+def test_a_bad_point_deep_in_a_long_list_has_its_own_index(square, bad):
+    near = on_earth((200, -10))
+    for ask, before in (
+        (lambda places: square.matrix(["b"], places), ["a", near] * 3500),
+        (square.snap_all, [near] * 7000),
+    ):
+        with pytest.raises(PointError) as caught:
+            ask([*before, bad, near])
+        assert caught.value.index == 7000
+
+
 @pytest.mark.parametrize("radius", [None, 1e9])
 def test_a_swapped_pair_never_gives_zero(square, radius):
     with pytest.raises(FarPointError, match=r"swapped to 13\.001,52 it is on the map") as caught:
