@@ -263,7 +263,8 @@ class Oracle:
 
     def _ends(self, source: VertexId, target: VertexId) -> tuple[int, int]:
         start, end = self._vertex(source), self._vertex(target)
-        return start, self._target_of[end] if self._target_of else end
+        # A vertex is at 0 from itself, even if only a turn rule there breaks a negative cycle.
+        return start, self._target_of[end] if self._target_of and start != end else end
 
     def _all_ends(self, sources: Any, targets: Any) -> tuple[Int32s, Int32s]:
         return self.ids.vertices(sources), self.router.target_nodes(self.ids.vertices(targets))

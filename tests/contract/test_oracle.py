@@ -129,6 +129,23 @@ def test_explain_is_json_and_shows_no_hidden_node(engine):
             assert level["size"] == len(set(level["piece_vertices"]))
 
 
+def test_a_vertex_is_at_zero_from_itself_where_a_turn_breaks_a_negative_cycle(engine):
+    points = [(0, 0), (5, 0), (0, 5)]
+    graph = Graph.from_arcs(
+        [0, 1, 2], [1, 2, 0], [1, 1, -3], [0, 1, 2], points, forbidden_turns=[(2, 0)]
+    )
+    oracle = build(graph, engine)
+    assert oracle.distance(1, 0) == -2
+    assert oracle.path(0, 0) == oracle.route(0, 0, alternatives=1).path == [0]
+    answers = [oracle.distance(0, 0), oracle.route(0, 0).distance, oracle.explain(0, 0)["distance"]]
+    answers += [oracle.geo.trip(0, 0).distance, oracle.geo.route(0, points[0]).distance]
+    for asked in (oracle, oracle.geo):
+        answers += [asked.distances([0], [0])[0], asked.matrix([0], [0])[0, 0]]
+        answers += [asked.distances_from(0)[0], asked.distances_to(0)[0]]
+        answers.append(asked.closest([0], [0]).distances[0, 0])
+    assert answers == [0] * 15
+
+
 def test_damage_is_found_before_any_answer(saved):
     content = bytearray(saved.read_bytes())
     content[-70] ^= 4
