@@ -52,7 +52,7 @@ def _hold_still(
         here = arrival = stations.arrival[at]
         if at and candidates.arc[here] == candidates.arc[decoded]:
             back = (progress[decoded] - progress[here]) * candidates.arc_length[here]
-            arrival = held if back <= slips[at] and progress[here] < progress[held] else here
+            arrival = held if back <= slips[at] and progress[here] <= progress[held] else here
         decoded, held = here, arrival
         if turns_round[at]:
             decoded = reverse[here]

@@ -60,6 +60,8 @@ def ways_between(
     searcher: Searcher, nodes: tuple[int, int], best: Int32s, weight: int, count: int
 ) -> list[Way]:
     """The alternatives to the `best` arcs from a vertex to a target node, and their weight."""
+    if len(best) == 0:
+        return []
     arcs = searcher.graph.arcs
     metrics = [metric for metric in (arcs.weight, arcs.secondary) if len(metric)]
 

@@ -46,11 +46,12 @@ class Emitter:
         """Points to a `pointee`, an integer or a vector, that starts at an item."""
         if self.context.enable_boundscheck:
             is_vector = isinstance(pointee, ir.VectorType)
-            size = pointee.count * pointee.element.width if is_vector else pointee.width
+            count, element = (pointee.count, pointee.element) if is_vector else (1, pointee)
+            size = count * 8 * self.context.get_abi_sizeof(element)
             last = INT64(size // self.kinds[argument].dtype.bitwidth - 1)
-            count = self._array(argument).nitems
+            items = self._array(argument).nitems
             for reached in (item, self.builder.add(item, last)):
-                cgutils.do_boundscheck(self.context, self.builder, reached, count)
+                cgutils.do_boundscheck(self.context, self.builder, reached, items)
         return self.builder.bitcast(self.address(argument, item), pointee.as_pointer())
 
     def resize(self, value: Value, to: Any) -> Value:
