@@ -1,11 +1,10 @@
 """The points of a GPX file's tracks and routes, as records."""
 
 import re
-from typing import Any
-from xml.parsers import expat
 
 from oracle_core.readers.text.cells import Attributes
 from oracle_core.readers.text.document import Document
+from oracle_core.readers.text.markup import XmlParser
 
 _SIGN = re.compile(rb"\s*<")
 _LINES, _POINTS = ("trk", "rte"), ("trkpt", "rtept")
@@ -29,29 +28,11 @@ class _GpxCollector:
         self.rows: list[dict[str, str]] = []
         self.lines: list[int] = []
         self.waypoints = 0
-        self._document, self._names = document, set[str]()
+        self._names = set[str]()
         self._open, self._text = [""], list[str]()
         self._name, self._first_row = "", 0
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_declaration
-        parser.SkippedEntityHandler = self._refuse_declaration
-        text = document.text.lstrip()
-        self._skipped_lines = document.line_at(len(document.text) - len(text)) - 1
-        try:
-            parser.Parse(text, True)
-        except expat.ExpatError as error:
-            cause = f"the XML is malformed or cut off: {expat.ErrorString(error.code)}"
-            raise document.error(error.lineno + self._skipped_lines, cause) from None
-
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._skipped_lines
-
-    def _refuse_declaration(self, *_declaration: Any) -> None:
-        cause = "XML entities and attribute lists are not allowed; remove the DOCTYPE"
-        raise self._document.error(self._line(), cause)
+        self._parser = XmlParser(document)
+        self._parser.parse(self._start, self._end, self._text.append)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append(tag := tag.rpartition(":")[2])
@@ -61,7 +42,7 @@ class _GpxCollector:
             self._name, self._first_row = "", len(self.rows)
         elif tag in _POINTS:
             self.rows.append({axis: attributes.get(axis, "") for axis in ("lon", "lat")})
-            self.lines.append(self._line())
+            self.lines.append(self._parser.line)
 
     def _end(self, _tag: str) -> None:
         tag, parent = self._open.pop(), self._open[-1]

@@ -1,12 +1,9 @@
 """GraphML, as networkx and OSMnx write it. Entities are refused, so the work is linear."""
 
 from dataclasses import replace
-from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 
-from oracle_core.errors import InputError
 from oracle_core.graph import attributes as usual
 from oracle_core.graph.edges import BOTH, FORWARD
 from oracle_core.readers.columns.edge_columns import (
@@ -25,6 +22,7 @@ from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.cells import Attributes, Cells
 from oracle_core.readers.text.document import Document
 from oracle_core.readers.text.id_cells import ids_of
+from oracle_core.readers.text.markup import XmlParser
 from oracle_core.readers.text.numbers import numbers
 from oracle_core.support.arrays import Array
 
@@ -85,37 +83,14 @@ class _Collector:
         self._open: list[dict[str, str]] = []
         self._text: list[str] = []
         self._depth_in_data = 0
-        self._parse()
+        self._parser = XmlParser(document)
+        self._parser.parse(self._start, self._end, self._text.append)
 
     def records(self, kind: str) -> Attributes:
         line_of = self._lines[kind].__getitem__
         records = Attributes(self._document, self.rows[kind], line_of, self._defaults[kind])
         records.names = [name for name in records.names if name not in _OWN]
         return records
-
-    def _parse(self) -> None:
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_declaration
-        parser.SkippedEntityHandler = self._refuse_declaration
-        text = self._document.text.lstrip()
-        self._skipped_lines = self._document.line_at(len(self._document.text) - len(text)) - 1
-        try:
-            parser.Parse(text, True)
-        except expat.ExpatError as error:
-            cause = f"the XML is malformed or cut off: {expat.ErrorString(error.code)}"
-            raise self._document.error(error.lineno + self._skipped_lines, cause) from None
-
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._skipped_lines
-
-    def _error(self, cause: str) -> InputError:
-        return self._document.error(self._line(), cause)
-
-    def _refuse_declaration(self, *_declaration: Any) -> None:
-        raise self._error("XML entities and attribute lists are not allowed; remove the DOCTYPE")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._depth_in_data:  # another program's markup
@@ -128,22 +103,22 @@ class _Collector:
         elif tag in self.rows:
             self._open.append(self._row(tag, attributes))
             self.rows[tag].append(self._open[-1])
-            self._lines[tag].append(self._line())
+            self._lines[tag].append(self._parser.line)
         elif tag == "port" and self._open:  # its data is not its node's
             self._open.append(self._open[-1].copy())
         elif tag == "key":
             self._key = attributes
             self._names[attributes.get("id", "")] = self._name_of(attributes)
         elif tag == "hyperedge":
-            raise self._error("hyperedges are not supported")
+            raise self._parser.error("hyperedges are not supported")
 
     def _row(self, tag: str, attributes: dict[str, str]) -> dict[str, str]:
         if tag == "graph":
             if self.rows["graph"] and not self._open:
-                raise self._error("a second graph; a file must hold one")
+                raise self._parser.error("a second graph; a file must hold one")
             return {_DIRECTED: self._direction(attributes.get("edgedefault", "undirected"))}
         if not self._open:
-            raise self._error(f"the {tag} is outside any graph")
+            raise self._parser.error(f"the {tag} is outside any graph")
         inherited = self._open[-1][_DIRECTED]
         if tag == "node":
             return {_ID: attributes.get("id", ""), _DIRECTED: inherited}
@@ -156,7 +131,7 @@ class _Collector:
 
     def _direction(self, word: str) -> str:
         if word.strip().lower() not in _DIRECTIONS:
-            raise self._error(f"{word[:40]!r} does not say whether an edge is directed")
+            raise self._parser.error(f"{word[:40]!r} does not say whether an edge is directed")
         return word.strip().lower()
 
     def _end(self, tag: str) -> None:
@@ -171,7 +146,7 @@ class _Collector:
             self._open.pop()
         elif tag == "default":
             if sum(map(len, self._text)) > _LONGEST_DEFAULT:  # it is repeated like an entity
-                raise self._error(f"a default of more than {_LONGEST_DEFAULT} characters")
+                raise self._parser.error(f"a default of more than {_LONGEST_DEFAULT} characters")
             for kind, defaults in self._defaults.items():
                 if self._key.get("for", "all") in (kind, "all"):
                     defaults[self._name_of(self._key)] = "".join(self._text)
