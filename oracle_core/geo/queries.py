@@ -15,7 +15,6 @@ from oracle_core.geo.arguments import checked_box, place_list, point_arrays, pos
 from oracle_core.geo.closures.closed_roads import ClosedRoads, closed_roads, warm_up_closures
 from oracle_core.geo.closures.detour_pricer import DetourPricer
 from oracle_core.geo.far_points import (
-    POINT_TYPES,
     Far,
     closest_of_near,
     skipping_far_points,
@@ -25,7 +24,7 @@ from oracle_core.geo.guidance.continuing import Passages, straight_through
 from oracle_core.geo.guidance.directions import Directions
 from oracle_core.geo.index.boxes import edges_near
 from oracle_core.geo.index.drawing import Drawing
-from oracle_core.geo.index.edge_index import SPOT, TWO_WAY, Spot, joined_spots, spots_in
+from oracle_core.geo.index.edge_index import TWO_WAY, joined_spots, spots_in
 from oracle_core.geo.isochrones.contours import feature_collection, import_libraries
 from oracle_core.geo.lengths import lengths
 from oracle_core.geo.matching.fixes import Gaps
@@ -33,9 +32,10 @@ from oracle_core.geo.matching.matcher import match_trace
 from oracle_core.geo.matching.results import Match
 from oracle_core.geo.measures import Measurer, MeasureTable
 from oracle_core.geo.place_costs import NO_WAY, Places
+from oracle_core.geo.place_finder import PlaceFinder
 from oracle_core.geo.place_matrices import PlaceMatrix
 from oracle_core.geo.place_pairs import Pricer
-from oracle_core.geo.point_errors import PointError, naming_the_list
+from oracle_core.geo.point_errors import naming_the_list
 from oracle_core.geo.reach import Reach
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
@@ -48,14 +48,13 @@ from oracle_core.routing.searches.guided_search import Meter, Terms
 from oracle_core.routing.searches.plateaus import checked_count
 from oracle_core.routing.tours import Tour, best_tour
 from oracle_core.storage.container import Container
-from oracle_core.support.arrays import Array, Floats
-from oracle_core.support.checkpoints import checkpoint, chunks
+from oracle_core.support.arrays import Floats
+from oracle_core.support.checkpoints import checkpoint
 
 Point = Sequence[float]
 Place = VertexId | Point | Snap
 
 _FIRST_TO_SECOND = np.array([[0, 1]])
-_PLACES_AT_ONCE, _PLACE_NANOSECONDS = 1000, 1000
 
 
 class RouteWithEdges(Route):
@@ -81,6 +80,7 @@ class Geo:
         self.bounds = west, south, east, north
         self.default_radius = float(settings["radius"])
         self.snapper = Snapper(self.drawing.index, self.default_radius)
+        self._finder = PlaceFinder(router, self.drawing, self.snapper)
         self.pricer = Pricer(router, self.drawing.index, settings["total_ticks"])
         self.measurer = Measurer(router, self.drawing, self.pricer)
         self.unit, self.secondary_unit = router.units.unit, router.units.secondary_unit
@@ -195,7 +195,7 @@ class Geo:
         Only a route between two places has alternatives.
         """
         geo, places = self.avoiding(avoid, exclude), place_list(places)
-        spots = geo._spots(places, radius, strict)
+        spots = geo._finder.spots(places, radius, strict)
         passages = Passages(arrivals_at(places, spots), spots)
         if continue_straight and len(spots) > 2:
             passages = straight_through(geo.measurer, geo.snapper, passages)
@@ -346,7 +346,7 @@ class Geo:
     ) -> MeasureTable:
         """All three measures, between positions in `places`: by default all of them."""
         places = place_list(places)
-        spots = self._spots(places, radius, strict)
+        spots = self._finder.spots(places, radius, strict)
         sources, targets = (
             positions_among(sources, len(spots)),
             positions_among(targets, len(spots)),
@@ -417,13 +417,13 @@ class Geo:
     def _ends_of_trip(
         self, source: Place, target: Place, radius: float | None, strict: bool
     ) -> Places:
-        spots = self._spots(place_list((source, target)), radius, strict)
+        spots = self._finder.spots(place_list((source, target)), radius, strict)
         if isinstance(target, Snap):
             spots[1:] = arrivals_at([target], spots[1:])
         return self.pricer.places(spots)
 
     def _reach(self, place: Place, inbound: bool, radius: float | None, strict: bool) -> Reach:
-        spots = self._spots(place_list([place]), radius, strict)
+        spots = self._finder.spots(place_list([place]), radius, strict)
         spots = arrivals_at([place], spots) if inbound else spots
         return Reach(self.router, self.pricer.units, self.pricer.places(spots), inbound)
 
@@ -443,44 +443,8 @@ class Geo:
         sides = []
         for name, side in (("sources", sources), ("targets", targets)):
             with naming_the_list(name):
-                sides.append(self._spots(side, radius, strict))
+                sides.append(self._finder.spots(side, radius, strict))
         return self.pricer.places(joined_spots(sides[0], arrivals_at(targets, sides[1])))
-
-    def _spots(self, places: Any, radius: float | None, strict: bool) -> Array:
-        if isinstance(places, Snaps):
-            return places.spots_in(self.drawing)
-        if getattr(places, "ndim", 1) > 1:
-            return self._snapped(np.asarray(places), radius, strict)
-        if len(places) <= _PLACES_AT_ONCE:
-            return self._few_spots(places, radius, strict, 0)
-        checkpoint(_PLACE_NANOSECONDS * len(places), memory=SPOT.itemsize * len(places))
-        spots = np.empty(len(places), SPOT)
-        for part in chunks(len(places), _PLACE_NANOSECONDS, holds_gil=True):
-            spots[part] = self._few_spots(places[part], radius, strict, part.start)
-        return spots
-
-    def _few_spots(self, places: Any, radius: float | None, strict: bool, first_row: int) -> Array:
-        rows = [row for row, place in enumerate(places) if isinstance(place, POINT_TYPES)]
-        try:
-            if len(rows) == len(places):
-                return self._snapped(places, radius, strict)
-            snapped = self._snapped([places[row] for row in rows], radius, strict) if rows else ()
-        except PointError as error:
-            error.index = first_row + rows[error.index]
-            raise
-        points = map(np.void.item, snapped)
-        spots = [next(points) if isinstance(p, POINT_TYPES) else self._spot(p) for p in places]
-        return np.array(spots, SPOT)
-
-    def _snapped(self, points: Any, radius: float | None, strict: bool) -> Array:
-        return self.snapper.snap(self.snapper.queries(points, radius), strict)[:, 0]
-
-    def _spot(self, place: VertexId | Snap) -> Spot:
-        if isinstance(place, Snap):
-            return place.spot_in(self.drawing)
-        vertex = self.router.ids.vertex(place)
-        raw, scale, _ = self._coordinates
-        return Spot(raw.item(vertex, 0) / scale, raw.item(vertex, 1) / scale, vertex)
 
 
 class _GeoWithClosures(Geo):
@@ -492,6 +456,7 @@ class _GeoWithClosures(Geo):
         closed = closed_roads(self.drawing, before, avoid, exclude, meter)
         self.router = router = DetourRouter(self._unclosed.router, Terms(closed.arcs, meter))
         self.snapper = Snapper(closed.edges, self.default_radius)
+        self._finder = PlaceFinder(router, self.drawing, self.snapper)
         self.pricer = DetourPricer(self._unclosed.pricer, router, closed.edges)
         self.measurer = Measurer(router, self.drawing, self.pricer)
 
