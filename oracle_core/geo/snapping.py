@@ -36,6 +36,7 @@ BEARING_DEVIATION = 45.0  # where a bearing comes without one
 
 _APPROACHES = {"curb": CURB, "opposite": OPPOSITE, "unrestricted": 0}
 _BOX_NANOSECONDS, _POINT_NANOSECONDS, _READ_NANOSECONDS = 300, 2000, 200
+_RANKING_NANOSECONDS = 15e3  # what each further edge to find may add to the first effort
 _FIRST_EFFORT, _LATER_EFFORT = 3000, 100_000  # boxes
 
 
@@ -91,7 +92,8 @@ class Snapper:
     def search(self, queries: Floats, strict: bool, count: int) -> tuple[Array, float]:
         """Also gives the greatest offset of a row's first spot, or inf if a row has none."""
         size = len(queries) * count
-        checkpoint(_POINT_NANOSECONDS * size, memory=SPOT.itemsize * size)
+        nanoseconds = _POINT_NANOSECONDS * size + _RANKING_NANOSECONDS * (count - 1)
+        checkpoint(nanoseconds, memory=SPOT.itemsize * size)
         spots, stack = np.empty((len(queries), count), SPOT), np.zeros(STACK_SHAPE)
         farthest = find_spots(self.index, queries, bool(strict), spots, stack, _FIRST_EFFORT)
         while farthest == PAUSED:

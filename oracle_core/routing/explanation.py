@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 
 from oracle_core.routing.router import Router
+from oracle_core.support.checkpoints import checkpoint
+
+_COUNTED_NANOSECONDS, _NAMED_NANOSECONDS = 20, 500  # for a node
 
 
 def in_terms_of_ids(work: dict[str, Any], router: Router) -> dict[str, Any]:
@@ -20,6 +23,7 @@ def in_terms_of_ids(work: dict[str, Any], router: Router) -> dict[str, Any]:
 
 def _within(value: Any, router: Router) -> Any:
     if isinstance(value, np.ndarray):
+        checkpoint(_COUNTED_NANOSECONDS * len(value), memory=len(router.ids))
         is_among = np.zeros(len(router.ids), np.bool_)
         is_among[router.vertices_of(value)] = True
         return int(np.count_nonzero(is_among))
@@ -31,6 +35,7 @@ def _within(value: Any, router: Router) -> Any:
 def _named(prefix: str, nodes: Any, router: Router) -> dict[str, Any]:
     names = points = None
     if nodes is not None:
+        checkpoint(_NAMED_NANOSECONDS * len(nodes))
         vertices = router.vertices_of(np.array(nodes, np.int32))
         if prefix != "exit_":  # the two ends of a link, which may lie within one junction
             vertices = vertices[np.sort(np.unique(vertices, return_index=True)[1])]

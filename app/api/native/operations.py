@@ -55,6 +55,7 @@ async def readiness(request: Request) -> Response:
 async def metrics(request: Request) -> Response:
     """Prometheus metrics, summed over all workers."""
     service = context_of(request).service
+    await service.loop_budget.own_turn()
     loaded = {name: version.oracle.info() for name, version in service.versions.items() if version}
     labels = {
         profile: {name: str(facts[name]) for name in ("checksum", "engine", "unit")}
