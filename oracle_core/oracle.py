@@ -2,11 +2,12 @@
 
 import copy
 import copyreg
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from operator import attrgetter
-from typing import Any, NamedTuple, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
@@ -31,6 +32,11 @@ from oracle_core.storage.header import damaged
 from oracle_core.support.arrays import INFINITY, Floats, Int32s
 from oracle_core.support.background import interruptibly
 
+if TYPE_CHECKING:
+    from oracle_core.updates.updater import Updater
+
+_log = logging.getLogger("oracle_core")
+
 
 class _VertexRouteFields(NamedTuple):
     distance: float
@@ -51,6 +57,7 @@ class Oracle:
 
     def __init__(self, container: Container) -> None:
         self._container = container
+        self._updater: Updater | None = None
         with _blaming(container):
             metadata = container.metadata
             graph = StoredGraph.load(metadata["graph"], container.group("graph"))
@@ -97,6 +104,31 @@ class Oracle:
     def save(self, path: FilePath) -> None:
         """Replaces `path` in one step; if that fails, what was there stays whole."""
         self._container.save(path)
+
+    def updated(
+        self, *, weights: Any = None, speeds: Any = None, turn_penalties: Any = None
+    ) -> "Oracle":
+        """A new oracle, in which all that is not listed has its weight as built.
+
+        Each argument is the path of a table, or its columns. What they are is:
+        weights: source, target and weight; inf closes the arc.
+        speeds: from node, to node and km/h, for each segment; 0 closes it.
+        turn_penalties: from node, via node, to node and seconds.
+        """
+        from oracle_core.updates.updater import (  # a server never needs the readers
+            Updater,
+            UpdateTables,
+        )
+
+        with _blaming(self._container):
+            updater = self._updater = self._updater or Updater(self._container)
+        tables = UpdateTables(speeds, weights, turn_penalties)
+        container, remarks = interruptibly(lambda: updater.updated(tables))
+        for remark in remarks:
+            _log.warning("%s", remark)
+        oracle = Oracle(container)
+        oracle._updater = updater
+        return oracle
 
     def close(self) -> None:
         """Lets go of the file. A running query, or a `geo` that is held, keeps it mapped."""
@@ -303,6 +335,7 @@ def _describe(metadata: dict[str, Any], graph: StoredGraph, text_ids: bool) -> d
         "rounded": units.secondary_rounded,
     }
     return {
+        "update": None,
         **metadata["summary"],
         "levels": None,
         "locator": None,

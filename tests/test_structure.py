@@ -25,6 +25,7 @@ LAYERS = [
     {"engines"},
     {"routing"},
     {"geo"},
+    {"updates"},
     {"oracle", "demo"},
     {"pipeline"},
 ]

@@ -14,6 +14,7 @@ def describe(info: Mapping[str, Any]) -> list[Row]:
         ("vertices", f"{info['vertices']:,}, with {info['ids']} ids"),
         ("arcs", f"{info['arcs']:,}"),
         *((rule.replace("_", " "), f"{info[rule]:,}") for rule in _RULES if info[rule]),
+        ("updated", differences(info["update"]) if info["update"] else ""),
         ("components", _components(info)),
         ("planar", "yes" if info["planar"] else "no"),
         ("coordinates", {"geographic": "lon, lat", "plane": "x, y"}.get(info["coordinates"], "")),
@@ -28,6 +29,11 @@ def describe(info: Mapping[str, Any]) -> list[Row]:
         *(("warning", warning) for warning in info.get("warnings", [])),
     ]
     return [(label, value) for label, value in rows if value]
+
+
+def differences(update: Mapping[str, int]) -> str:
+    counts = ", ".join(f"{name.replace('_', ' ')}: {count:,}" for name, count in update.items())
+    return f"against the build, {counts}"
 
 
 def aligned(rows: list[Row]) -> str:

@@ -4,12 +4,10 @@ Nothing here waits, so that one file's slow replacement does not hold up the car
 """
 
 import logging
-import os
 import select
 import signal
 import socket
 from collections.abc import Callable
-from pathlib import Path
 from time import monotonic, time
 
 from app.http.logs import log
@@ -20,6 +18,7 @@ from app.server.held_file import HeldFile
 from app.server.pool import Pool
 from oracle_core import Oracle
 from oracle_core.errors import OracleError, OracleFileError
+from oracle_core.storage.atomic import file_stamp
 
 _SWITCH_SECONDS = 600.0  # a worker that has not let go of the earlier file by then has hung
 _URGENT_SWITCH_SECONDS = 35.0  # below the 45 seconds for which a lease holds a writer off
@@ -33,7 +32,7 @@ class WatchedFile:
         self._profile, self._path, self._pool = profile, pool.paths[profile], pool
         self._private_copy, self._warm_up = service.settings.private_copy, warm_up
         self._facts = service.metrics.file_facts[profile]
-        self._last_seen = _stamp_of(self._path)
+        self._last_seen = file_stamp(self._path)
         self._last_tried: tuple[int, ...] | None = self._last_seen
         self._candidate: tuple[HeldFile, Child] | None = None  # and the child that verifies it
         self._retiring: list[HeldFile] = []  # which workers may still be reading
@@ -49,7 +48,7 @@ class WatchedFile:
 
     def look(self) -> None:
         """A file that is being written is left until it looks the same twice."""
-        stamp, before = _stamp_of(self._path), self._last_seen
+        stamp, before = file_stamp(self._path), self._last_seen
         self._last_seen = stamp
         if stamp == before != self._last_tried:
             self.reload_requested = True
@@ -89,7 +88,7 @@ class WatchedFile:
 
     def _start_verifying(self) -> None:
         """In a child, so that workers are still tended, and no file can crash the server."""
-        self._last_tried = _stamp_of(self._path)
+        self._last_tried = file_stamp(self._path)
         try:
             file = self._hold()
         except (OracleError, OSError) as error:
@@ -171,11 +170,3 @@ class WatchedFile:
     def _log(self, event: str, level: int = logging.INFO, **facts: object) -> None:
         named = {"profile": self._profile} if self._profile else {}
         log(event, level, file=self._path, **named, **facts)
-
-
-def _stamp_of(path: Path) -> tuple[int, ...]:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return ()
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

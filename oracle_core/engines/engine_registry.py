@@ -4,14 +4,17 @@ import importlib
 from typing import Any, Protocol, cast
 
 from oracle_core.engines.build_options import ENGINES, require_one_of
-from oracle_core.engines.protocol import Engine, EngineBuilder, EngineData
+from oracle_core.engines.protocol import Customizer, Engine, EngineBuilder, EngineData
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.network.topology import Topology
+from oracle_core.support.arrays import Int32s
 
 
 class EngineApi(Protocol):
     """The module `api` of an engine's package. A layout is of that engine's own type."""
+
+    NEEDS_PLANE: bool  # whether to customize it needs an embedding, if any, and bounded degrees
 
     def preset(self, name: str, topology: Topology) -> Any: ...
 
@@ -20,6 +23,15 @@ class EngineApi(Protocol):
     def builder(self, network: Network, bisection: Bisection) -> EngineBuilder: ...
 
     def load(self, data: EngineData) -> Engine: ...
+
+    def stored_order(self, data: EngineData) -> Int32s:
+        """The nodes, in an order that holds what the bisection found."""
+
+    def cost_room(self, data: EngineData) -> int:
+        """Any bound on costs below this gives tables as good as these. 0 if a lower one pays."""
+
+    def customizer(self, topology: Topology, place: Int32s, settings: dict[str, Any]) -> Customizer:
+        """For the layout of stored `settings`, given each node's `place` in the stored order."""
 
 
 def engine_api(name: str) -> EngineApi:

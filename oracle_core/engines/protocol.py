@@ -1,8 +1,9 @@
 """What an engine offers. Engines know nodes and costs, and nothing of ids, units or files."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
+from oracle_core.network.metric import Metric
 from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Int32s, Int64s
 
@@ -33,6 +34,10 @@ class EngineBuilder(Protocol):
     def estimate(self, layout: Any) -> Estimate: ...
 
     def build(self, layout: Any, progress: Progress) -> EngineData: ...
+
+
+# The tables of any metric, on one topology and in one layout.
+Customizer = Callable[[Metric, Progress], EngineData]
 
 
 class Engine(Protocol):

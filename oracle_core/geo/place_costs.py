@@ -81,7 +81,7 @@ def find_ends(
             else:
                 arriving[NODE], leaving[NODE] = spot["tail"], spot["head"]
             for metric in range(2):
-                whole = _cost(arc_costs[metric], arc)
+                whole = cost_of(arc_costs[metric], arc)
                 # Both directions are cut at the same rounded place, so no cycle turns negative.
                 near_tail = np.int64(np.rint(whole * spot["fraction"]))
                 arriving[WEIGHT + metric] = whole - near_tail if direction else near_tail
@@ -91,7 +91,7 @@ def find_ends(
 
 
 @inline
-def _cost(costs: ArcCosts, arc: int) -> int:
+def cost_of(costs: ArcCosts, arc: int) -> int:
     if len(costs.narrow):
         return int(costs.narrow[arc] * costs.fineness)
     return int(costs.wide[arc] * costs.fineness) if len(costs.wide) else 0
@@ -131,7 +131,7 @@ def price_pairs(
         for direction in range(2):
             start, stop = ends[source, ARRIVING, direction], ends[target, ARRIVING, direction]
             cost = (stop[WEIGHT] - start[WEIGHT], stop[SECONDARY] - start[SECONDARY])
-            usable = start[NODE] >= 0 and stop[NODE] >= 0
+            usable = start[NODE] == stop[NODE] != -1  # see `slowed_ends`
             if usable and _ahead(spots[source], spots[target], direction) and _less(cost, best):
                 best, best_way = cost, WITHIN_EDGE + direction
         for way in range(4):

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from oracle_core.geo import place_costs
-from oracle_core.geo.index.edge_index import EdgeIndex, as_pair
+from oracle_core.geo.index.edge_index import as_pair
+from oracle_core.geo.index.slowdowns import Slowdowns
 from oracle_core.geo.place_costs import (
     ARRIVING,
     ENDS_SHAPE,
@@ -17,6 +18,7 @@ from oracle_core.geo.place_costs import (
     Places,
     TurnNodes,
 )
+from oracle_core.geo.slowed_ends import adjust_ends
 from oracle_core.routing.router import Costs, Router
 from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 
@@ -26,8 +28,12 @@ _NO_COSTS = np.empty(0, np.int64)
 
 
 class Pricer:
-    def __init__(self, router: Router, index: EdgeIndex, total_ticks: list[float]) -> None:
-        self._router, self._edge_kind = router, index.edge_kind
+    def __init__(self, router: Router, slowdowns: Slowdowns, total_ticks: list[float]) -> None:
+        self._router, self._slowdowns, self._edge_kind = (
+            router,
+            slowdowns,
+            slowdowns.index.edge_kind,
+        )
         arcs, units = router.arcs, router.units
         weight_fineness = _fineness(units.scale, total_ticks[0])
         secondary_fineness = _fineness(units.secondary_scale, total_ticks[1])
@@ -52,6 +58,9 @@ class Pricer:
     def places(self, spots: Array) -> Places:
         ends = np.empty((len(spots), *ENDS_SHAPE), np.int64)
         place_costs.find_ends(spots, self._arc_costs, self._nodes, ends)
+        if slow := self._slowdowns:
+            factors = slow.first, slow.factor, slow.metric
+            adjust_ends(slow.index, factors, self._arc_costs[slow.metric], spots, ends)
         return Places(spots, ends)
 
     def pairs(self, places: Places, pairs: Int64s) -> Floats:

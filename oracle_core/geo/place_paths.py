@@ -34,6 +34,7 @@ class PlacePath(NamedTuple):
     numbers: Int64s  # as in Trace. For a cut end, the corner beyond it
     vertices: Int64s  # those passed
     rest: tuple[list[int] | None, list[int]]  # each metric's steps from a cut end to its arc's head
+    skipped: int = 0  # the segments of the first arc that lie before the path
 
 
 def path_between(
@@ -69,7 +70,7 @@ def path_between(
     points[begin], points[end] = (start.x, start.y), (stop.x, stop.y)
     first[0], first[-1] = begin, end
     kept = slice(begin, end + 1)
-    return PlacePath(arcs, first - begin, points[kept], numbers[kept], vertices, rest)
+    return PlacePath(arcs, first - begin, points[kept], numbers[kept], vertices, rest, begin)
 
 
 def arc_costs(path: PlacePath, router: Router, units: CostScale) -> Floats:

@@ -39,6 +39,7 @@ from oracle_core.geo.point_errors import naming_the_list
 from oracle_core.geo.reach import Reach
 from oracle_core.geo.snapping import Bearing, Snapper
 from oracle_core.geo.tracing import trace
+from oracle_core.geo.traffic import ChangedSegments, changed_segments
 from oracle_core.graph.edge_ids import EdgeIds
 from oracle_core.graph.ids import VertexId
 from oracle_core.routing.closest import Closest, closest
@@ -81,7 +82,7 @@ class Geo:
         self.default_radius = float(settings["radius"])
         self.snapper = Snapper(self.drawing.index, self.default_radius)
         self._finder = PlaceFinder(router, self.drawing, self.snapper)
-        self.pricer = Pricer(router, self.drawing.index, settings["total_ticks"])
+        self.pricer = Pricer(router, self.drawing.slowdowns, settings["total_ticks"])
         self.measurer = Measurer(router, self.drawing, self.pricer)
         self.unit, self.secondary_unit = router.units.unit, router.units.secondary_unit
 
@@ -332,7 +333,7 @@ class Geo:
     ) -> dict[str, Any]:
         """GeoJSON: for each limit the area that the place reaches, or that reaches it."""
         reach = self._reach(place, inbound, radius, strict)
-        return feature_collection(self.drawing.index, reach, limits)
+        return feature_collection(self.drawing, reach, limits)
 
     def table(
         self,
@@ -388,6 +389,10 @@ class Geo:
             secondary=secondary,
             complete=stride == 1,
         )
+
+    def changes(self, limit: int | None = None) -> ChangedSegments:
+        """The segments that an update has slowed, sped up or closed; a sample past `limit`."""
+        return changed_segments(self.drawing.slowdowns, limit)
 
     def street_names(self, numbers: Any = None) -> list[str]:
         """All of them, or those with these numbers, as in `Lines.name`."""

@@ -47,11 +47,10 @@ class Reach:
         of_arc[router.search_terms().closed[:-1]] = np.inf
         return self._by_vertex(of_vertex), of_arc / self._scale.weight_steps
 
-    def own_arcs(self) -> dict[int, float]:
-        """Those that the place is inside, each with the share of it that lies before the place."""
+    def own_arcs(self) -> list[int]:
+        """Those that the place is inside."""
         spot = self.spot
-        arcs = ((spot.forward, spot.fraction), (spot.backward, 1 - spot.fraction))
-        return {arc: share for arc, share in arcs if arc >= 0 and spot.vertex < 0}
+        return [arc for arc in (spot.forward, spot.backward) if arc >= 0 and spot.vertex < 0]
 
     def _vertex_nodes(self) -> Int32s:
         vertices = np.arange(len(self.router.ids), dtype=np.int32)

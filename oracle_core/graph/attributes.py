@@ -44,7 +44,7 @@ EDGE_ID = (
 _METERS, _SECONDS = "m|meters?|metres?", "s|secs?|seconds?"
 _UNIT = f"{_METERS}|{_SECONDS}|km|mi|miles|ft|feet|min|mins|minutes|h|hours"
 _QUANTITY = "weight|cost|length|len|distance|dist|time|traveltime|duration"
-_WEIGHT = f"(edge)?({_QUANTITY})(in)?({_UNIT})?|meters|metres|seconds|minutes|km|miles"
+WEIGHT = f"(edge)?({_QUANTITY})(in)?({_UNIT})?|meters|metres|seconds|minutes|km|miles"
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"])
 
@@ -94,7 +94,7 @@ def choose(
 
 
 def choose_weight(names: Sequence[str], wanted: str | None) -> str | None:
-    return choose(names, (_WEIGHT,), "weight", wanted)
+    return choose(names, (WEIGHT,), "weight", wanted)
 
 
 def unit_of(weight: str | None, *, osmnx: bool = False) -> str:

@@ -53,6 +53,10 @@ class Ids(ABC):
             return False
         return True
 
+    def array(self) -> Array:
+        """All of them, as `Graph.ids` has them."""
+        return np.array(list(self), object)
+
     @abstractmethod
     def vertex(self, name: Any) -> int: ...
 
@@ -123,6 +127,9 @@ class RangeIds(_IntegerIds):
     def _name(self, vertex: int) -> VertexId:
         return self.low + vertex
 
+    def array(self) -> Array:
+        return np.arange(len(self)) + self.low
+
     def vertex(self, name: Any) -> int:
         number = name if type(name) is int else self._integer(name)
         if self.low <= number <= self.high:
@@ -146,6 +153,9 @@ class _SparseIds(_IntegerIds):
 
     def _name(self, vertex: int) -> VertexId:
         return self._scalar[-1][vertex]
+
+    def array(self) -> Array:
+        return self._values.astype(np.uint64 if self._values.dtype == np.uint64 else np.int64)
 
     def vertex(self, name: Any) -> int:
         number = name if type(name) is int else self._integer(name)

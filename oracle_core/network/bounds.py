@@ -1,21 +1,37 @@
 """Proved upper bounds on the length of a shortest path. Engines choose integer widths by them.
 
 Inside a strong component, the way through one central node is at most twice the diameter. Between
-components, the bound is the longest chain of such ways. Five runs of Dijkstra's algorithm in all.
+components, the bound is the longest chain of such ways. Five runs of Dijkstra's algorithm in all,
+or for a rough bound two breadth-first searches.
 Sums are floats: exact below 2^53, and never rounded back below it.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from oracle_core.network.links import Links, first_of_each
-from oracle_core.support.arrays import Floats, Int32s, Int64s
+from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
 
 
 def distance_bound(links: Links, weight: Int64s) -> int:
     """No finite distance exceeds the result. Weights are non-negative."""
+    return _through_centres(links, weight, _centres, _distances)
+
+
+def rough_distance_bound(links: Links, weight: Int64s) -> int:
+    """As `distance_bound`, but a few times as large, and many times as quick."""
+    return _through_centres(links, weight, _any_nodes, _lengths_of_some_paths)
+
+
+def _through_centres(
+    links: Links,
+    weight: Int64s,
+    choose: Callable[[Any, Int32s, int], Int64s],
+    measure: Callable[[Any, Int64s], Floats],
+) -> int:
     from scipy.sparse import csgraph  # slow to import, and a server never needs it
 
     length = weight.astype(np.float64)
@@ -23,8 +39,8 @@ def distance_bound(links: Links, weight: Int64s) -> int:
     count, component = csgraph.connected_components(everything, connection="strong")
     inside = component[links.tail] == component[links.head]
     forward = _matrix(links, length, inside)
-    centres = _centres(forward, component, count)
-    outward, inward = _distances(forward, centres), _distances(forward.T.tocsr(), centres)
+    centres = choose(forward, component, count)
+    outward, inward = measure(forward, centres), measure(forward.T.tocsr(), centres)
 
     onward = _largest(outward, component, count)  # from each centre to anywhere
     if not inside.all():
@@ -32,7 +48,7 @@ def distance_bound(links: Links, weight: Int64s) -> int:
         step = outward[tail] + length[~inside] + inward[head]
         _follow_chains(component[tail], component[head], step, onward)
     through_centres = (_largest(inward, component, count) + onward).max()
-    return int(min(through_centres, _simple_path_bound(links.tail, length, links.node_count)))
+    return int(min(through_centres, simple_path_bound(links.tail, length, links.node_count)))
 
 
 def secondary_bound(tail: Int32s, weight: Int64s, secondary: Int64s, bound: int) -> int:
@@ -48,11 +64,11 @@ def secondary_bound(tail: Int32s, weight: Int64s, secondary: Int64s, bound: int)
     return int(min(gain[greedy[:affordable]].sum(), one_per_node) * (1 + 1e-9))
 
 
-def _simple_path_bound(tail: Int32s, length: Floats, node_count: int) -> float:
+def simple_path_bound(tail: Int32s, length: Array, node_count: int) -> int:
     """A simple path leaves each node but its last by one link."""
-    dearest = _largest(length, tail, node_count)
+    dearest = _largest(np.asarray(length, np.float64), tail, node_count)
     dearest[dearest.argmin()] = 0
-    return float(dearest.sum())
+    return int(dearest.sum())
 
 
 def _matrix(links: Links, length: Floats, chosen: Any) -> Any:
@@ -81,6 +97,36 @@ def _centres(forward: Any, component: Int32s, count: int) -> Int64s:
     from_one_end = _distances(forward, best(from_anywhere))
     from_other_end = _distances(forward, best(from_one_end))
     return best(1 / (1 + np.maximum(from_one_end, from_other_end)))
+
+
+def _any_nodes(_forward: Any, component: Int32s, count: int) -> Int64s:
+    chosen = np.empty(count, np.int64)
+    chosen[component] = np.arange(len(component))
+    return chosen
+
+
+def _lengths_of_some_paths(matrix: Any, sources: Int64s) -> Floats:
+    length, queue = np.full(matrix.shape[0], np.inf), np.empty(matrix.shape[0], np.int32)
+    length[sources], queue[: len(sources)] = 0, sources
+    first, head = (np.asarray(part, np.int32) for part in (matrix.indptr, matrix.indices))
+    _spread(first, head, matrix.data, queue, len(sources), length)
+    return length
+
+
+@hot_kernel
+def _spread(
+    first: Int32s, head: Int32s, weight: Floats, queue: Int32s, count: int, length: Floats
+) -> None:
+    """Gives each node the `length` of a breadth-first path from the `count` nodes in `queue`."""
+    done = 0
+    while done < count:
+        node = queue[done]
+        done += 1
+        for link in range(first[node], first[node + 1]):
+            if length[head[link]] == np.inf:
+                queue[count] = head[link]
+                count += 1
+            length[head[link]] = min(length[head[link]], length[node] + weight[link])
 
 
 def _largest(values: Floats, group: Int32s, count: int) -> Floats:

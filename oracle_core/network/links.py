@@ -1,9 +1,11 @@
 """Merges parallel links, and pairs the rest into the darts of a `Topology`."""
 
+import copy
+
 import numpy as np
 
 from oracle_core.network.topology import NO_LINK, Topology
-from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
+from oracle_core.support.arrays import Array, Bools, Floats, Int32s, Int64s
 
 
 class Links:
@@ -21,6 +23,13 @@ class Links:
     def cheapest(self, values: Int64s) -> Int64s:
         """For each pair, the least of the values of the links that were merged into it."""
         return np.minimum.reduceat(values[self._order], self._runs)
+
+    def where(self, kept: Bools) -> "Links":
+        """Some of the pairs, for a search. They cannot merge values."""
+        some = copy.copy(self)
+        some.tail, some.head = self.tail[kept], self.head[kept]
+        some.first = first_of_each(some.tail, self.node_count)
+        return some
 
     def topology(self, position: Floats | None) -> Topology:
         proper = self.tail != self.head

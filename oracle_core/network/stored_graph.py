@@ -11,7 +11,9 @@ from oracle_core.graph.graph import Graph
 from oracle_core.graph.units import Units
 from oracle_core.network.arcs import Arcs
 from oracle_core.network.stored_rules import StoredRules
-from oracle_core.support.arrays import Array, Int32s, Int64s, frozen
+from oracle_core.support.arrays import Array, Bools, Int32s, Int64s, frozen
+
+_NO_ARCS = frozen(np.empty(0, np.int32))
 
 
 class StoredGraph(NamedTuple):
@@ -29,6 +31,8 @@ class StoredGraph(NamedTuple):
     original: Int32s  # of each copy
     potential: Int64s  # of each node but the copies
     repeated_arc: Int32s  # of each of the last nodes added for turns
+    closed_arcs: Int32s = _NO_ARCS  # by an update, in some segment or all; their weights are finite
+    preferred_arc: Int32s = _NO_ARCS  # for each arc, the cheapest now between the same two nodes
 
     @property
     def vertex_count(self) -> int:
@@ -46,8 +50,14 @@ class StoredGraph(NamedTuple):
     def forbidden_turns(self) -> Int32s:
         return self.rules.forbidden_turns
 
+    def is_closed(self) -> Bools:
+        """For each arc."""
+        closed = np.zeros(len(self.arcs.head), np.bool_)
+        closed[self.closed_arcs] = True
+        return closed
+
     def as_graph(self) -> Graph:
-        """The arcs and rules, with vertices for ids and ticks for units."""
+        """The arcs, closed ones too, and the rules, with vertices for ids and ticks for units."""
         arcs, count = self.arcs, self.vertex_count
         rules = self.rules.unpacked(len(arcs.head))
         return Graph.from_arcs(
@@ -99,6 +109,10 @@ class StoredGraph(NamedTuple):
             "original": _indexes(self.original, None, nodes),
             "repeated_arc": _indexes(self.repeated_arc, None, count)
             and len(self.repeated_arc) <= len(self.junction),
+            "closed_arcs": _indexes(self.closed_arcs, None, count),
+            "preferred_arc": _indexes(
+                self.preferred_arc, count * bool(self.preferred_arc.size), count
+            ),
             "forbidden_turns or another rule": self.rules.is_sound(count),
             "potential": self.potential.shape in ((0,), (nodes,)),
             "coordinates": placed is None or placed.raw.shape == (vertices, 2),
@@ -109,7 +123,7 @@ class StoredGraph(NamedTuple):
 
 
 _NODE_ARRAYS = StoredGraph._fields[4:]
-_NEW_IN_FORMAT_2 = {"repeated_arc": frozen(np.empty(0, np.int32))}
+_NEW_IN_FORMAT_2 = dict.fromkeys(("repeated_arc", "closed_arcs", "preferred_arc"), _NO_ARCS)
 
 
 def _indexes(array: Array, length: int | None, limit: int) -> bool:

@@ -16,8 +16,9 @@ import numpy as np
 
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.traffic_rules import turn_keys
-from oracle_core.network.links import row_of
+from oracle_core.network.links import Links, row_of
 from oracle_core.network.route_states import Transitions, transitions_of
+from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Bools, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
 
@@ -47,12 +48,17 @@ class Expansion(NamedTuple):
         total += np.append(of_turn, 0)[self.turn]
         return total
 
+    def travels(self, chosen: Bools) -> Bools:
+        """For each link, whether it travels one of the chosen arcs."""
+        return np.append(chosen, False)[self.arc] if len(self.junction) else chosen
+
     def vertex_of_each(self) -> Int32s:
         own = np.arange(self.node_count - len(self.junction), dtype=np.int32)
         return np.append(own, np.maximum(self.junction, ~self.junction))
 
 
-def expand_turns(graph: Graph) -> Expansion:
+def expand_turns(graph: Graph, unfolded: Bools | None = None) -> Expansion:
+    """The `unfolded` arcs keep their two nodes apart, as one must that is closed part way."""
     if graph.rules.is_empty:
         return Expansion(graph.vertex_count, graph.tail, graph.head)
     moves = transitions_of(graph)
@@ -60,10 +66,15 @@ def expand_turns(graph: Graph) -> Expansion:
     repeated[moves.repeated_arc] = True
     if len(graph.rules.turn_costs.weight):
         folded[np.intersect1d(moves.incoming, moves.outgoing, assume_unique=True)] = True
-        folded &= ~repeated & (
-            graph.tail != graph.head
-        )  # a loop's link would join a node to itself
+        folded &= graph.tail != graph.head  # a loop's link would join a node to itself
+        folded &= ~repeated if unfolded is None else ~(repeated | unfolded)
     return _with_links(_nodes_for(graph, moves, folded), graph, moves, folded, repeated)
+
+
+def topology_of(graph: Graph, expansion: Expansion, links: Links) -> Topology:
+    vertex = expansion.vertex_of_each()
+    topology = links.topology(None if graph.coordinates is None else graph.coordinates[vertex])
+    return topology._replace(junction=vertex) if len(graph.turn_costs.weight) else topology
 
 
 def _nodes_for(graph: Graph, moves: Transitions, folded: Bools) -> Expansion:

@@ -40,7 +40,8 @@ class _Reference:
 
         graph = router.graph.as_graph()
         rules = graph.rules._replace(turn_costs=graph.turn_costs._replace(secondary=None))
-        prepared = prepare(replace(graph, secondary=None, secondary_unit=None, rules=rules))
+        graph = replace(graph, secondary=None, secondary_unit=None, rules=rules)
+        prepared = prepare(graph, router.graph.is_closed())
         (topology, metric), nodes = prepared.network, prepared.topology.node_count
         length = np.where(metric.cost < INFINITY, metric.cost, np.inf)
         self._matrix = csr_array((length, topology.head, topology.first), (nodes, nodes))
@@ -83,6 +84,7 @@ def _check_path(router: Router, source: int, target: int) -> None:
             [source, *arcs.head[path].tolist()] == [*arcs.tails(path).tolist(), target]
             and (sum(arcs.weight[path].tolist()) + turns[0], secondary + turns[1]) == cost
             and router.allowed(path[:-1], path[1:]).all().item()
+            and not np.isin(path, router.graph.closed_arcs).any()
         )
     if not sound:
         raise _wrong(router, "path", source, target)

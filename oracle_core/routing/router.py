@@ -134,9 +134,9 @@ class Router:
 
     def arcs_along(self, nodes: Int32s) -> Int32s:
         graph = self.graph
-        return self.arcs.along(
-            nodes, self.vertices_of(nodes), graph.repeated_arc, graph.first_repeat
-        )
+        vertices = self.vertices_of(nodes)
+        arcs = self.arcs.along(nodes, vertices, graph.repeated_arc, graph.first_repeat)
+        return graph.preferred_arc[arcs] if len(graph.preferred_arc) else arcs
 
     def vertices_along(self, nodes: Int32s) -> Int32s:
         if not self._target_of:

@@ -51,6 +51,15 @@ def check_writable(path: Path) -> None:
         raise _unwritable(path, os.strerror(errno.EACCES))
 
 
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """Differs between versions of a file, and in its first two items if one replaced the other."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def _unwritable(path: Path, cause: str) -> OracleFileError:
     return OracleFileError(f"cannot write {path}: {cause}")
 

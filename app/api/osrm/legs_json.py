@@ -137,8 +137,8 @@ def _annotation(leg: Leg, wanted: list[str], decimals: int) -> Json:
     if "nodes" in wanted:
         annotation["nodes"] = leg.point_ids()
     if "datasources" in wanted:
-        annotation["datasources"] = np.zeros(len(duration), np.uint8)
-        annotation["metadata"] = {"datasource_names": ["profile"]}
+        annotation["datasources"] = source = leg.updated_segments().view(np.uint8)
+        annotation["metadata"] = {"datasource_names": ["profile", "update"][: source.max() + 1]}
     return annotation
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oracle_core.geo.index.slowdowns import time_factors
 from oracle_core.geo.measures import Measurer
 from oracle_core.geo.place_paths import PlacePath, arc_costs
 from oracle_core.support.arrays import Floats, Int32s, Int64s
@@ -22,6 +23,7 @@ class ArcChain(NamedTuple):
     arcs: Int32s
     measures: Floats  # of the arcs: a row each for weight, duration and length
     turns: Floats  # likewise: how much of each arc's measures is the turn that follows it
+    slowdown: Floats | None = None  # of each segment, if an update has named any of the map's
 
 
 def chain_of(measurer: Measurer, path: PlacePath, opening: Floats | None) -> ArcChain:
@@ -39,7 +41,12 @@ def chain_of(measurer: Measurer, path: PlacePath, opening: Floats | None) -> Arc
     if not measurer.has_meters:
         of_segments = measurer.segment_lengths(path.points)
         measures[LENGTH] = np.bincount(_arc_of_segment(path.first), of_segments, len(path.arcs))
-    return ArcChain(path.points, path.numbers, path.first, path.arcs, measures + turns, turns)
+    chain = ArcChain(path.points, path.numbers, path.first, path.arcs, measures + turns, turns)
+    if not (slowdowns := measurer.drawing.slowdowns):
+        return chain
+    # A path may end where it begins, at the very end of its arc.
+    slowdown = np.append(slowdowns.of_arcs(path.arcs), np.nan)[path.skipped :]
+    return chain._replace(slowdown=slowdown[: len(path.points) - 1])
 
 
 def _measures(measurer: Measurer, costs: Floats) -> Floats:
@@ -55,6 +62,7 @@ def joined(chains: Sequence[ArcChain]) -> ArcChain:
     parts = [chain for chain in chains if chain.arcs[0] != NO_ARC] or chains[:1]
     if len(parts) == 1:
         return parts[0]
+    slowdowns = [part.slowdown for part in parts if part.slowdown is not None]
     return ArcChain(
         np.concatenate([parts[0].points[:1], *(part.points[1:] for part in parts)]),
         np.concatenate([parts[0].numbers[:1], *(part.numbers[1:] for part in parts)]),
@@ -62,6 +70,7 @@ def joined(chains: Sequence[ArcChain]) -> ArcChain:
         np.concatenate([part.arcs for part in parts]),
         np.concatenate([part.measures for part in parts], axis=1),
         np.concatenate([part.turns for part in parts], axis=1),
+        np.concatenate(slowdowns) if slowdowns else None,
     )
 
 
@@ -75,19 +84,26 @@ def tidied(chain: ArcChain) -> ArcChain:
     kept = kept[np.append(True, ~cut)]
     measures, turns = (np.add.reduceat(each, kept, 1) for each in (chain.measures, chain.turns))
     first = chain.first[np.append(kept, -1)]
-    return ArcChain(chain.points, chain.numbers, first, chain.arcs[kept], measures, turns)
+    return chain._replace(first=first, arcs=chain.arcs[kept], measures=measures, turns=turns)
 
 
 def segment_measures(measurer: Measurer, chain: ArcChain) -> tuple[Floats, Floats]:
     """The measures of each segment, and its speed.
 
-    An arc's measures are shared among its segments by their lengths. A turn is spent on the segment
-    that leads into it, and does not count toward its speed.
+    An arc's measures are shared among its segments by their lengths, and its time also by their
+    slowdowns. A turn is spent on the segment that leads into it, and is no part of its speed.
     """
     arc, length = _arc_of_segment(chain.first), measurer.segment_lengths(chain.points)
-    whole = np.bincount(arc, length)[arc]
-    share = np.divide(length, whole, out=1 / np.diff(chain.first)[arc], where=whole > 0)
-    measures = (chain.measures - chain.turns).take(arc, 1) * share
+
+    def shares(size: Floats) -> Floats:
+        whole = np.bincount(arc, size)[arc]
+        return np.divide(size, whole, out=1 / np.diff(chain.first)[arc], where=whole > 0)
+
+    of_arc = (chain.measures - chain.turns).take(arc, 1)
+    measures = of_arc * shares(length)
+    if chain.slowdown is not None:
+        timed = slice(measurer.drawing.slowdowns.metric, LENGTH)
+        measures[timed] = of_arc[timed] * shares(length * time_factors(chain.slowdown))
     moving = measures[DURATION] > 0
     speed = np.divide(measures[LENGTH], measures[DURATION], out=np.zeros(len(arc)), where=moving)
     measures[:, chain.first[1:] - 1] += chain.turns

@@ -18,7 +18,7 @@ from oracle_core.geo.place_paths import PlacePath
 from oracle_core.geo.point_errors import NoRouteError
 from oracle_core.geo.simplification import simplified
 from oracle_core.graph.ids import VertexId
-from oracle_core.support.arrays import Floats
+from oracle_core.support.arrays import Bools, Floats
 from oracle_core.support.checkpoints import checkpoint
 
 _POINT_NANOSECONDS, _POINT_BYTES = 100, 100  # of the work on each point of a line
@@ -122,6 +122,13 @@ class Leg(_Stretch):
     def segments(self) -> Segments:
         (weight, duration, length), speed = segment_measures(self._hops.measurer, self._chain())
         return Segments(weight, duration, length, speed)
+
+    def updated_segments(self) -> Bools:
+        """For each segment, whether an update named it."""
+        chain = self._chain()
+        if chain.slowdown is None:
+            return np.zeros(len(chain.points) - 1, np.bool_)
+        return ~np.isnan(chain.slowdown)
 
     def point_ids(self) -> list[VertexId]:
         """Of the segments' ends. A stop inside a segment has the id of the point beyond it."""

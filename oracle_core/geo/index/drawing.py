@@ -5,14 +5,18 @@ import numpy as np
 from oracle_core.errors import OracleError
 from oracle_core.geo.index.edge_groups import undirected
 from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex, Spot, as_pair
+from oracle_core.geo.index.slowdowns import Slowdowns
 from oracle_core.geo.index.street_details import DetailTable
 from oracle_core.geo.index.texts import Texts, are_ranges, are_within
+from oracle_core.graph.coordinates import Coordinates
 from oracle_core.graph.ids import VertexId
+from oracle_core.network.arcs import Arcs
 from oracle_core.routing.router import Router
 from oracle_core.storage.container import Container
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s, frozen
 
 _NONE = frozen(np.empty(0, np.int32))
+_NO_MARKS = frozen(np.empty(0, np.uint8))
 _NO_POINTS = frozen(np.empty((0, 2), np.int32))
 
 
@@ -29,26 +33,8 @@ class Drawing:
         self.flags_of_arc = sections.get("flags_of_arc", _NONE)
         self.names = Texts(sections.get("name_first", _NONE), sections.get("name_text", _NONE))
         self.details = DetailTable(sections) if "details" in sections else None
-        vertex_fixed, vertex_float = as_pair(router.coordinates.raw, np.int32, np.float64)
-        shape_points = sections.get("shape_points", _NO_POINTS)
-        shape_fixed, shape_float = as_pair(shape_points, np.int32, np.float64)
-        self.index = EdgeIndex(
-            first_arc=router.arcs.first,
-            head=router.arcs.head,
-            vertex_fixed=vertex_fixed,
-            vertex_float=vertex_float,
-            vertex_scale=float(router.coordinates.scale),
-            shape_fixed=shape_fixed,
-            shape_float=shape_float,
-            shape_scale=float(settings.get("shape_scale", 1)),
-            shape_first=sections.get("shape_first", _NONE),
-            edge_of_arc=sections.get("edge_of_arc", _NONE),
-            edge_arc=sections["edge_arc"],
-            edge_kind=sections["edge_kind"],
-            box=sections["box"],
-            level_first=sections["level_first"],
-            geographic=bool(router.coordinates.geographic),
-        )
+        self.index = edge_index_of(container, router.arcs, router.coordinates)
+        self.slowdowns = Slowdowns(sections, self.index, router.units)
 
     def name_numbers(self, arcs: Array) -> Int32s:
         """Positions in `street_names`; 0 is no name."""
@@ -97,6 +83,8 @@ class Drawing:
         has_edges = has_edges and len(index.edge_kind) == len(index.edge_arc)
         if not (has_edges and _is_tree(index) and self._shapes_fit() and self._streets_fit()):
             raise OracleError("its spatial index does not fit its graph")
+        if not self.slowdowns.fit():
+            raise OracleError("its slowed and closed segments do not fit its graph")
 
     def _shapes_fit(self) -> bool:
         index = self.index
@@ -120,6 +108,31 @@ class Drawing:
             and are_within(self._name_of_arc, len(self.names))
             and (self.details is None or self.details.fits(arc_count, len(self.names)))
         )
+
+
+def edge_index_of(container: Container, arcs: Arcs, coordinates: Coordinates) -> EdgeIndex:
+    settings, sections = container.metadata["geo"], container.group("geo")
+    vertex_fixed, vertex_float = as_pair(coordinates.raw, np.int32, np.float64)
+    shape_points = sections.get("shape_points", _NO_POINTS)
+    shape_fixed, shape_float = as_pair(shape_points, np.int32, np.float64)
+    return EdgeIndex(
+        first_arc=arcs.first,
+        head=arcs.head,
+        vertex_fixed=vertex_fixed,
+        vertex_float=vertex_float,
+        vertex_scale=float(coordinates.scale),
+        shape_fixed=shape_fixed,
+        shape_float=shape_float,
+        shape_scale=float(settings.get("shape_scale", 1)),
+        shape_first=sections.get("shape_first", _NONE),
+        edge_of_arc=sections.get("edge_of_arc", _NONE),
+        edge_arc=sections["edge_arc"],
+        edge_kind=sections["edge_kind"],
+        closed_segment=sections.get("closed_segment", _NO_MARKS),
+        box=sections["box"],
+        level_first=sections["level_first"],
+        geographic=bool(coordinates.geographic),
+    )
 
 
 def _is_tree(index: EdgeIndex) -> bool:

@@ -11,11 +11,13 @@ Edges are numbered along a Hilbert curve. Box b of level 0 covers the edges from
 box b of each higher level covers the boxes from b * FANOUT of the level below.
 """
 
+import math
 from itertools import repeat
 from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
+from oracle_core.geo.lengths import wrapped
 from oracle_core.network.arcs import first_at_least, tail_of
 from oracle_core.support.arrays import Array, Bytes, Floats, Int32s, Int64s
 from oracle_core.support.jit import inline, widen
@@ -32,6 +34,9 @@ DEAD_HEAD = 16
 TUNNEL = 32
 KEEPS_LEFT = 64
 CLOSED = 128  # for one request
+
+# The bits of `closed_segment`: the directions in which an update has closed it.
+ALONG, AGAINST = 1, 2
 
 
 class Spot(NamedTuple):
@@ -83,6 +88,7 @@ class EdgeIndex(NamedTuple):
     edge_of_arc: Int32s  # e along edge e, ~e against it
     edge_arc: Int32s
     edge_kind: Bytes
+    closed_segment: Bytes  # edge by edge, as drawn; empty if none is closed
     box: Array  # float32 rows of west, south, east, north
     level_first: Int64s
     geographic: bool
@@ -140,6 +146,17 @@ def _decoded(fixed: Int32s, floating: Floats, scale: float, row: int) -> tuple[f
     if len(fixed):
         return fixed[row, 0] / scale, fixed[row, 1] / scale
     return floating[row, 0], floating[row, 1]
+
+
+@inline
+def segment_length(index: EdgeIndex, line: EdgeLine, segment: int) -> float:
+    """In the plane's unit, or in degrees of latitude."""
+    x, y = position_of(index, point_at(line, segment))
+    next_x, next_y = position_of(index, point_at(line, segment + 1))
+    east = next_x - x
+    if index.geographic:
+        east = wrapped(east) * math.cos(math.radians((next_y + y) / 2))
+    return math.hypot(east, next_y - y)
 
 
 @inline

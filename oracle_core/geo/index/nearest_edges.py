@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle_core.geo.index.edge_index import (
+    AGAINST,
+    ALONG,
     CLOSED,
     FANOUT,
     FERRY,
@@ -24,6 +26,7 @@ from oracle_core.geo.index.edge_index import (
     line_along,
     point_at,
     position_of,
+    segment_length,
     twin_of,
 )
 from oracle_core.geo.lengths import METERS_PER_DEGREE, wrapped
@@ -180,7 +183,7 @@ def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> Non
     least = nearest[rank]["offset"]
     least = np.nextafter(least, np.inf) if nearest[rank]["edge"] < 0 else least
     best_corner, forward, backward = -1.0, -1, -1
-    end_x = end_y = 0.0
+    end_x, end_y, has_closures = 0.0, 0.0, len(index.closed_segment) > 0
     for corner in range(line.segments + 1):
         start_x, start_y = end_x, end_y
         x, y = position_of(index, point_at(line, corner))
@@ -203,7 +206,8 @@ def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> Non
                 at_start, at_end = share == 0, share == 1
                 along = along and not (at_end if query.room == AHEAD else at_start)
                 against = against and not (at_start if query.room == AHEAD else at_end)
-            if along or against:
+            closed = index.closed_segment[edge + line.shape + corner - 1] if has_closures else 0
+            if (along and not closed & ALONG) or (against and not closed & AGAINST):
                 if query.spread < 180:
                     share = min(max(share, _INSIDE), 1 - _INSIDE)
                 least, best_corner = gap, corner - 1 + share
@@ -295,15 +299,9 @@ def _tidy(number: float) -> float:
 
 @helper
 def _fraction(index: EdgeIndex, line: EdgeLine, at_corner: float) -> float:
-    before = total = x = y = 0.0
-    for corner in range(line.segments + 1):
-        last_x, last_y = x, y
-        x, y = position_of(index, point_at(line, corner))
-        if corner:
-            east = x - last_x
-            if index.geographic:
-                east = wrapped(east) * math.cos(math.radians((y + last_y) / 2))
-            length = math.hypot(east, y - last_y)
-            total += length
-            before += length * min(max(at_corner - (corner - 1), 0.0), 1.0)
+    before = total = 0.0
+    for segment in range(line.segments):
+        length = segment_length(index, line, segment)
+        total += length
+        before += length * min(max(at_corner - segment, 0.0), 1.0)
     return float(np.rint(before / total * _FRACTION_STEPS)) / _FRACTION_STEPS if total else 0.0

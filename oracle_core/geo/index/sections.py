@@ -34,7 +34,7 @@ def build_sections(graph: Graph, arcs: Arcs, network: Network) -> tuple[dict[str
     settings = {
         "bounds": bounds,
         "radius": DEFAULT_RADIUS_METERS if graph.geographic else _plane_radius(bounds, boxes),
-        "total_ticks": [_total(arcs.weight), _total(arcs.secondary)],
+        "total_ticks": total_ticks(arcs),
     }
     box, level_first = packed_levels(boxes)
     sections: Sections = {
@@ -91,5 +91,5 @@ def _add_streets(sections: Sections, streets: Streets) -> None:
     sections["flags_of_arc"] = streets.flags_of_arc.astype(np.uint8)
 
 
-def _total(ticks: Array) -> float:
-    return float(np.abs(ticks, dtype=np.float64).sum())
+def total_ticks(arcs: Arcs) -> list[float]:
+    return [float(np.abs(ticks, dtype=np.float64).sum()) for ticks in (arcs.weight, arcs.secondary)]

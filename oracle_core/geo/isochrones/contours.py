@@ -14,6 +14,7 @@ import numpy as np
 
 from oracle_core.errors import OptionError
 from oracle_core.geo.index.boxes import edges_near
+from oracle_core.geo.index.drawing import Drawing
 from oracle_core.geo.index.edge_index import EdgeIndex
 from oracle_core.geo.isochrones.raster import Raster
 from oracle_core.geo.isochrones.segments import FlatMap, X, along_arcs, reached_segments
@@ -48,12 +49,12 @@ def checked_limits(limits: Any) -> list[float]:
     raise OptionError(f"limits are one or more finite numbers, none negative, not {limits!r:.100}")
 
 
-def feature_collection(index: EdgeIndex, reach: Reach, limits: Any) -> dict[str, Any]:
-    limits = checked_limits(limits)
+def feature_collection(drawing: Drawing, reach: Reach, limits: Any) -> dict[str, Any]:
+    index, limits = drawing.index, checked_limits(limits)
     flat = FlatMap((reach.spot.x, reach.spot.y), index.geographic)
     antimeridian = math.copysign(180, reach.spot.x)
     seam = (antimeridian - reach.spot.x) * flat.stretch[X] if index.geographic else None
-    reached = reached_segments(index, flat, reach, max(limits))
+    reached = reached_segments(drawing.slowdowns, flat, reach, max(limits))
     raster = Raster(reached, _typical_edge_length(index, flat), seam)
     for segments in _streets_on(raster, index, flat):
         raster.add_streets(segments)

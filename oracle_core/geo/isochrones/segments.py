@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oracle_core.geo.index.edge_index import EdgeIndex
+from oracle_core.geo.index.slowdowns import Slowdowns, time_factors
 from oracle_core.geo.lengths import wrapped
 from oracle_core.geo.reach import Reach
 from oracle_core.geo.tracing import trace
@@ -41,7 +42,7 @@ class FlatMap:
         return restored
 
 
-def reached_segments(index: EdgeIndex, flat: FlatMap, reach: Reach, limit: float) -> Floats:
+def reached_segments(slowdowns: Slowdowns, flat: FlatMap, reach: Reach, limit: float) -> Floats:
     """All that lies within the limit. Vertices, and the place itself, are segments of no length."""
     router = reach.router
     assert router.coordinates is not None
@@ -51,15 +52,17 @@ def reached_segments(index: EdgeIndex, flat: FlatMap, reach: Reach, limit: float
     start, end = (far, near) if reach.inbound else (near, far)
     arcs = np.flatnonzero(np.minimum(near, far) <= limit).astype(np.int32)
     parts = []
-    for some, segments in along_arcs(index, flat, arcs):
+    for some, segments in along_arcs(slowdowns.index, flat, arcs):
+        if slowdowns:
+            before, after = _retime(segments, some, slowdowns)
+            is_open = (after if reach.inbound else before) == 0
+            some, segments = some[is_open], segments[is_open]
         segments[..., DISTANCE] *= (end[some] - start[some])[:, None]
         segments[..., DISTANCE] += start[some][:, None]
         parts.append(where_at_most(segments, segments[..., DISTANCE], limit))
 
-    for arc, share in reach.own_arcs().items():
-        ((_, segments),) = along_arcs(index, flat, np.array([arc], np.int32))
-        segments[..., DISTANCE] = (segments[..., DISTANCE] - share) * (-1 if reach.inbound else 1)
-        segments = where_at_most(segments, -segments[..., DISTANCE], 0)
+    for arc in reach.own_arcs():
+        segments = _from_the_place(slowdowns, flat, reach, arc)
         segments[..., DISTANCE] *= weight[arc]
         parts.append(where_at_most(segments, segments[..., DISTANCE], limit))
 
@@ -67,6 +70,43 @@ def reached_segments(index: EdgeIndex, flat: FlatMap, reach: Reach, limit: float
     checkpoint(100 * len(vertices), memory=150 * len(vertices) + sum(p.nbytes for p in parts))
     points = np.column_stack([flat.flattened(router.coordinates.of(vertices)), of_vertex[vertices]])
     return np.concatenate([*parts, points[:, None].repeat(2, axis=1), np.zeros((1, 2, 3))])
+
+
+def _from_the_place(slowdowns: Slowdowns, flat: FlatMap, reach: Reach, arc: int) -> Floats:
+    """What the place reaches of an arc that it is inside, with DISTANCE as a share of the arc."""
+    ((some, segments),) = along_arcs(slowdowns.index, flat, np.array([arc], np.int32))
+    before, after = _retime(segments, some, slowdowns)
+    corner = reach.spot.corner if arc == reach.spot.forward else len(some) - reach.spot.corner
+    shares = np.append(0, segments[:, 1, DISTANCE])
+    share = np.interp(corner, np.arange(len(shares)), shares)
+    if reach.inbound:
+        segments = segments[after <= np.append(after, 0)[math.ceil(corner)]]
+    else:
+        segments = segments[before <= np.append(0, before)[math.floor(corner)]]
+    segments[..., DISTANCE] = (segments[..., DISTANCE] - share) * (-1 if reach.inbound else 1)
+    return where_at_most(segments, -segments[..., DISTANCE], 0)
+
+
+def _retime(segments: Floats, arc: Int32s, slowdowns: Slowdowns) -> tuple[Floats, Floats]:
+    """Makes DISTANCE a share of each arc's weight as an update has spread it.
+
+    Gives for each segment how many of its arc are closed up to it, and how many from it on.
+    """
+    opens = np.diff(arc, prepend=-1) != 0
+    slowdown, owner = slowdowns.of_arcs(arc[opens]), np.cumsum(opens) - 1
+
+    def running(values: Floats) -> tuple[Floats, Floats]:
+        total = np.cumsum(values)
+        return total - (total - values)[opens][owner], np.bincount(owner, values)[owner]
+
+    if slowdowns.metric == 0:
+        time = np.diff(segments[..., DISTANCE]).ravel() * time_factors(slowdown)
+        until, whole = running(time)
+        shares = np.column_stack([until - time, until])
+        segments[..., DISTANCE] = shares / np.where(whole > 0, whole, 1)[:, None]
+    is_closed = (slowdown == np.inf).astype(np.float64)
+    until, whole = running(is_closed)
+    return until, whole - until + is_closed
 
 
 def along_arcs(index: EdgeIndex, flat: FlatMap, arcs: Int32s) -> Iterator[tuple[Int32s, Floats]]:

@@ -14,6 +14,7 @@ from oracle_core.network.division.adjacency import Adjacency, flood
 from oracle_core.network.division.axes import AXES, ranks_along_axes, write_hop_axes
 from oracle_core.network.division.by_junction import junction_topology, with_nodes
 from oracle_core.network.division.cut import cut_along_axes, cut_spanning_tree
+from oracle_core.network.division.recovery import recover_cuts
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.topology import Topology
 from oracle_core.progress import SILENT, Advance, Progress
@@ -36,17 +37,24 @@ class _CutState(NamedTuple):
     tiny: int  # a part of no more nodes is not worth a flow
 
 
-def bisect(topology: Topology, progress: Progress = SILENT) -> Bisection:
-    """Expects bounded degrees, as `split_high_degrees` leaves them."""
+def bisect(
+    topology: Topology, progress: Progress = SILENT, place: Int32s | None = None
+) -> Bisection:
+    """Expects bounded degrees, as `split_high_degrees` leaves them.
+
+    Given each node's `place` in an earlier bisection, it cuts only where that gives no cut.
+    """
     graph = Adjacency(*(np.require(darts, np.int32, ["C", "W"]) for darts in topology[:3]))
     coarse = junction_topology(topology)
     if coarse is not None and topology.junction is not None:
-        tree = with_nodes(bisect(coarse, progress), topology.junction)
+        tree = with_nodes(bisect(coarse, progress, place), topology.junction)
         work = _cut_state(graph, tree, ranks_along_axes(None), len(tree.order))
         for start in range(0, len(tree.right), _TASK_PARTS):
             _cut_parts(work, tree, start, min(start + _TASK_PARTS, len(tree.right)))
         return tree
     tree, pool = _components(graph), ThreadPool()
+    if place is not None:
+        recover_cuts(graph, tree, place[: topology.node_count])
     work = _cut_state(graph, tree, ranks_along_axes(topology.position), _TINY)
     with progress.phase("bisecting", topology.node_count) as advance:
         pool.each(_first_tasks(tree), partial(_divide, work, tree, pool, advance))

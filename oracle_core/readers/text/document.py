@@ -61,7 +61,7 @@ def load_document(path: FilePath, options: Options) -> Document:
     return decode(only_file(load_files(path, options.max_unpacked), path), options)
 
 
-def decode(file: File, options: Options) -> Document:
+def decode(file: File, options: Options, *, may_be_empty: bool = False) -> Document:
     refuse_foreign(file)
     document = Document(file.name, file.content, decimal=options.decimal)
     encoding = _marked_encoding(file.content) or options.encoding or _declared(file.content)
@@ -74,7 +74,7 @@ def decode(file: File, options: Options) -> Document:
     if b"\0" in document.text:
         line = document.line_at(document.text.index(b"\0"))
         raise document.error(line, "a zero byte: the file is damaged, or binary and not OSM's PBF")
-    if not document.text or document.text.isspace():
+    if not may_be_empty and (not document.text or document.text.isspace()):
         raise document.error(None, "the file is empty")
     return document
 

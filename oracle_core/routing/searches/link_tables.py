@@ -49,7 +49,8 @@ def link_tables(graph: StoredGraph) -> tuple[LinkTable, LinkTable]:
     """By tail, and by head."""
     arcs, turns = len(graph.arcs.head), graph.rules.counts()["turn_costs"]
     rules = graph.rules.unpacked(arcs)
-    expansion = expand_turns(replace(graph.as_graph(), rules=rules))  # with its free turns too
+    unfolded = ~graph.arcs.folded(np.arange(arcs, dtype=np.int32))
+    expansion = expand_turns(replace(graph.as_graph(), rules=rules), unfolded)  # with free turns
     checkpoint()
     node = _stored_nodes(graph, expansion)
     tail, head = node[expansion.tail], node[expansion.head]
@@ -62,6 +63,9 @@ def link_tables(graph: StoredGraph) -> tuple[LinkTable, LinkTable]:
     if graph.units.has_secondary:
         second = graph.arcs.secondary, rules.turn_costs.secondary
         links[:, LINK_SECONDARY] = _per_link(expansion, *second, turns)
+    if len(graph.closed_arcs):
+        is_open = ~expansion.travels(graph.is_closed())
+        tail, head, links = tail[is_open], head[is_open], links[is_open]
     return _by(tail, head, links, graph.first_copy), _by(head, tail, links, graph.first_copy)
 
 
