@@ -1,5 +1,6 @@
 # docker compose up                                        the demo town, on localhost:8000
 # MAPS=~/maps MAP=porto.osm.pbf docker compose up          your own map
+# TRAFFIC=~/feed docker compose --profile traffic up       and follow ~/feed/speeds.csv
 # docker compose --profile load up                         and locust, on localhost:8089
 name: planar-oracle
 
@@ -39,6 +40,22 @@ services:
       replicas: ${REPLICAS:-2}
     restart: unless-stopped
     stop_grace_period: 30s
+    depends_on:
+      build:
+        condition: service_completed_successfully
+
+  traffic:
+    <<: *image
+    profiles: [traffic]
+    command: update /data/map.oracle --watch ${UPDATE_OPTIONS:---speeds speeds.csv}
+    working_dir: /traffic
+    volumes:
+      - oracle:/data
+      # The folder, since a mounted file would not follow a new one that is moved onto it.
+      - ${TRAFFIC:-.}:/traffic:ro
+    healthcheck:
+      disable: true
+    restart: unless-stopped
     depends_on:
       build:
         condition: service_completed_successfully

@@ -10,6 +10,7 @@ import random
 import struct
 from itertools import pairwise
 
+from gevent.lock import Semaphore
 from locust import FastHttpUser, task
 
 SAMPLE = 200
@@ -57,11 +58,12 @@ class Router(FastHttpUser):
 
     default_headers = {"X-API-Key": KEYS[0]} if KEYS else {}
     known = ()  # shared by the users of a process, and learnt again when the map changes
+    learning = Semaphore()
 
     def places(self):
-        if not Router.known:
-            Router.known = self.learn()
-        return random.choice(Router.known)
+        with Router.learning:  # one user asks for all, since updates may come every second
+            Router.known = known = Router.known or self.learn()
+        return random.choice(known)
 
     def learn(self):
         response = self.client.get(f"/sample?count={SAMPLE}", name="(set-up)")
@@ -72,17 +74,17 @@ class Router(FastHttpUser):
             known.append(Places(self, "points", sample["points"]))
         return known
 
-    def ask(self, places, method, route, is_right, binary=False, **request):
-        name = f"{route} ({places.kind}{', binary' * binary})"
+    def ask(self, places, method, route, is_right, variant=None, **request):
+        name = f"{route} ({', '.join(filter(None, [places.kind, variant]))})"
         send = self.client.request
         with send(method, route, name=name, catch_response=True, **request) as response:
             version = (response.headers or {}).get(VERSION, places.version)
             if version != places.version and response.status_code < 500:
-                Router.known = ()
+                Router.known = () if places in Router.known else Router.known
                 response.success()
             elif response.status_code != 200:
                 response.failure(f"status {response.status_code}")
-            elif not is_right(response.content if binary else response.json()):
+            elif not is_right(response.content if variant == "binary" else response.json()):
                 response.failure("wrong answer")
 
     @task(70)
@@ -142,7 +144,7 @@ class Router(FastHttpUser):
             return content.endswith(packed)
 
         request = {"json": places.body(sources, targets), "headers": {"Accept": NPY}}
-        self.ask(places, "POST", "/matrix", is_right, binary=True, **request)
+        self.ask(places, "POST", "/matrix", is_right, "binary", **request)
 
     @task(2)
     def closest(self):
@@ -155,6 +157,43 @@ class Router(FastHttpUser):
             return answer["distances"] == [[*row, None, None, None][:3] for row in ranked]
 
         self.ask(places, "POST", "/closest", is_right, json=places.body(sources, targets, k=3))
+
+    @task(1)
+    def detour(self):
+        """Round a box on the way: never shorter than the table says, and never through the box."""
+        places = self.places()
+        source, target = places.pick(2)
+        if places.kind != "points" or not places.table[source][target]:
+            return
+        start, end = places.places[source], places.places[target]
+        reach = max(abs(a - b) for a, b in zip(start, end, strict=True)) / 20
+        x, y = ((a + b) / 2 for a, b in zip(start, end, strict=True))
+
+        def is_right(answer):
+            if answer["distance"] is None:
+                return True
+            line = answer["geometry"]["coordinates"]
+            inside = any(abs(a - x) < reach and abs(b - y) < reach for a, b in line)
+            snaps = answer["snapped"].values()
+            moved = any(snap["offset"] > 0.01 for snap in snaps)  # its own edge was closed
+            return not inside and (moved or answer["distance"] >= places.table[source][target])
+
+        box = ",".join(map(str, (x - reach, y - reach, x + reach, y + reach)))
+        params = places.query(source, target) | {"avoid": box}
+        self.ask(places, "GET", "/path", is_right, "avoid", params=params)
+
+    @task(1)
+    def alternatives(self):
+        places = self.places()
+        source, target = places.pick(2)
+        best = places.table[source][target]
+
+        def is_right(answer):
+            others = [other["distance"] for other in answer["alternatives"]]
+            return answer["distance"] == best and all(best <= d <= best * 4 / 3 for d in others)
+
+        params = places.query(source, target) | {"alternatives": 2}
+        self.ask(places, "GET", "/path", is_right, "alternatives", params=params)
 
     @task(1)
     def isochrone(self):

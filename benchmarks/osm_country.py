@@ -8,11 +8,11 @@ as do OSRM's files and figures, and are used again.
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness.osm_copies import write_padded, write_tiled
+from benchmarks.harness.osm_copies import generated, write_padded, write_tiled
 from benchmarks.harness.processes import ProgramCost, cost_of
 from benchmarks.harness.tables import figure, markdown
 from benchmarks.osrm_rival import preprocessing_costs
@@ -46,9 +46,7 @@ class Country:
     def __init__(self, args: argparse.Namespace) -> None:
         self._extract: Path = args.extract
         self._stem = args.folder / f"{args.extract.name.partition('.')[0]}{args.side**2}"
-        self._map = _generated(
-            self._file(".osm.pbf"), partial(write_tiled, args.extract, args.side)
-        )
+        self._map = generated(self._file(".osm.pbf"), partial(write_tiled, args.extract, args.side))
         self._options = ["--engine", "labels", *(["--memory", args.memory] if args.memory else [])]
 
     def _file(self, suffix: str) -> Path:
@@ -78,7 +76,7 @@ class Country:
         with self._map.open("rb") as stream:
             count = sum(len(nodes.ids) for block in blocks(stream) for nodes, _ in block.nodes())
         write = partial(write_padded, self._map, _UNUSED * count)
-        padded = _generated(self._file("-padded.osm.pbf"), write)
+        padded = generated(self._file("-padded.osm.pbf"), write)
         name = f"`read_graph`, with {_UNUSED} unused nodes for each of the {count:,}"
         yield name, cost_of(sys.executable, "-c", _READ, padded)
 
@@ -87,16 +85,7 @@ class Country:
         yield name, cost_of(sys.executable, "-c", _PYOSMIUM, self._map)
 
     def osrm(self) -> Rows:
-        yield from preprocessing_costs(self._map, self._file(".osrm"))
-
-
-def _generated(path: Path, write: Callable[[Path], None]) -> Path:
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        unfinished = path.with_name(f"unfinished-{path.name}")
-        write(unfinished)
-        unfinished.rename(path)
-    return path
+        yield from preprocessing_costs(self._map, self._file("-osrm"))
 
 
 def main() -> None:

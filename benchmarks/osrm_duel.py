@@ -5,7 +5,7 @@ That is fair on a busy machine, and suits requests that take a millisecond or mo
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Answers(NamedTuple):
 
 
 class Duel(NamedTuple):
-    graph: Graph
+    graph: Graph | None
     urls: dict[str, str]
     processes: dict[str, list[psutil.Process]]
 
@@ -51,12 +51,20 @@ class Duel(NamedTuple):
 def duel(extract: Path, layouts: str) -> Iterator[Duel]:
     """`layouts` is a list such as `labels:balanced,voronoi:fast`."""
     graph = read_graph(extract)
+    with tempfile.TemporaryDirectory() as folder:
+        files = {name: Path(folder, f"{n}.oracle") for n, name in enumerate(layouts.split(","))}
+        for layout, file in files.items():
+            build(graph, *layout.split(":")).save(file)
+        with duel_with(osrm_routed(extract), files) as servers:
+            yield servers._replace(graph=graph)
+
+
+@contextmanager
+def duel_with(rival: AbstractContextManager[str], files: dict[str, Path]) -> Iterator[Duel]:
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        urls = {RIVAL: stack.enter_context(osrm_routed(extract))}
+        urls = {RIVAL: stack.enter_context(rival)}
         processes = {RIVAL: [one for one in psutil.Process().children() if one.name() == RIVAL]}
-        for number, layout in enumerate(layouts.split(",")):
-            build(graph, *layout.split(":")).save(folder / f"{number}.oracle")
-            server = stack.enter_context(running_server(folder / f"{number}.oracle"))
-            urls[layout], processes[layout] = server.url.rstrip("/"), server.workers()
-        yield Duel(graph, urls, processes)
+        for name, file in files.items():
+            server = stack.enter_context(running_server(file))
+            urls[name], processes[name] = server.url.rstrip("/"), server.workers()
+        yield Duel(None, urls, processes)

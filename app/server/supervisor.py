@@ -18,7 +18,7 @@ from app.server.worker import BACKLOG
 from oracle_core import Oracle
 from oracle_core.errors import OptionError, OracleError
 
-_TICK = 0.05
+_TICK, _RELOADING_TICK = 0.05, 0.005
 _KILL_GRACE = 2.0
 
 
@@ -85,7 +85,8 @@ class Supervisor:
         interval = self._settings.reload_interval
         look_at = monotonic() + interval
         while not self._stop_requests:
-            self._pool.tend(_TICK)
+            is_reloading = any(file.is_busy for file in self._files)
+            self._pool.tend(_RELOADING_TICK if is_reloading else min(_TICK, interval or _TICK))
             if interval and monotonic() >= look_at:
                 look_at = monotonic() + interval
                 for file in self._files:

@@ -8,6 +8,7 @@ import select
 import signal
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from time import monotonic, time
 
 from app.http.logs import log
@@ -19,6 +20,7 @@ from app.server.pool import Pool
 from oracle_core import Oracle
 from oracle_core.errors import OracleError, OracleFileError
 from oracle_core.storage.atomic import file_stamp
+from oracle_core.storage.container import read_checksum
 
 _SWITCH_SECONDS = 600.0  # a worker that has not let go of the earlier file by then has hung
 _URGENT_SWITCH_SECONDS = 35.0  # below the 45 seconds for which a lease holds a writer off
@@ -47,11 +49,21 @@ class WatchedFile:
         return self._verify(file), file
 
     def look(self) -> None:
-        """A file that is being written is left until it looks the same twice."""
+        """A file that is being written is left until it is whole, or looks the same twice."""
         stamp, before = file_stamp(self._path), self._last_seen
         self._last_seen = stamp
-        if stamp == before != self._last_tried:
+        if stamp != self._last_tried and (stamp == before or self._is_new_and_whole(stamp, before)):
             self.reload_requested = True
+
+    def _is_new_and_whole(self, stamp: tuple[int, ...], before: tuple[int, ...]) -> bool:
+        """As one is that was renamed into place: another file, of the length that it states."""
+        with suppress(OracleError):
+            return stamp[:2] != before[:2] and bool(read_checksum(self._path))
+        return False
+
+    @property
+    def is_busy(self) -> bool:
+        return self._candidate is not None or self._switched_at is not None
 
     def tend(self) -> None:
         self._protect()

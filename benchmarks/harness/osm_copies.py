@@ -1,7 +1,7 @@
 """Large OpenStreetMap files made from a small one. Osmium turns OPL, its line format, into PBF."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -130,3 +130,13 @@ def _lines(*columns: bytes | Int64s) -> bytes:
         return (column[:, None] // powers % 10 + ord("0")).astype(np.uint8)
 
     return np.hstack([letters(column) for column in (*columns, b"\n")]).tobytes()
+
+
+def generated(path: Path, write: Callable[[Path], None]) -> Path:
+    """The file, which is written unless an earlier run has left it."""
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_name(f"unfinished-{path.name}")
+        write(unfinished)
+        unfinished.rename(path)
+    return path

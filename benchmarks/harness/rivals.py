@@ -79,6 +79,10 @@ class Cch(_Rival):
 
         return build
 
+    def metric_of(self, dataset: Dataset) -> Any:
+        self._take_arcs(dataset)
+        return self._customized(self._order(dataset))
+
     def _take_arcs(self, dataset: Dataset) -> None:
         arcs = dataset.plain.matrix.tocoo()
         self._input = arcs.row.tolist(), arcs.col.tolist(), arcs.data.astype(int).tolist()

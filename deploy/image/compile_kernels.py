@@ -15,6 +15,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from launch import targets, variables_for
 
@@ -65,7 +66,23 @@ def exercise(folder: Path) -> None:
             oracle = build(graph, **options)
             oracle.check()
             warm_up(oracle)
+        for engine in ENGINES:
+            _update(build(graph, engine), graph, folder)
     (folder / "signatures").write_bytes(pickle.dumps(_compiled_signatures()))
+
+
+def _update(oracle: Any, graph: Any, folder: Path) -> None:
+    """By a table, and so far that the distances outgrow their integers."""
+    from app.server.warming import warm_up
+
+    tail, head = graph.ids[graph.tail[0]], graph.ids[graph.head[0]]
+    table = folder / "changes.csv"
+    for weight in ("inf", 7, 10**10):
+        table.write_text(f"{tail},{head},{weight}\n")
+        warm_up(oracle.updated(weights=table))
+    if graph.shapes is not None and graph.unit == "seconds":
+        first, second = oracle.geo.snap(graph.coordinates[0]).segment
+        oracle.updated(speeds=([first], [second], [30]))
 
 
 def repeat(folder: Path) -> None:

@@ -4,6 +4,7 @@ resources:
   - volume.yaml
   - job.yaml
   - deployment.yaml
+  - traffic.yaml
   - service.yaml
   - autoscaler.yaml
 images:

@@ -121,8 +121,8 @@ def _read(kind: TableKind, path: FilePath, ids: Ids, options: Options) -> Change
 
 def _named(kind: TableKind, names: list[str]) -> list[str]:
     """The column of each role, if every one has a usual name."""
-    filled = [name for name in names if usual.plain(name)]
-    found = [usual.candidates(filled, patterns) for patterns in kind.roles.values()]
+    words = [name for name in names if any(map(str.isalpha, name))]
+    found = [usual.candidates(words, patterns) for patterns in kind.roles.values() if words]
     return [each[0] for each in found] if all(found) else []
 
 

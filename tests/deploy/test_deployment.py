@@ -26,7 +26,7 @@ def run_tool(name, *arguments):
 
 def composed(**variables):
     """The services, as Compose itself reads the file."""
-    command = [program("docker-compose"), "--profile", "load", "config", "--format", "json"]
+    command = [program("docker-compose"), "--profile", "*", "config", "--format", "json"]
     environment = {"PATH": os.environ["PATH"], "HOME": str(Path.home()), **variables}
     return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))["services"]
 
@@ -42,7 +42,11 @@ def manifests(tmp_path_factory):
 
 def pods_in(manifests):
     listed = yaml.safe_load_all(manifests.read_text())
-    return {one["kind"]: one["spec"]["template"] for one in listed if "template" in one["spec"]}
+    return {
+        one["metadata"]["name"]: one["spec"]["template"]
+        for one in listed
+        if "template" in one["spec"]
+    }
 
 
 def test_the_files_pass_their_linters_and_schemas(manifests):
@@ -53,15 +57,19 @@ def test_the_files_pass_their_linters_and_schemas(manifests):
 
 def test_containers_use_real_commands_and_variables(manifests):
     services = composed()
-    commands = [services[name]["command"] for name in ("build", "oracle")]
+    commands = [services[name]["command"] for name in ("build", "oracle", "traffic")]
     variables = set(services["oracle"]["environment"])
     for pod in pods_in(manifests).values():
         (container,) = pod["spec"]["containers"]
         assert container["image"].startswith("registry.example.com/")
         commands.append(container["args"])
         variables |= {variable["name"] for variable in container.get("env", [])}
-    engines = [make_parser().parse_args(command).engine for command in commands]
-    assert Counter(engines) == {"auto": 2, None: 2}
+    parsed = [vars(make_parser().parse_args(command)) for command in commands]
+    assert Counter(args.get("engine", args.get("watch")) for args in parsed) == {
+        "auto": 2,
+        None: 2,
+        True: 2,
+    }
     assert variables <= {
         f"ORACLE_{name.upper()}" for name in vars(make_parser().parse_args(["serve"]))
     }
@@ -81,11 +89,14 @@ def test_the_demo_fills_an_empty_volume_and_never_replaces_a_map(manifests, tmp_
     assert (
         vertices_after(composed(MAP="", BUILD_OPTIONS="--tradeoff fast")["build"]["command"]) == 2
     )
-    assert vertices_after(pods_in(manifests)["Job"]["spec"]["containers"][0]["args"]) == 2
+    assert (
+        vertices_after(pods_in(manifests)["planar-oracle-build"]["spec"]["containers"][0]["args"])
+        == 2
+    )
 
 
 def test_the_manifests_scrape_the_port_that_needs_no_key(manifests):
-    pod = pods_in(manifests)["Deployment"]
+    pod = pods_in(manifests)["planar-oracle"]
     variables = {one["name"]: one.get("value") for one in pod["spec"]["containers"][0]["env"]}
     assert pod["metadata"]["annotations"]["prometheus.io/port"] == variables["ORACLE_METRICS_PORT"]
 

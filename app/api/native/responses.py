@@ -116,6 +116,7 @@ class Info(BaseModel):
     arcs: int
     bytes: int
     unit: str
+    update: dict[str, int] | None = Field(description="What an update has changed of the build.")
     checksum: str = Field(description="Also sent with every answer, as `X-Oracle-Version`.")
 
 

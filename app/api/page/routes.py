@@ -1,6 +1,7 @@
-"""The map page's files, and the three things that it needs beyond the public routes."""
+"""The map page's files, and what it needs beyond the public routes."""
 
 import math
+import re
 import statistics
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from app.api.native.pair_answers import geo_of
 from app.api.native.requests import IdPairQuery
 from app.api.page.map_arrays import Box, network_bytes
 from app.http.context import context_of
@@ -36,6 +38,9 @@ _FILE_HEADERS = {
 }
 _BINARY = "application/octet-stream"
 _TIMED_REPEATS = 9
+_MOST_CHANGES = 50_000
+# In the report of how the input was understood: the format, or columns that only its data has.
+_SIGNS_OF_OSM = re.compile(r"^osm$|\bOSM|'osm_?(way_?)?id'|Overture")
 
 
 class Summary(BaseModel):
@@ -49,6 +54,15 @@ class Summary(BaseModel):
     bounds: Box | None = Field(description="x0, y0, x1, y1; null without coordinates.")
     profile: str = Field(description="The oracle's name, or empty.")
     profiles: list[str] = Field(description="The names of all that the server has.")
+    update: dict[str, int] | None = Field(description="What differs from the build, if updated.")
+    openstreetmap: bool = Field(description="Whether the data is theirs, and needs their credit.")
+
+
+class Changes(BaseModel):
+    start: list[tuple[float, float]]
+    end: list[tuple[float, float]]
+    slowdown: list[float | None] = Field(description="Time now over time as built; null if closed.")
+    complete: bool = Field(description="False if these are a sample.")
 
 
 class Cost(BaseModel):
@@ -69,6 +83,7 @@ async def page_summary(request: Request) -> Response:
             "bounds": geo and geo.bounds,
             "profile": context.profile,
             "profiles": profiles.names if profiles.are_named else [],
+            "openstreetmap": _is_openstreetmap(oracle),
         }
     )
     return json_response(to_json(summary.model_dump()))
@@ -92,6 +107,18 @@ async def page_network(
     return Response(content, media_type=_BINARY)
 
 
+@router.get("/page/changes", response_model=Changes, responses=documented(Code.NO_COORDINATES))
+async def page_changes(request: Request) -> Response:
+    """The segments that an update has changed."""
+    context = context_of(request)
+
+    def answer() -> bytes:
+        changes = geo_of(context.oracle).changes(_MOST_CHANGES)
+        return to_json(changes._replace(slowdown=changes.slowdown.round(2))._asdict())
+
+    return json_response(await context.compute(answer))
+
+
 @router.get(
     "/page/cost",
     response_model=Cost,
@@ -111,6 +138,16 @@ async def page() -> Response:
 @router.get("/page/{name}", include_in_schema=False)
 async def page_file(name: str) -> Response:
     return _file(name)
+
+
+def _is_openstreetmap(oracle: Oracle) -> bool:
+    info = oracle.info()
+    if "input" in info:
+        return any(map(_SIGNS_OF_OSM.search, info["input"].values()))
+    # Format 1 has no such report. Only that reader gave it both metrics, and ids with gaps.
+    ids, metrics = oracle.ids, {oracle.unit, oracle.secondary_unit}
+    has_gaps = not ids.is_text and int(ids[-1]) - int(ids[0]) >= len(ids)
+    return info["coordinates"] == "geographic" and metrics == {"seconds", "meters"} and has_gaps
 
 
 def _cost_json(oracle: Oracle, query: IdPairQuery) -> bytes:

@@ -56,6 +56,24 @@ export function listenForGestures(canvas, { pan, zoom, tap }) {
   canvas.parentElement.addEventListener("wheel", wheel, { passive: false });
 }
 
+/** While `isOn()`, takes each drag from the later listeners, and reports its two corners. */
+export function listenForBox(canvas, isOn, drawn) {
+  let corner = null;
+  const report = (event, isDone) => corner && drawn([corner, pixelIn(canvas, event)], isDone);
+  canvas.addEventListener("pointerdown", (event) => {
+    if (!isOn() || event.button !== 0) return;
+    event.stopImmediatePropagation();
+    canvas.setPointerCapture(event.pointerId);
+    corner = pixelIn(canvas, event);
+  });
+  canvas.addEventListener("pointermove", (event) => report(event, false));
+  for (const ending of ["pointerup", "pointercancel"])
+    canvas.addEventListener(ending, (event) => {
+      report(event, true);
+      corner = null;
+    });
+}
+
 /** Calls `dragged` with where the marker's centre should go, in its parent's pixels. */
 export function listenForDrag(marker, dragged) {
   let grip;

@@ -1,18 +1,23 @@
 // The map. A frame only moves the painter's last pictures, and draws the route over them.
 
 import { get, oneAtATime } from "./api.js";
-import { listenForDrag, listenForGestures } from "./gestures.js";
+import { listenForBox, listenForDrag, listenForGestures } from "./gestures.js";
+import { drawScene } from "./overlays.js";
 import { View } from "./view.js";
 
 const element = (id) => document.getElementById(id);
 const PICTURE_MARGIN = 1.3; // a short pan stays within the picture
 const MOST_PIXELS_PER_DEGREE = 1e6;
 
+export const EMPTY_SCENE = { route: [], alternatives: [], areas: [], pieces: [], exits: [], dots: [] };
+
 export class NetworkMap {
   #canvas = element("canvas");
   #markers = [element("start-marker"), element("end-marker")];
   #painter = new Worker(new URL("painter.js", import.meta.url), { type: "module" });
-  #scene = { ends: [], route: [], pieces: [], exits: [], dots: [] };
+  #scene = { ...EMPTY_SCENE, ends: [], avoided: null };
+  #changes = null; // those that the painter has yet to be told of
+  #isDrawing = false;
   #frameRequested = false;
   #isStale = true;
   #bounds;
@@ -21,9 +26,15 @@ export class NetworkMap {
   #detail;
   #failed;
 
-  /** `tapped(point)` and `dragged(end, point)` report the user's choices. */
-  constructor({ tapped, dragged, failed }) {
+  /** `tapped(point)`, `dragged(end, point)` and `drew(box)` report the user's choices. */
+  constructor({ tapped, dragged, drew, failed }) {
     this.#failed = failed;
+    listenForBox(this.#canvas, () => this.#isDrawing, (corners, isDone) => {
+      const [[x0, y0], [x1, y1]] = corners.map((pixel) => this.#pointAt(pixel));
+      const box = [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
+      this.show({ avoided: box });
+      if (isDone) drew(x0 !== x1 && y0 !== y1 ? box : null);
+    });
     listenForGestures(this.#canvas, {
       pan: (right, down) => this.#look(this.#view.moved(right, down)),
       zoom: (factor, pixel) => this.#zoom(factor, pixel),
@@ -47,6 +58,17 @@ export class NetworkMap {
     this.#bounds = bounds;
     this.#isStale = true;
     this.#look(stays ? this.#view : new View({ width, height, geographic }).fitted(bounds));
+  }
+
+  /** While it is on, a drag draws a box and does not pan. */
+  set isDrawing(on) {
+    this.#isDrawing = on;
+  }
+
+  /** The answer of page/changes. */
+  showTraffic(changes) {
+    this.#changes = changes;
+    this.#repaint();
   }
 
   show(changes) {
@@ -102,10 +124,10 @@ export class NetworkMap {
       }
       const view = this.#view.resized(...this.#size().map((side) => side * PICTURE_MARGIN));
       const part = this.#overview.complete ? null : await get("page/network", { box: view.box() });
-      const picture = await this.#paint(view, {
-        buffer: await part?.arrayBuffer(),
-        pieces: this.#scene.pieces,
-      });
+      const buffer = await part?.arrayBuffer();
+      const changes = this.#changes;
+      this.#changes = null;
+      const picture = await this.#paint(view, { buffer, changes, pieces: this.#scene.pieces });
       this.#detail?.bitmap.close();
       this.#detail = picture;
       this.#requestFrame();
@@ -162,34 +184,4 @@ function drawPicture(context, { bitmap, view: painted }, view) {
   const corner = [(painted.x - view.x) * view.scale, (painted.y - view.y) * view.scale];
   const growth = view.scale / painted.scale;
   context.drawImage(bitmap, ...corner, painted.width * growth, painted.height * growth);
-}
-
-function drawScene(context, { ends, route, exits, dots }, view) {
-  const line = (points, colour, width) => {
-    context.beginPath();
-    for (const point of points) context.lineTo(...view.pixelOf(point));
-    Object.assign(context, {
-      strokeStyle: colour,
-      lineWidth: width,
-      lineCap: "round",
-      lineJoin: "round",
-    });
-    context.stroke();
-  };
-  const dot = (point, colour, radius) => {
-    context.beginPath();
-    context.arc(...view.pixelOf(point), radius, 0, 2 * Math.PI);
-    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
-    context.fill();
-    context.stroke();
-  };
-  context.setLineDash([1, 5]);
-  ends.forEach(
-    (point, end) => point && route.length && line([point, route.at(-end)], "#1d5fe0", 2),
-  );
-  context.setLineDash([]);
-  line(route, "#fff", 8);
-  line(route, "#1d5fe0", 4.5);
-  for (const { points, colour } of dots) for (const point of points) dot(point, colour, 4);
-  for (const { point, colour, radius } of exits) dot(point, colour, radius);
 }

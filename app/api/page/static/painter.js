@@ -2,14 +2,17 @@
 
 import { decodeNetwork } from "./network.js";
 import { drawStreets } from "./streets.js";
+import { drawTraffic } from "./traffic.js";
 import { View } from "./view.js";
 
 let whole; // all of the network, or a sample of a very large one
+let traffic;
 
-onmessage = ({ data: { buffer, isWhole, view: window, density, pieces } }) => {
+onmessage = ({ data: { buffer, isWhole, view: window, density, pieces, changes } }) => {
   const view = new View(window);
   const network = buffer ? decodeNetwork(buffer, view.geographic) : whole;
   if (isWhole) whole = network;
+  traffic = changes ?? traffic;
   const canvas = new OffscreenCanvas(
     Math.ceil(view.width * density),
     Math.ceil(view.height * density),
@@ -21,6 +24,7 @@ onmessage = ({ data: { buffer, isWhole, view: window, density, pieces } }) => {
   const reach = network.typicalLength * view.scale;
   for (const piece of pieces) drawPiece(context, piece, view, Math.max(4, reach * piece.spread));
   drawStreets(context, network, view);
+  if (traffic && !isWhole) drawTraffic(context, traffic, view, Math.max(2, Math.min(5, reach / 8)));
   const bitmap = canvas.transferToImageBitmap();
   postMessage({ bitmap, complete: network.complete }, [bitmap]);
 };

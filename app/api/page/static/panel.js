@@ -22,6 +22,12 @@ function duration(seconds) {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** A distance in the oracle's unit. */
+export function amount(value, unit) {
+  const spelled = { meters: length, seconds: duration }[unit] ?? number;
+  return spelled(value);
+}
+
 export function showSummary({ vertices, arcs, engine, bytes, profile, profiles }) {
   const size = bytes < 1e6 ? `${number(bytes / 1e3, 0)} kB` : `${number(bytes / 1e6, 1)} MB`;
   const parts = [counted(vertices, "vertex", "vertices"), counted(arcs, "arc"), engine, size];
@@ -76,11 +82,11 @@ function shortened(path) {
 }
 
 /** Rows of { colour, title, remark }. */
-export function showLegend(rows) {
+export function showLegend(rows, id = "levels") {
   const item = ({ colour, title, remark }) => {
     const swatch = Object.assign(make("span"), { className: "swatch" });
     swatch.style.background = colour;
     return make("li", swatch, make("span", title), make("small", remark));
   };
-  element("levels").replaceChildren(...rows.map(item));
+  element(id).replaceChildren(...rows.map(item));
 }

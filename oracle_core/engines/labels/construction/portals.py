@@ -16,8 +16,10 @@ from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel, inline, widen
 from oracle_core.support.jit.bundles import bundle_of, unpack
+from oracle_core.support.jit.instructions import prefetch
 
 _ENTRIES_PER_CALL = 1 << 18
+_AHEAD = 8  # nodes between two stages of fetching
 
 
 class Portals(NamedTuple):
@@ -177,6 +179,11 @@ def _order_by_node(
     used = 0
     for offset in range(0, len(row), len(rank)):
         for node in range(len(rank)):
+            prefetch(portals.first, offset + rank[min(node + 2 * _AHEAD, len(rank) - 1)])
+            soon = portals.first[offset + rank[min(node + _AHEAD, len(rank) - 1)]]
+            for ahead in (0, 7):
+                prefetch(portals.rank, soon + ahead)
+                prefetch(portals.cost, soon + ahead)
             entry = offset + rank[node]
             for item in range(portals.first[entry], portals.first[entry + 1]):
                 rows[used], cost[used] = row[offset + portals.rank[item]], portals.cost[item]

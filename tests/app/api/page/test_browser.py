@@ -1,7 +1,7 @@
 """The page in headless Chromium, against a real server."""
 
 from contextlib import contextmanager
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
@@ -15,6 +15,7 @@ DESKTOP = {"viewport": {"width": 1280, "height": 760}}
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
 ROUTE_BLUE, MOTORWAY_ORANGE = (29, 95, 224), (221, 148, 53)
 FIRST_PIECE_GREEN, FIRST_EXIT_GREEN = (186, 243, 214), (29, 165, 97)
+FIRST_BAND_GREEN, ALTERNATIVE_PURPLE, CLOSED_RED = (42, 168, 118), (143, 91, 214), (92, 10, 26)
 
 COUNT_PIXELS = """([colour, least]) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -209,3 +210,46 @@ def test_the_profile_is_chosen_on_the_page_behind_a_prefix(browser, grid, other_
         page.reload()
         wait_for_text(page, "#summary", "voronoi")
         assert page.input_value("#profile") == "bike"
+
+
+def test_an_area_is_drawn_and_avoided_and_alternatives_and_isochrones_show(browser, town):
+    with visit(browser, town.url) as page:
+        wait_for_colour(page, MOTORWAY_ORANGE, 1000)
+        assert not page.is_visible("#credit")
+        page.mouse.click(680, 500)
+        page.check("#reach")
+        wait_for_text(page, "#levels", "Within 5 min 0 s of A")
+        wait_for_colour(page, FIRST_BAND_GREEN, 100)
+        page.uncheck("#reach")
+        page.mouse.click(950, 250)
+        direct = wait_for_route(page, town)
+        page.check("#others")
+        wait_for_text(page, "#levels", "Alternative 1")
+        wait_for_colour(page, ALTERNATIVE_PURPLE, 100)
+
+        page.click("#avoid")
+        drag(page, (730, 280), (900, 470))
+        page.wait_for_url(lambda url: "avoid=" in url)
+        state = dict(parse_qsl(page.url.partition("#")[2]))
+        asked = {"from": state["a"], "to": state["b"], "avoid": state["avoid"]}
+        detour = town.client.get("/path", params=asked).json()["seconds"]
+        assert detour > direct["seconds"]
+        for _ in range(2):
+            wait_for_text(page, "#figures", "{} min {} s".format(*divmod(int(detour + 0.5), 60)))
+            page.reload()
+        wait_for_text(page, "#avoid", "Open the area")
+        page.click("#avoid")
+        assert wait_for_route(page, town) == direct
+
+
+def test_traffic_shows_as_it_comes_and_openstreetmap_is_credited(browser, tmp_path):
+    a, b, c, path = *map(ord, "abc"), tmp_path / "graph.oracle"
+    oracle = build(Map("a---b\n    c", {"ab": "", "bc": ""}).read(tmp_path), "labels")
+    oracle.updated(speeds=([a], [b], [0])).save(path)
+    with running_server(path) as server, visit(browser, server.url) as page:
+        wait_for_text(page, "#credit", "OpenStreetMap")
+        wait_for_text(page, "#traffic", "closed: 1")
+        wait_for_colour(page, CLOSED_RED, 200)
+        oracle.updated(speeds=([b, c], [c, b], [1, 1])).save(path)
+        wait_for_text(page, "#traffic", "less than half as fast: 2")
+        wait_for_colour(page, CLOSED_RED, 200, present=False)
