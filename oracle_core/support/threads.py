@@ -9,12 +9,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.machine import core_count
 
 _Item = TypeVar("_Item")
+_Other = TypeVar("_Other")
 
 _CHOSEN: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -93,6 +94,13 @@ class ThreadPool:
             self._idle_cores.acquire()
         except BaseException as error:
             self._failure = self._failure or error
+
+
+def side_by_side(one: Callable[[], _Item], other: Callable[[], _Other]) -> tuple[_Item, _Other]:
+    """The results of both, on two cores if the build has them."""
+    results: list[Any] = [None, None]
+    ThreadPool().each([0, 1], lambda side: results.__setitem__(side, (one, other)[side]()))
+    return results[0], results[1]
 
 
 def _take(pending: deque[_Item]) -> _Item | None:

@@ -32,16 +32,8 @@ def label_lines(tree: Tree, theta: int, cost_bytes: int) -> Int64s:
     return (tree.depth.astype(np.int64) * cost_bytes // LINE_BYTES + 1) * (tree.size >= theta)
 
 
-def label_sections(
-    tree: Tree, hierarchy: Hierarchy, theta: int, progress: Progress
-) -> dict[str, Array]:
-    """Every section, but with no portals."""
-    sections = _blank_sections(tree, hierarchy, theta)
-    _fill_labels(BundledIndex(theta, sections), progress)
-    return sections
-
-
-def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, Array]:
+def blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, Array]:
+    """Every section, but with no portals, and with labels that are still to be filled."""
     kind, depth = hierarchy.cost.dtype, padded_depth(tree.depth)
     lines = np.resize(label_lines(tree, theta, kind.itemsize), len(hierarchy.first) - 1)
     labelled = np.flatnonzero(lines)
@@ -73,7 +65,8 @@ def _blank_sections(tree: Tree, hierarchy: Hierarchy, theta: int) -> dict[str, A
     }
 
 
-def _fill_labels(bundled: BundledIndex, progress: Progress) -> None:
+def fill_labels(theta: int, sections: dict[str, Array], progress: Progress) -> None:
+    bundled = BundledIndex(theta, sections)
     index = bundled.index
     index.label[: LINE_BYTES // index.label.itemsize] = index.infinity
     depth = np.resize(index.depth[: len(index.rank)], len(index.row))

@@ -1,9 +1,11 @@
 """The stages of a build. Those up to the candidate arcs need the topology alone."""
 
+from functools import partial
+
 from oracle_core.engines.labels.construction.candidate_arcs import candidate_arcs
 from oracle_core.engines.labels.construction.contraction import Contraction, customize
 from oracle_core.engines.labels.construction.elimination import elimination_tree
-from oracle_core.engines.labels.construction.labelling import label_sections
+from oracle_core.engines.labels.construction.labelling import blank_sections, fill_labels
 from oracle_core.engines.labels.construction.portals import find_portals, portal_sections
 from oracle_core.engines.labels.construction.separators import dissection_order
 from oracle_core.engines.labels.construction.unpacked_shortcuts import unpack_busiest
@@ -13,6 +15,7 @@ from oracle_core.engines.protocol import EngineData, Estimate
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
 from oracle_core.progress import Progress
+from oracle_core.support.threads import side_by_side
 
 
 class LabelsBuilder:
@@ -35,11 +38,15 @@ class LabelsBuilder:
 
 def tables_of(contraction: Contraction, layout: LabelsLayout, progress: Progress) -> EngineData:
     """Keep no reference to the contraction, whose largest arrays are freed before the labelling."""
-    hierarchy, tree = contraction.hierarchy, contraction.candidates.tree
-    portals = find_portals(contraction, layout.theta, progress) if layout.portals else None
+    tree, theta = contraction.candidates.tree, layout.theta
+    portals, hierarchy = side_by_side(
+        partial(find_portals, contraction, theta, progress) if layout.portals else lambda: None,
+        partial(unpack_busiest, contraction.hierarchy, tree.node),
+    )
     del contraction
-    hierarchy = unpack_busiest(hierarchy, tree.node)
-    sections = label_sections(tree, hierarchy, layout.theta, progress)
-    if portals is not None:
-        sections |= portal_sections(portals, tree.rank, sections["row"])
-    return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections)
+    sections = blank_sections(tree, hierarchy, theta)
+    _, of_portals = side_by_side(
+        partial(fill_labels, theta, sections, progress),
+        lambda: {} if portals is None else portal_sections(portals, tree.rank, sections["row"]),
+    )
+    return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections | of_portals)
