@@ -7,7 +7,6 @@ FOLDER keeps the maps, the oracles and OSRM's files for the next run. With `--si
 """
 
 import argparse
-import statistics
 import subprocess
 import time
 from collections.abc import Iterator
@@ -23,7 +22,7 @@ from benchmarks.harness.datasets import add_data_argument, data_file, load
 from benchmarks.harness.osm_copies import generated, write_tiled
 from benchmarks.harness.processes import cost_of
 from benchmarks.harness.rivals import Cch
-from benchmarks.harness.tables import figure, markdown
+from benchmarks.harness.tables import Comparisons, print_comparisons
 from benchmarks.harness.timing import timed
 from benchmarks.osrm_duel import RIVAL, duel_with
 from benchmarks.osrm_rival import osrm_routed, preprocessing_costs, program, routed
@@ -32,8 +31,6 @@ from oracle_core.support.threads import using_threads
 from oracle_core.updates.updater import Updater
 from tests.support.servers import COMMAND, running_server, wait_until
 from tests.support.servers import replace as replace_file
-
-Rows = Iterator[tuple[str, float, str, float]]  # what, our time, the rival, its time
 
 # osrm-datastore leaves shared memory behind, so it gets namespaces that end with it.
 _ISOLATED = ["unshare", "--map-root-user", "--ipc", "--mount", "sh", "-c"]
@@ -48,16 +45,16 @@ class Claims:
             write = partial(write_tiled, self._porto, args.side)
             self._map = generated(self._file(".osm.pbf"), write)
 
-    def files(self) -> Rows:
+    def files(self) -> Comparisons:
         speeds, out = self._speeds(self._file("-all.csv"), None), self._file("-updated.oracle")
         ours = [*COMMAND, "update", self._oracle_file, "-o", out, "--speeds", speeds]
         cost_of(*ours)  # to compile
         costs = [(cost_of(*ours), cost_of(*self._customize(speeds))) for _ in range(self._rounds)]
         for clock, name in (("seconds", "elapsed"), ("cpu_seconds", "CPU")):
-            mine, theirs = np.median([[getattr(c, clock) for c in pair] for pair in costs], axis=0)
-            yield f"Every segment, file to file, {name}", mine, "osrm-customize", theirs
+            times = [[getattr(cost, clock) for cost in pair] for pair in costs]
+            yield f"Every segment, file to file, {name}", "osrm-customize", times
 
-    def watch(self) -> Rows:
+    def watch(self) -> Comparisons:
         live, table = self._file("-live.oracle"), self._file("-some.csv")
         Oracle.open(self._oracle_file).save(live)
         store = f"mount -t tmpfs tmpfs /dev/shm && {program('osrm-datastore')} -l ERROR {self._mld}"
@@ -82,9 +79,9 @@ class Claims:
                     subprocess.run([*_ISOLATED, store], check=True)
                     theirs.append(time.monotonic() - start)
         rival = "osrm-customize and osrm-datastore"
-        yield "100 segments, until served", *_medians(mine, rival, theirs)
+        yield "100 segments, until served", rival, list(zip(mine, theirs, strict=True))
 
-    def memory(self) -> Rows:
+    def memory(self) -> Comparisons:
         new_york, rival = load("ny-time", self._data), Cch()
         graph, oracle = new_york.graph, build(new_york.graph, "labels")
         metric, arcs = rival.metric_of(new_york), new_york.plain.matrix.tocoo()
@@ -94,8 +91,7 @@ class Claims:
             with using_threads(1):
                 seconds, updated = timed(partial(oracle.updated, weights=(*ends, weight)))
             times.append((seconds, timed(partial(metric.reset, weight.tolist()))[0]))
-        mine, theirs = zip(*times[1:], strict=True)
-        yield "New York, every arc, one thread", *_medians(mine, rival.name, theirs)
+        yield "New York, every arc, one thread", rival.name, times[1:]
         new = {"tail": arcs.row, "head": arcs.col, "weight": weight}
         fresh = build(replace(graph, **new), "labels")
         for what, ask in (("100,000 pairs", Oracle.distances), ("2,000 paths", _paths)):
@@ -107,10 +103,9 @@ class Claims:
                 )
                 assert np.array_equal(found, right)
                 times.append((one, other))
-            mine, theirs = zip(*times, strict=True)
-            yield f"{what} after that", *_medians(mine, "a fresh build", theirs)
+            yield f"{what} after that", "a fresh build", times
 
-    def table(self) -> Rows:
+    def table(self) -> Comparisons:
         speeds, file = self._speeds(self._file("-all.csv"), None), self._file("-updated.oracle")
         Oracle.open(self._oracle_file).updated(speeds=speeds).save(file)
         cost_of(*self._customize(speeds))
@@ -118,10 +113,10 @@ class Claims:
         with duel_with(routed(self._mld, "--algorithm=MLD"), {"ours": file}) as servers:
             servers.ask(paths[:2])
             runs = servers.ask(paths * 4)
-        mine, theirs = (runs[name].seconds / (4 * len(paths)) for name in ("ours", RIVAL))
-        yield "A 100 × 100 table after an update", mine, "osrm-routed with MLD", theirs
+        times = [runs[name].seconds / (4 * len(paths)) for name in ("ours", RIVAL)]
+        yield "A 100 × 100 table after an update", "osrm-routed with MLD", [times]
 
-    def detour(self) -> Rows:
+    def detour(self) -> Comparisons:
         """The square lies on the middle of the best route."""
         porto, geo = load("porto", self._data), Oracle.open(self._oracle_file).geo
         half, times = np.array([0.5 / 83.8, 0.5 / 111.2]), []
@@ -136,10 +131,10 @@ class Claims:
                 assert route.distance >= best.distance
                 search = partial(csgraph.dijkstra, porto.plain.matrix, return_predecessors=True)
                 times.append((mine, timed(partial(search, indices=source))[0]))
-        mine, theirs = np.mean(times[1:], axis=0)
-        yield "A route round a closed square kilometre", mine, "scipy's Dijkstra", theirs
+        times = np.mean(times[1:], axis=0)
+        yield "A route round a closed square kilometre", "scipy's Dijkstra", [times]
 
-    def alternatives(self) -> Rows:
+    def alternatives(self) -> Comparisons:
         paths = [f"/route/v1/driving/{self._places(2)}?alternatives=true" for _ in range(500)]
         with duel_with(osrm_routed(self._porto), {"ours": self._oracle_file}) as servers:
             servers.ask(paths[:2])
@@ -147,8 +142,8 @@ class Claims:
         for name, run in runs.items():
             share = np.mean([len(body.get("routes", ())) > 1 for body in run.bodies])
             print(f"{name} gives an alternative for {share:.1%} of {len(paths)} pairs")
-        mine, theirs = (runs[name].seconds / len(paths) for name in ("ours", RIVAL))
-        yield "A route with an alternative", mine, RIVAL, theirs
+        times = [runs[name].seconds / len(paths) for name in ("ours", RIVAL)]
+        yield "A route with an alternative", RIVAL, [times]
 
     def _file(self, suffix: str) -> Path:
         return Path(f"{self._stem}{suffix}")
@@ -206,10 +201,6 @@ def _paths(oracle: Oracle, sources: np.ndarray, targets: np.ndarray) -> list[boo
     return [oracle.path(*pair) is None for pair in pairs]
 
 
-def _medians(mine: list[float], rival: str, theirs: list[float]) -> tuple[float, str, float]:
-    return statistics.median(mine), rival, statistics.median(theirs)
-
-
 def main() -> None:
     every = [name for name in vars(Claims) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
@@ -220,12 +211,7 @@ def main() -> None:
     add_data_argument(parser)
     args = parser.parse_args()
     claims = Claims(args)
-    rows = [
-        [what, figure(mine, 1000), rival, figure(theirs, 1000), figure(theirs / mine)]
-        for claim in args.claims
-        for what, mine, rival, theirs in getattr(claims, claim)()
-    ]
-    print(markdown(["", "Ours, ms", "Against", "ms", "Times as fast"], rows))
+    print_comparisons(row for claim in args.claims for row in getattr(claims, claim)())
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import oracle_core
+from app.cli.main import COMMANDS
 from oracle_core.support.jit import cache
 from tests.support.environment import ROOT
 
@@ -27,7 +28,7 @@ LAYERS = [
     {"geo"},
     {"updates"},
     {"oracle", "demo"},
-    {"pipeline"},
+    {"pipeline", "export"},
 ]
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
 
@@ -113,7 +114,8 @@ def test_no_two_classes_share_a_name():
 
 def test_a_file_name_repeats_only_where_the_engines_mirror_each_other():
     homes = defaultdict(set)
-    for path in SOURCE:
+    commands = {command.__name__ for command in COMMANDS}  # whose names are not theirs to choose
+    for path in (path for path in SOURCE if module_of(path) not in commands):
         homes[path.name].add(module_of(path).replace("engines.voronoi", "engines.labels"))
     assert [name for name, modules in homes.items() if len(modules) > 1] == ["__init__.py"]
 

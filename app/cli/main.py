@@ -9,14 +9,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from app.cli import build, info, match, plan, query, serve, update, verify
+from app.cli import build, info, match, matrix, plan, query, serve, update, verify
 from app.cli.interrupts import Terminated
 from oracle_core.errors import OracleError
 
 PROGRAM = "planar-oracle"
 
 # A command is a module of its name, with a `SUMMARY`, `add_arguments(parser)` and `run(args)`.
-COMMANDS = (build, update, serve, query, match, info, verify, plan)
+COMMANDS = (build, update, serve, query, matrix, match, info, verify, plan)
 
 
 class _Parser(argparse.ArgumentParser):

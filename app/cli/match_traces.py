@@ -14,6 +14,7 @@ import numpy as np
 import orjson
 
 from app.cli.bars import shown_if_compiling, visible_progress
+from app.cli.outputs import refuse_to_replace_inputs
 from oracle_core.errors import OptionError
 from oracle_core.geo import Geo, Matching, PointError
 from oracle_core.oracle import Oracle
@@ -50,8 +51,7 @@ def write_matches(args: argparse.Namespace, table_options: dict[str, object]) ->
 def _check_output(output: Path | None, inputs: list[Path]) -> None:
     if output is None:
         return
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise OptionError(f"the output {output} would replace an input; give another name")
+    refuse_to_replace_inputs(output, inputs)
     if output.suffix.lower() not in (".geojson", ".json"):
         raise OptionError(f"the output is GeoJSON, so name it *.geojson, not {output.name}")
 

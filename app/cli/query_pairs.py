@@ -2,7 +2,6 @@
 
 import csv
 import math
-import re
 import sys
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from app.cli.bars import shown_if_compiling
+from oracle_core.export.spreadsheets import harmless, harmless_id
 from oracle_core.geo import FarPointError, PointError
 from oracle_core.oracle import Oracle
 from oracle_core.readers.pairs import Pairs, read_pairs
@@ -19,9 +19,6 @@ from oracle_core.readers.read_options import Options
 from oracle_core.support.arrays import Floats
 
 _BATCH = 1 << 16
-# A spreadsheet that splits rows at semicolons or tabs can start a cell in the middle of an id.
-_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])|^(?=[\t\r\n])""")
-_NEGATIVE_NUMBERS = re.compile(r"-[\d.,]+(e[-+]?\d+)?(, ?-?[\d.]+)?", re.IGNORECASE)
 
 
 def write_distances(
@@ -44,9 +41,9 @@ def write_distances(
     ]
     own = {name for name, _ in columns}
     for name, cells in pairs.others:
-        columns.append(("input_" * (name.lower() in own) + name, list(map(_harmless, cells))))
+        columns.append(("input_" * (name.lower() in own) + name, list(map(harmless, cells))))
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(_harmless(name) for name, _ in columns)
+    writer.writerow(harmless(name) for name, _ in columns)
     writer.writerows(zip(*(cells for _, cells in columns), strict=True))
 
 
@@ -78,7 +75,7 @@ def _end_columns(name: str, end: PlaceColumn) -> list[tuple[str, list[Any]]]:
 def _place_cell(place: int | str | tuple[float, float]) -> int | str:
     if isinstance(place, tuple):
         return ",".join(repr(number).removesuffix(".0") for number in place)
-    return _FORMULA.sub("'", place) if isinstance(place, str) else place
+    return harmless_id(place) if isinstance(place, str) else place
 
 
 def _distance_cells(found: Floats, is_integral: bool) -> list[float | None]:
@@ -86,7 +83,3 @@ def _distance_cells(found: Floats, is_integral: bool) -> list[float | None]:
         None if math.isnan(value) else int(value) if is_integral and value.is_integer() else value
         for value in found.tolist()
     ]
-
-
-def _harmless(text: str) -> str:
-    return text if _NEGATIVE_NUMBERS.fullmatch(text) else _FORMULA.sub("'", text)

@@ -1,6 +1,5 @@
 """`update`: applies the tables once, or stays warm and applies each new version of them."""
 
-import os
 import sys
 import time
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from app.cli.bars import visible_progress
 from app.cli.interrupts import Terminated, termination_as_interrupt
+from app.cli.outputs import refuse_to_replace_inputs
 from app.cli.report import differences
 from oracle_core.errors import OptionError, OracleError
 from oracle_core.oracle import Oracle
@@ -36,8 +36,7 @@ class UpdateJob:
         self._options = options_of(options)
         self._updater: Updater | None = None
         self._checksums: set[str] = set()  # of the versions of FILE that `_updater` stands for
-        if os.path.realpath(output) in map(os.path.realpath, tables.values()):
-            raise OptionError(f"the output {output} would replace a table")
+        refuse_to_replace_inputs(output, tables.values())
         check_writable(output)
 
     def once(self) -> None:

@@ -3,10 +3,14 @@
 import os
 import platform
 import re
-from collections.abc import Iterable, Sequence
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 MISSING = "–"
+
+# What was timed, what it is compared with, and the seconds of both in each round.
+Comparisons = Iterator[tuple[str, str, Sequence[Sequence[float]]]]
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -21,6 +25,14 @@ def figure(value: float | None, factor: float = 1) -> str:
         return MISSING
     value *= factor
     return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
+
+
+def print_comparisons(comparisons: Comparisons) -> None:
+    rows = []
+    for what, rival, rounds in comparisons:
+        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+        rows.append([what, figure(ours, 1000), rival, figure(theirs, 1000), figure(theirs / ours)])
+    print(markdown(["", "Ours, ms", "Against", "ms", "Times as fast"], rows))
 
 
 def machine() -> str:

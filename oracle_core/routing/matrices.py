@@ -10,6 +10,8 @@ from oracle_core.routing.router import Router
 from oracle_core.support.arrays import INFINITY, Floats, Int32s, Int64s
 from oracle_core.support.checkpoints import checkpoint
 
+_MOST_KEPT_COLUMNS = 1 << 18  # with more, each call prepares most of them again
+
 
 class LazyMatrix(ABC):
     """Distances in the user's units, inf where there is no path. Safe for several threads."""
@@ -24,7 +26,8 @@ class LazyMatrix(ABC):
 
     def rows(self, rows: Int64s) -> Floats:
         checkpoint(memory=8 * len(rows) * self.shape[1])
-        if self.engine is None or not self.engine.suits_columns(*self.shape):
+        shared = self.shape[0] if self.shape[1] <= _MOST_KEPT_COLUMNS else len(rows)
+        if self.engine is None or not self.engine.suits_columns(shared, self.shape[1]):
             return self._rows_from_costs(rows)
         out = np.empty((len(rows), self.shape[1]))
         self._columns.fill(self.source_ends.select(rows), out)

@@ -39,7 +39,7 @@ def test_each_update_states_the_whole_situation(file, capsys):
     ("arguments", "words"),
     [
         ("--weights bad.csv", "bad.csv, line 2"),
-        ("--weights bad.csv -o bad.csv", "would replace a table"),
+        ("--weights bad.csv -o bad.csv", "would replace an input"),
         ("--speeds absent.csv", "absent.csv"),
         ("--watch", "needs a table"),
         ("--threads 0", "1 or more"),
