@@ -91,7 +91,7 @@ class Claims:
                 size = (self._folder / name).stat().st_size
                 (self._folder / name).unlink()
                 os.sync()
-            print(f"{name}: {size / 1e9:.1f} GB; peak {costs[0].peak_bytes / 1e6:,.0f} MB; {costs}")
+            print(f"{name}: {size / 1e9:.1f} GB; peak {costs[0].peak_bytes / 1e6:,.0f} MB")
             what = f"50,000² on New York to `{name}`, {size / 1e9:.1f} GB, on two cores"
             yield what, "one core", [[cost.seconds for cost in costs]]
 
@@ -106,7 +106,7 @@ class Claims:
             yield f"One to all on {name}, {engine}", "scipy's Dijkstra", times[1:]
 
     def closest(self) -> Comparisons:
-        """Both get the arcs without their turn rules, which pandarm cannot take."""
+        """pandarm cannot take turn rules, so it gets the arcs alone."""
         import pandas as pd
         from pandarm import Network
 
@@ -151,9 +151,8 @@ class Claims:
                 inside, beyond = inside + covered.sum(), beyond + (distance[covered] > limit).sum()
                 excess += (distance[covered & (distance > limit)] - limit).tolist()
                 times.append((mine, theirs))
-            print(
-                f"{limit} s: {beyond / inside:.1%} of those inside are beyond, by a median of {np.median(excess):.0f} s"
-            )
+            share, median = beyond / inside, np.median(excess)
+            print(f"{limit} s: {share:.1%} of those inside are beyond, by a median {median:.0f} s")
             yield f"An isochrone of {limit} s on Porto", "one to all", times
 
     def _oracle(self, name: str, engine: str = "labels") -> Oracle:

@@ -4,6 +4,7 @@ throughput  requests per second of one worker, beside a FastAPI route that does 
 latency     percentiles of GET /distance while 1,000 x 1,000 matrices are served (wrk)
 footprint   proportional set size of four workers, and the time until a server is ready
 soak        locust's checked mix for two minutes, and the workers' memory meanwhile
+traffic     the same, while the file is updated every second
 
 FILE is an oracle file; by default Porto is built with --engine.
 """
@@ -13,6 +14,7 @@ import csv
 import json
 import os
 import random
+import shutil
 import socket
 import statistics
 import subprocess
@@ -29,6 +31,7 @@ import numpy as np
 import psutil
 from fastapi import FastAPI
 
+from benchmarks.harness.feeds import segment_ids, watching, write_table
 from benchmarks.harness.tables import machine, markdown
 from benchmarks.wrk import wrk
 from oracle_core import Oracle
@@ -170,8 +173,30 @@ def footprint(path):
             }
 
 
-def soak(path, seconds=120):
-    with running_server(path, "--workers=2") as server, tempfile.TemporaryDirectory() as folder:
+def traffic(path):
+    """The soak, with a thousand new speeds every second, of which a tenth are closures."""
+    segments, chance, done = segment_ids(path), np.random.default_rng(0), threading.Event()
+
+    def feed():
+        while not done.wait(1):
+            rows = np.column_stack(
+                [chance.choice(segments, 1000), 10 * chance.integers(10, size=1000)]
+            )
+            write_table(table, rows)
+
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as thread:
+        live, table = Path(shutil.copy(path, folder)), Path(folder, "speeds.csv")
+        with watching(live, table) as updater:
+            thread.submit(feed)
+            try:
+                yield from soak(live, updater=psutil.Process(updater.pid))
+            finally:
+                done.set()
+
+
+def soak(path, seconds=120, updater=None):
+    options = ["--workers=2", *["--reload-interval=0.1"] * bool(updater)]
+    with running_server(path, *options) as server, tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "locust", "--headless", "--users=16", "--spawn-rate=16"]
         command += [f"--run-time={seconds}s", "--host", server.url, "--csv", f"{folder}/run"]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -181,6 +206,9 @@ def soak(path, seconds=120):
                 time.sleep(seconds / 4)
                 regions = [region for worker in server.workers() for region in worker.memory_maps()]
                 memory.append(megabytes(sum(region.anonymous for region in regions)))
+                if updater:
+                    memory[-1] += f" (updater {megabytes(updater.memory_info().rss)})"
+        print(f"reloads: {len(server.logs('reloaded'))}", file=sys.stderr)
         assert locust.returncode == 0, Path(folder, "run_failures.csv").read_text()
         rows = list(csv.DictReader(Path(folder, "run_stats.csv").read_text().splitlines()))
     for row in rows:
@@ -208,7 +236,7 @@ def porto(engine):
 
 
 def main():
-    claims = {claim.__name__: claim for claim in (throughput, latency, footprint, soak)}
+    claims = {claim.__name__: claim for claim in (throughput, latency, footprint, soak, traffic)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -9,8 +9,6 @@ FOLDER keeps the maps, the oracles and OSRM's files for the next run. With `--si
 import argparse
 import subprocess
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -19,6 +17,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from benchmarks.harness.datasets import add_data_argument, data_file, load
+from benchmarks.harness.feeds import segment_ids, watching, write_table
 from benchmarks.harness.osm_copies import generated, write_tiled
 from benchmarks.harness.processes import cost_of
 from benchmarks.harness.rivals import Cch
@@ -28,9 +27,7 @@ from benchmarks.osrm_duel import RIVAL, duel_with
 from benchmarks.osrm_rival import osrm_routed, preprocessing_costs, program, routed
 from oracle_core import Oracle, build, read_graph
 from oracle_core.support.threads import using_threads
-from oracle_core.updates.updater import Updater
 from tests.support.servers import COMMAND, running_server, wait_until
-from tests.support.servers import replace as replace_file
 
 # osrm-datastore leaves shared memory behind, so it gets namespaces that end with it.
 _ISOLATED = ["unshare", "--map-root-user", "--ipc", "--mount", "sh", "-c"]
@@ -70,7 +67,7 @@ class Claims:
                 wait_until(lambda: served() != before, 600)
                 return time.monotonic() - start
 
-            with _watching(live, table):
+            with watching(live, table):
                 seconds_until_served()  # the first is cold
                 for _ in range(self._rounds):
                     mine.append(seconds_until_served())
@@ -164,17 +161,13 @@ class Claims:
 
     @cached_property
     def _segments(self) -> np.ndarray:
-        return np.column_stack(Updater(Oracle.open(self._oracle_file)._container)._segments.ids)
+        return segment_ids(self._oracle_file)
 
     def _speeds(self, path: Path, count: int | None) -> Path:
         """For so many segments, or for all."""
         rows = self._segments
         rows = rows if count is None else rows[self._random.integers(len(rows), size=count)]
-        lines = zip(
-            *rows.T.tolist(), self._random.integers(10, 90, len(rows)).tolist(), strict=True
-        )
-        replace_file(path, "".join(f"{a},{b},{kmh}\n" for a, b, kmh in lines).encode())
-        return path
+        return write_table(path, np.column_stack([rows, self._random.integers(10, 90, len(rows))]))
 
     @cached_property
     def _points(self) -> np.ndarray:
@@ -184,16 +177,6 @@ class Claims:
     def _places(self, count: int) -> str:
         points = self._random.choice(self._points, count) + self._random.normal(0, 2e-4, (count, 2))
         return ";".join(f"{x:.6f},{y:.6f}" for x, y in points)
-
-
-@contextmanager
-def _watching(file: Path, table: Path) -> Iterator[None]:
-    table.unlink(missing_ok=True)
-    with subprocess.Popen([*COMMAND, "update", file, "--speeds", table, "--watch"]) as process:
-        try:
-            yield
-        finally:
-            process.terminate()
 
 
 def _paths(oracle: Oracle, sources: np.ndarray, targets: np.ndarray) -> list[bool]:

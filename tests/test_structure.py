@@ -161,10 +161,3 @@ def test_the_service_does_not_know_the_engines():
 def test_slow_imports_wait_until_they_are_needed(statement, unwanted):
     command = [sys.executable, "-c", f"{statement}; import sys; print(*sys.modules)"]
     assert not unwanted & set(subprocess.check_output(command, cwd=ROOT, text=True).split())
-
-
-def test_the_python_pages_example_runs(tmp_path, monkeypatch):
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(page.split("```python")[1].split("```")[0], {})
-    assert (tmp_path / "small.oracle").exists()

@@ -17,7 +17,8 @@ from oracle_core.routing.matrices import LazyMatrix
 from oracle_core.support.arrays import Array, Floats, Int32s, Int64s
 
 _LEAST_BLOCKS = 16  # so that all cores have work, if there are rows enough
-_LEAST_ROWS, _MOST_CELLS_FOR_THEM = 16, 1 << 22  # fewer rows share too little work
+_LEAST_ROWS = 32  # fewer share too little work
+_BLOCK_CELLS, _LISTED_CELLS = 1 << 22, 1 << 20  # a listed cell may take 50 bytes
 _CLOSEST_ROWS = 256
 _CLOSEST_CELLS = 1 << 28  # that are looked at in a block, though never held
 
@@ -45,7 +46,6 @@ class MatrixBlocks:
     cutoff: float = math.inf
     count: int | None = None  # of the closest targets
     metrics: int = 1
-    block_cells: int = 1 << 20
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -58,11 +58,13 @@ class MatrixBlocks:
     def ranges(self, as_list: bool) -> list[range]:
         """The rows of each block, for `listed` or else for `dense`."""
         rows, columns = self.shape
-        height = max(self.block_cells // columns, min(_LEAST_ROWS, _MOST_CELLS_FOR_THEM // columns))
+        height = _BLOCK_CELLS // self.metrics // columns
+        if as_list and self.count is None:
+            height = min(height, max(_LISTED_CELLS // columns, _LEAST_ROWS))
         if as_list and self.count is not None:
             most = max(_CLOSEST_CELLS // columns, _CLOSEST_ROWS)
-            height = min(self.block_cells // min(self.count, columns), most)
-        height = max(min(height, max(-(-rows // _LEAST_BLOCKS), _LEAST_ROWS)), 1)
+            height = min(_LISTED_CELLS // min(self.count, columns), most)
+        height = max(min(height, max(-(-rows // _LEAST_BLOCKS), _LEAST_ROWS // 2)), 1)
         return [range(top, min(top + height, rows)) for top in range(0, rows, height)]
 
     def dense(self, rows: range) -> Floats:
@@ -86,7 +88,7 @@ class MatrixBlocks:
         if not self.is_sparse:
             source = np.arange(rows.start, rows.stop, dtype=np.int32).repeat(columns)
             return CellList(source, np.tile(np.arange(columns, dtype=np.int32), len(rows)), flat)
-        kept = np.flatnonzero(flat[:, 0] <= self.cutoff)
+        kept = np.flatnonzero((cells[..., 0] <= self.cutoff).ravel())
         row, target = np.divmod(kept.astype(np.int32), np.int32(columns))
         return CellList(row + np.int32(rows.start), target, flat[kept])
 

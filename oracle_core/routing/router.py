@@ -181,7 +181,8 @@ class Router:
 def _convert(cost: Int64s, distance: Floats, bits: int, scale: float) -> None:
     """Writes each packed `cost` as a `distance` in units. The two may share their memory."""
     for index in range(len(cost)):
-        distance[index] = (cost[index] >> bits) / scale if cost[index] < INFINITY else np.inf
+        ticks = np.float64(cost[index] >> bits) if cost[index] < INFINITY else np.inf
+        distance[index] = ticks if scale == 1 else ticks / scale
 
 
 def _nodes(nodes: Int32s) -> Int32s:

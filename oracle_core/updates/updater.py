@@ -58,9 +58,9 @@ class Updater:
                 situation = self._situation(tables)
             with progress.phase("preparing weights"):
                 graph, shut = situation.graph, situation.closed_segments()
-                shut_parts = np.bincount(self._segments.arc_of(shut), minlength=graph.arc_count)
+                shut_parts = np.bincount(self.segments.arc_of(shut), minlength=graph.arc_count)
                 closed = shut_parts > 0
-                skeleton = self._skeleton_for(graph, closed & (shut_parts < self._segments.count))
+                skeleton = self._skeleton_for(graph, closed & (shut_parts < self.segments.count))
                 costing = Costing(closed, self._stored.units.digits, self._built.cost_room)
                 costs = link_costs(graph, skeleton.expansion, skeleton.links, costing)
                 stored = self._stored_with(graph, skeleton, costs, closed)
@@ -82,7 +82,7 @@ class Updater:
             return self._built.overlaid(changed, arrays), situation.remarks
 
     def _situation(self, tables: UpdateTables) -> Situation:
-        situation = Situation(self._graph, self._stored, self._segments)
+        situation = Situation(self._graph, self._stored, self.segments)
         for kind, given, apply in (
             (SPEEDS, tables.speeds, situation.set_speeds),
             (WEIGHTS, tables.weights, situation.set_weights),
@@ -108,7 +108,7 @@ class Updater:
         return self._graph.ids.view(np.int64)
 
     @cached_property
-    def _segments(self) -> RoadSegments:
+    def segments(self) -> RoadSegments:
         built, placed = self._built.container, self._stored.coordinates
         index = None if placed is None else edge_index_of(built, self._stored.arcs, placed)
         shape_ids = built.arrays.get("geo.shape_ids", np.empty(0, np.int64))
@@ -183,7 +183,7 @@ class Updater:
     def _geo_sections(
         self, situation: Situation, shut: Int64s, stored: StoredGraph
     ) -> dict[str, Array]:
-        sections, segments = dict[str, Array](), self._segments
+        sections, segments = dict[str, Array](), self.segments
         if situation.slowdown is not None and len(situation.slowdown):
             is_named = np.logical_or.reduceat(~np.isnan(situation.slowdown), segments.first[:-1])
             first = np.append(0, np.cumsum(segments.count * is_named))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex
-from oracle_core.support.arrays import Array, Floats, Int64s
+from oracle_core.geo.index.edge_index import BOX_STEPS, FANOUT, EdgeIndex
+from oracle_core.support.arrays import Array, Bytes, Floats, Int64s
 
 _CURVE_BITS = 24
 
@@ -38,6 +38,15 @@ def packed_levels(boxes: Floats) -> tuple[Array, Int64s]:
         levels.append(_merged(levels[-1]))
     level_first = np.cumsum([0] + [len(level) for level in levels])
     return _rounded_outward(np.concatenate(levels)), level_first
+
+
+def within_their_boxes(boxes: Floats, packed: Array) -> Bytes:
+    """`EdgeIndex.edge_box`: four bytes that spare a search most of the edges in a box."""
+    around = packed[np.arange(len(boxes)) // FANOUT].astype(np.float64)
+    low, size = np.tile(around[:, :2], 2), np.tile(around[:, 2:] - around[:, :2], 2)
+    with np.errstate(invalid="ignore"):  # beyond float32, where no gap is ever found too large
+        steps = np.floor((boxes - low) / size * BOX_STEPS + [-0.001, -0.001, 1.001, 1.001])
+    return np.asarray(np.nan_to_num(steps).clip(0, 255), np.uint8)
 
 
 def edges_near(index: EdgeIndex, box: Sequence[float]) -> Int64s:

@@ -130,6 +130,7 @@ def edge_index_of(container: Container, arcs: Arcs, coordinates: Coordinates) ->
         edge_kind=sections["edge_kind"],
         closed_segment=sections.get("closed_segment", _NO_MARKS),
         box=sections["box"],
+        edge_box=sections.get("edge_box", _NO_MARKS.reshape(0, 4)),
         level_first=sections["level_first"],
         geographic=bool(coordinates.geographic),
     )
@@ -140,5 +141,10 @@ def _is_tree(index: EdgeIndex) -> bool:
     while sizes[-1] > FANOUT:
         sizes.append(-(-sizes[-1] // FANOUT))
     if index.level_first.dtype != np.int64 or index.box.shape != (sum(sizes), 4):
+        return False
+    if index.edge_box.dtype != np.uint8 or index.edge_box.shape not in (
+        (0, 4),
+        (len(index.edge_arc), 4),
+    ):
         return False
     return np.array_equal(index.level_first, np.cumsum([0, *sizes]))

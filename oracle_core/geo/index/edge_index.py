@@ -23,6 +23,7 @@ from oracle_core.support.arrays import Array, Bytes, Floats, Int32s, Int64s
 from oracle_core.support.jit import inline, widen
 
 FANOUT = 8
+BOX_STEPS = 254  # and one to spare, for rounding outward
 MOST_LEVELS = 12  # 2^30 edges make ten
 
 # The bits of `edge_kind`.
@@ -90,6 +91,7 @@ class EdgeIndex(NamedTuple):
     edge_kind: Bytes
     closed_segment: Bytes  # edge by edge, as drawn; empty if none is closed
     box: Array  # float32 rows of west, south, east, north
+    edge_box: Bytes  # each edge's, in BOX_STEPS of its box of level 0; empty in format 1
     level_first: Int64s
     geographic: bool
 

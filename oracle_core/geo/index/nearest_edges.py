@@ -13,6 +13,7 @@ import numpy as np
 from oracle_core.geo.index.edge_index import (
     AGAINST,
     ALONG,
+    BOX_STEPS,
     CLOSED,
     FANOUT,
     FERRY,
@@ -141,12 +142,14 @@ def _search(
         level, begin = int(stack[height, _LEVEL]), int(stack[height, _BOX]) * FANOUT
         if level == 0:
             for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
-                if not index.edge_kind[edge] & passed_over:
+                if not (index.edge_kind[edge] & passed_over or _is_far(index, query, edge, bound)):
                     _try_edge(index, query, edge, nearest)
+                    bound = nearest[len(nearest) - 1]["offset"]
             continue
         floor, below = height, index.level_first[level - 1]
         for child in range(begin, min(begin + FANOUT, index.level_first[level] - below)):
-            gap = _squared_gap(query, index.box[below + child])
+            box = index.box[below + child]
+            gap = _squared_gap(query, box[0], box[1], box[2], box[3])
             if gap <= bound:
                 slot = height
                 while slot > floor and stack[slot - 1, _GAP] < gap:
@@ -164,8 +167,18 @@ def _east_of(query: _Query, x: float, other_x: float) -> float:
 
 
 @inline
-def _squared_gap(query: _Query, box: Array) -> float:
-    west, south, east, north = box[0], box[1], box[2], box[3]
+def _is_far(index: EdgeIndex, query: _Query, edge: int, bound: float) -> bool:
+    if not len(index.edge_box):
+        return False
+    box, steps = index.box[edge // FANOUT], index.edge_box[edge]
+    x, y = np.float64(box[0]), np.float64(box[1])
+    across, up = (box[2] - x) * (1 / BOX_STEPS), (box[3] - y) * (1 / BOX_STEPS)
+    west, east = x + steps[0] * across, x + steps[2] * across
+    return _squared_gap(query, west, y + steps[1] * up, east, y + steps[3] * up) > bound
+
+
+@inline
+def _squared_gap(query: _Query, west: float, south: float, east: float, north: float) -> float:
     across = max(west - query.x, query.x - east, 0.0)
     if query.geographic:
         across = min(across, max(360.0 - (east - west + 1e-4) - across, 0.0))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle_core.geo.index.boxes import hilbert_order, packed_levels
+from oracle_core.geo.index.boxes import hilbert_order, packed_levels, within_their_boxes
 from oracle_core.geo.index.edge_groups import EdgeGroups, group_arcs, renumbered, shape_rows
 from oracle_core.geo.index.kinds import edge_kinds
 from oracle_core.geo.index.street_details import detail_sections
@@ -41,6 +41,7 @@ def build_sections(graph: Graph, arcs: Arcs, network: Network) -> tuple[dict[str
         "edge_arc": edges.arc,
         "edge_kind": edge_kinds(graph, arcs, network, edges),
         "box": box,
+        "edge_box": within_their_boxes(boxes, box),
         "level_first": level_first,
     }
     if graph.shapes is not None and len(graph.shapes.points):
