@@ -86,6 +86,7 @@ class Bench:
     def run(self, name, choices, ask, patience):
         self._delays()
         Path(f"/proc/{self.worker.pid}/clear_refs").write_text("5")  # resets the peak
+        mapped = self._status("RssFile")
         started, outcomes = time.monotonic(), []
         port, clients = self.server.port, choices["clients"]
         connections = [
@@ -101,9 +102,13 @@ class Bench:
                 with suppress(OSError, AttributeError):
                     connection.sock.shutdown(socket.SHUT_RDWR)
         seconds, stop_seconds = time.monotonic() - started, self._time_to_rest()
-        status = Path(f"/proc/{self.worker.pid}/status").read_text()
-        peak = 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
+        # Pages of files are shared among workers. Those that this trial read first still count.
+        peak = self._status("VmHWM") - min(mapped, self._status("RssFile"))
         return Trial(name, choices, Counter(outcomes), seconds, peak, self._delays(), stop_seconds)
+
+    def _status(self, name):
+        status = Path(f"/proc/{self.worker.pid}/status").read_text()
+        return 1024 * int(re.search(rf"{name}:\s*(\d+)", status)[1])
 
     def _delays(self):
         self._pipe.send(None)

@@ -16,6 +16,7 @@ _Result = TypeVar("_Result")
 LOOP_SECONDS = 0.002
 
 _LONG_TURN_SECONDS, _CROWDED_LOOP_SECONDS = 0.004, 0.0004
+_PAUSE_SECONDS = 0.001
 _SECONDS_PER_BYTE = 0.25e-9  # of fresh memory, which has to be faulted in
 _SECONDS_BETWEEN_READINGS = 0.002
 _NOTABLE_BYTES = 1 << 20
@@ -59,9 +60,13 @@ class LoopBudget:
             self.charge(perf_counter() - started)
 
     async def own_turn(self) -> None:
-        """For a step that cannot leave the loop: however many wait, one runs in each turn."""
+        """For a step that cannot leave the loop: however many wait, they come singly.
+
+        The pause lets the loop read and answer short requests, which takes it several turns.
+        """
         async with self._queue:
             await asyncio.sleep(0)
+            await asyncio.sleep(_PAUSE_SECONDS)
 
     def _end_turn(self) -> None:
         self._spent = 0.0

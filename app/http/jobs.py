@@ -40,7 +40,9 @@ THIS_THREAD = _ThisThread()
 
 
 class Jobs:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, kept_bytes: Callable[[], int] = int) -> None:
+        """`kept_bytes` gives what the oracles keep between requests, and so never give back."""
+        self._kept_bytes = kept_bytes
         self.memory = WorkerMemory(settings.limits.max_memory_bytes)
         self.held = 0
         self._settings = settings
@@ -71,7 +73,7 @@ class Jobs:
 
     async def _attempt_alone(self, work: Callable[[], _Result]) -> _Result:
         async with self._all_job_threads():
-            held_by_others = self.memory.in_use()
+            held_by_others = self.memory.in_use() - self._kept_bytes()
             with suppress(ShortageError):
                 return await self._attempt(work)
         if held_by_others > _BLAMELESS_SHARE * self.memory.limit:

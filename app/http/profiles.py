@@ -15,7 +15,8 @@ _SYNONYMS = (
     {"foot", "walking", "walk", "pedestrian"},
 )
 _IN_OSRM_PATH = re.compile(r"/\w+/v1/([^/]+)")
-_IN_QUERY = re.compile(rb"(?:^|&)profile=([^&]*)")
+_IN_QUERY = b"&profile="
+_LONGEST_WORD = 1000  # bytes that are decoded; this runs on the event loop
 
 
 class Profiles:
@@ -42,5 +43,6 @@ def profile_word(path: str, query: bytes) -> str | None:
     """The path is percent-decoded already, and the query is not."""
     if in_path := _IN_OSRM_PATH.match(path):
         return in_path[1]
-    in_query = _IN_QUERY.findall(query)
-    return unquote_plus(in_query[-1].decode("latin-1")) if in_query else None
+    _, found, rest = (b"&" + query).rpartition(_IN_QUERY)
+    word = rest[:_LONGEST_WORD].partition(b"&")[0]
+    return unquote_plus(word.decode("latin-1")) if found else None

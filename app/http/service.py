@@ -38,8 +38,12 @@ class Service:
         self.prefix = Prefix(settings.root_path, {section for _, section in routes})
         self.access = Access(settings.api_keys, settings.cors_origins, _EXPOSED_HEADERS)
         self.loop_budget = LoopBudget()
-        self.jobs = Jobs(settings)
+        self.jobs = Jobs(settings, self._kept_bytes)
         self.versions: dict[str, Version | None] = dict.fromkeys(profiles.names)
+
+    def _kept_bytes(self) -> int:
+        versions = filter(None, self.versions.values())
+        return sum(version.oracle.router.searcher.kept_bytes() for version in versions)
 
     def common_headers(self, version: Version | None, request_headers: Headers) -> Headers:
         cors = self.access.cors_headers(request_headers)

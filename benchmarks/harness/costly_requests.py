@@ -40,6 +40,7 @@ class Family(NamedTuple):
 FAMILIES: dict[str, Family] = {}
 _SPREADS = ("far", "same", "scattered")
 _FILLERS = ("x", "%41", "%41xxxxxx", "%", "&1")
+_PAGE = ("/page/cost", "/page/network", "/page/changes")
 _LEGS = {
     "steps": EITHER,
     "annotations": EITHER,
@@ -169,7 +170,7 @@ def pair(places, path, bearings):
     return Ask(f"{path}?{ends}{turned}&profile={places.profile}")
 
 
-@family(path=("/explain", "/page/cost", "/page/network", "/sample", "/metrics", "/openapi.json"))
+@family(path=("/explain", *_PAGE, "/sample", "/metrics", "/openapi.json"))
 def other(places, path):
     ends = f"source={places.ids[0]}&target={places.ids[1]}"
     return Ask(f"{path}?{ends}&count=1000&profile={places.profile}")

@@ -113,6 +113,16 @@ class Snaps:
     def locations(self) -> Floats:
         return np.column_stack([self._spots["x"], self._spots["y"]])
 
+    @property
+    def offsets(self) -> Floats:
+        return self._spots["offset"].copy()
+
+    def names(self, part: slice = slice(None)) -> list[str]:
+        """Of the streets."""
+        spots, drawing = self._spots[part], self._drawing
+        numbers = drawing.name_numbers(np.maximum(spots["forward"], spots["backward"]))
+        return list(map(drawing.names.at, numbers.tolist()))
+
     def take(self, positions: Sequence[int]) -> "Snaps":
         arrivals = None if self._arrivals is None else self._arrivals.take(positions)
         return Snaps(self._drawing, self._spots.take(positions), arrivals)

@@ -39,11 +39,6 @@ class Arcs(NamedTuple):
 
 
 @inline
-def tail_of(first: Int32s, arc: int) -> int:
-    return first_at_least(first, 0, len(first), arc + 1) - 1
-
-
-@inline
 def first_at_least(ascending: Int32s, low: int, high: int, value: int) -> int:
     while low < high:
         middle = (low + high) >> 1

@@ -105,6 +105,7 @@ def _read(kind: TableKind, path: FilePath, ids: Ids, options: Options) -> Change
         count = np.count_nonzero(read[surplus[0]].end > read[surplus[0]].start)
         document.notes[f"{kind.surplus} and comments, ignored"] += int(count)
     values = _values(value, kind)
+    document.notes["tables without rows, which leave all as built"] += len(values) == 0
     if kind is SPEEDS:
         value.refuse(values < 0, "is negative")
         if "mph" in usual.plain(names[-1]):

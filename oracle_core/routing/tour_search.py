@@ -15,7 +15,7 @@ from oracle_core.support.checkpoints import chunks
 from oracle_core.support.jit import helper, hot_kernel
 
 _NEIGHBOURS = 8
-_KICKS_PER_NODE, _FEWEST_KICKS = 20, 2000
+_KICKS_PER_NODE, _FEWEST_KICKS = 15, 1500
 _LONGEST_KICKED = 30  # nodes in a stretch
 _TOLERANCE = 5.0  # how much worse a cycle may be at first, in its median arcs
 _KICK_NANOSECONDS, _KICK_NANOSECONDS_PER_NODE = 3000, 20

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from fastapi import Request
@@ -12,7 +13,7 @@ from app.http.context import Context, context_of
 from app.http.problems import Code, invalid_request
 from app.http.uploads import receive_upload
 from oracle_core.errors import OptionError
-from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.checkpoints import checkpoint, chunks
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _Result = TypeVar("_Result")
@@ -21,7 +22,7 @@ BODY_ERRORS = (Code.UNSUPPORTED_ENCODING,)
 
 _SCAN_NANOSECONDS, _PARSE_NANOSECONDS = 2, 40  # for a byte
 _MOST_VALUES_AT_ONCE = 100_000  # which pydantic parses in about 20 ms
-_ITEMS_FREED_AT_ONCE = 8192
+_ITEMS_FREED_AT_ONCE, _ITEM_NANOSECONDS = 8192, 50
 
 
 def takes(model: type[BaseModel], **example: object) -> dict[str, Any]:
@@ -74,6 +75,13 @@ class Body:
                     items += _validated(validate, text, name, len(items))
         self._context.choose(getattr(parsed, "profile", None))
         return parsed
+
+    def column(self, rows: list[Any], field: int) -> list[Any]:
+        """One field of each row, in a list that is freed with the body's own."""
+        self._long_lists.append(items := list[Any]())
+        for part in chunks(len(rows), _ITEM_NANOSECONDS, holds_gil=True):
+            items += map(itemgetter(field), rows[part])
+        return items
 
     def free(self) -> None:
         """Freeing millions of places in one go would hold the GIL for as long."""

@@ -39,7 +39,7 @@ async def distances(request: Request, query: Annotated[ClosuresQuery, Query()]) 
     def answer(body: Body) -> bytes:
         context.limits.check("max_pairs", body.length("pairs"))
         batch = body.parse(PairsBody)
-        ends = [[pair[end] for pair in batch.pairs] for end in (0, 1)]
+        ends = [body.column(batch.pairs, end) for end in (0, 1)]
         found = _ask(context.oracle, "distances", ends, batch, query)
         return to_json({"distances": list_json(found)})
 

@@ -3,14 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from app.api.osrm.parsing import Request
 from app.api.osrm.refusals import OsrmError
 from app.api.osrm.rounding import LOCATION_DECIMALS
 from oracle_core.geo import Geo, Snap, Snaps
+from oracle_core.support.checkpoints import chunks
 
 Json = dict[str, Any]
 
 _UNLIMITED = 50  # times the default radius
+_FEW, _WAYPOINT_NANOSECONDS = 8, 1000
 
 
 def snap(geo: Geo, request: Request) -> Snaps:
@@ -64,6 +68,15 @@ def _bearing(text: str) -> tuple[float, float]:
 def waypoints(request: Request, snaps: Iterable[Snap]) -> list[Json]:
     hint = {} if request.options.get("generate_hints") == "false" else {"hint": ""}
     scale, described = 10**LOCATION_DECIMALS, []
+    if isinstance(snaps, Snaps) and len(snaps) > _FEW:
+        points, offsets = (np.rint(of * scale) / scale for of in (snaps.locations, snaps.offsets))
+        for part in chunks(len(snaps), _WAYPOINT_NANOSECONDS, holds_gil=True):
+            columns = points[part].tolist(), snaps.names(part), offsets[part].tolist()
+            described += [
+                {"location": location, "name": name, "distance": offset, **hint}
+                for location, name, offset in zip(*columns, strict=True)
+            ]
+        return described
     for each in snaps:
         x, y = each.location
         location = round(x * scale) / scale, round(y * scale) / scale

@@ -7,7 +7,7 @@ import numpy as np
 from oracle_core.geo.guidance.junctions import AHEAD, BEHIND, Junctions, side_roads
 from oracle_core.graph.roads import ArcFlag
 from oracle_core.support.arrays import Bools, Bytes, Floats, Int64s
-from oracle_core.support.jit import helper, hot_kernel
+from oracle_core.support.jit import hot_kernel, inline
 
 CLASSES = {
     "toll": ArcFlag.TOLL.value,
@@ -89,7 +89,7 @@ def _list_roads(junctions: Junctions, listed: Int64s, found: Intersections) -> N
         found.road_out[row] = _position(found, row, ahead, True) if junction < last else -1
 
 
-@helper
+@inline
 def _position(found: Intersections, row: int, bearing: int, entry: bool) -> int:
     """How many of the row's roads sort before this one."""
     count = 0
@@ -98,7 +98,7 @@ def _position(found: Intersections, row: int, bearing: int, entry: bool) -> int:
     return count
 
 
-@helper
+@inline
 def _add_road(found: Intersections, row: int, bearing: int, entry: bool) -> None:
     """Into the last row, which stays sorted, unless it holds the like already."""
     at, end = (

@@ -24,7 +24,7 @@ from oracle_core.geo.index.edge_index import (
 from oracle_core.geo.lengths import METERS_PER_DEGREE, wrapped
 from oracle_core.routing.router import Router
 from oracle_core.support.arrays import Bools, Int64s
-from oracle_core.support.jit import helper, hot_kernel, widen
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
 
 # The roads of a junction, counted from its first.
 BEHIND, AHEAD, SIDE = range(3)
@@ -92,7 +92,7 @@ def after(junctions: Junctions, junction: int) -> int:
     return int(junctions.bearing[junctions.first[junction] + AHEAD])
 
 
-@helper
+@inline
 def side_roads(junctions: Junctions, junction: int) -> range:
     return range(junctions.first[junction] + SIDE, junctions.first[junction + 1])
 
@@ -120,14 +120,14 @@ def _find_roads(
     return True
 
 
-@helper
+@inline
 def _set(found: Junctions, road: int, bearing: int, leaving: int, arriving: int) -> None:
     found.bearing[road] = found.aim[road] = bearing
     found.leaving[road], found.arriving[road] = leaving, arriving
     found.far_end[road], found.entry[road] = -1, False
 
 
-@helper
+@inline
 def _add_edge(
     index: EdgeIndex, edge: int, vertex: int, sight: float, found: Junctions, junction: int
 ) -> None:
@@ -156,7 +156,7 @@ def _add_edge(
         leaving, arriving = arriving, leaving
 
 
-@helper
+@inline
 def _aim(index: EdgeIndex, line: EdgeLine, sight: float) -> int:
     """The bearing of the first corner that is `sight` away, or else of the line's end."""
     start = end = position_of(index, line.tail)
@@ -168,7 +168,7 @@ def _aim(index: EdgeIndex, line: EdgeLine, sight: float) -> int:
     return _bearing(start, end, index.geographic)
 
 
-@helper
+@inline
 def _edges_at(index: EdgeIndex, vertex: int, position: _Position, search: _EdgeSearch) -> int:
     """List the edges that end at a vertex in `search.edges`, and count them."""
     edges, stack = search.edges, search.stack
@@ -194,7 +194,7 @@ def _edges_at(index: EdgeIndex, vertex: int, position: _Position, search: _EdgeS
     return count
 
 
-@helper
+@inline
 def _heading(index: EdgeIndex, chain: ArcChain, segment: int, step: int) -> int:
     """A segment that a stop has cut to nothing keeps the bearing that it had whole.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from oracle_core.errors import OracleError
 from oracle_core.geo.index.edge_groups import undirected
-from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex, Spot, as_pair
+from oracle_core.geo.index.edge_index import FANOUT, EdgeIndex, Spot, as_pair, some_tails
 from oracle_core.geo.index.slowdowns import Slowdowns
 from oracle_core.geo.index.street_details import DetailTable
 from oracle_core.geo.index.texts import Texts, are_ranges, are_within
@@ -81,6 +81,8 @@ class Drawing:
         index = self.index
         has_edges = are_within(index.edge_arc, len(index.head))
         has_edges = has_edges and len(index.edge_kind) == len(index.edge_arc)
+        if len(index.some_tails):
+            has_edges = has_edges and np.array_equal(index.some_tails, some_tails(index.first_arc))
         if not (has_edges and _is_tree(index) and self._shapes_fit() and self._streets_fit()):
             raise OracleError("its spatial index does not fit its graph")
         if not self.slowdowns.fit():
@@ -118,6 +120,7 @@ def edge_index_of(container: Container, arcs: Arcs, coordinates: Coordinates) ->
     return EdgeIndex(
         first_arc=arcs.first,
         head=arcs.head,
+        some_tails=sections.get("some_tails", _NONE),
         vertex_fixed=vertex_fixed,
         vertex_float=vertex_float,
         vertex_scale=float(coordinates.scale),

@@ -18,11 +18,12 @@ from typing import NamedTuple, get_type_hints
 import numpy as np
 
 from oracle_core.geo.lengths import wrapped
-from oracle_core.network.arcs import first_at_least, tail_of
+from oracle_core.network.arcs import first_at_least
 from oracle_core.support.arrays import Array, Bytes, Floats, Int32s, Int64s
 from oracle_core.support.jit import inline, widen
 
 FANOUT = 8
+TAIL_STRIDE = 8
 BOX_STEPS = 254  # and one to spare, for rounding outward
 MOST_LEVELS = 12  # 2^30 edges make ten
 
@@ -79,6 +80,7 @@ class EdgeIndex(NamedTuple):
 
     first_arc: Int32s
     head: Int32s
+    some_tails: Int32s  # of every TAIL_STRIDE-th arc, and then the last vertex; empty in format 1
     vertex_fixed: Int32s
     vertex_float: Floats
     vertex_scale: float
@@ -113,10 +115,15 @@ def as_pair(array: Array, narrow: type, wide: type) -> tuple[Array, Array]:
     return (array, other) if array.dtype == narrow else (other, array)
 
 
+def some_tails(first_arc: Int32s) -> Int32s:
+    arcs = np.arange(0, first_arc[-1] + TAIL_STRIDE, TAIL_STRIDE, dtype=np.int32)
+    return np.asarray(first_arc[:-1].searchsorted(arcs, "right") - 1, np.int32)
+
+
 @inline
 def line_along(index: EdgeIndex, arc: int, edge: int) -> EdgeLine:
     """The line of an arc, whose entry in `edge_of_arc` is `edge`."""
-    tail, head = widen(tail_of(index.first_arc, arc)), widen(index.head[arc])
+    tail, head = _tail_of(index, arc), widen(index.head[arc])
     shape, step, segments = 0, 1, 1
     if len(index.shape_first):
         undirected = edge if edge >= 0 else ~edge
@@ -124,6 +131,14 @@ def line_along(index: EdgeIndex, arc: int, edge: int) -> EdgeLine:
         shape, step = (widen(begin), 1) if edge >= 0 else (end - 1, -1)
         segments = end - begin + 1
     return EdgeLine(tail, head, shape, step, segments)
+
+
+@inline
+def _tail_of(index: EdgeIndex, arc: int) -> int:
+    low, high = 0, len(index.first_arc) - 2
+    if len(index.some_tails):
+        low, high = index.some_tails[arc // TAIL_STRIDE], index.some_tails[arc // TAIL_STRIDE + 1]
+    return widen(first_at_least(index.first_arc, low + 1, high + 1, arc + 1) - 1)
 
 
 @inline

@@ -20,6 +20,7 @@ from oracle_core.geo.index.edge_index import (
     ISLAND,
     KEEPS_LEFT,
     MOST_LEVELS,
+    TAIL_STRIDE,
     TUNNEL,
     TWO_WAY,
     EdgeIndex,
@@ -33,6 +34,7 @@ from oracle_core.geo.index.edge_index import (
 from oracle_core.geo.lengths import METERS_PER_DEGREE, wrapped
 from oracle_core.support.arrays import Array, Floats
 from oracle_core.support.jit import helper, hot_kernel, inline, widen
+from oracle_core.support.jit.instructions import prefetch
 
 # The columns of a table of queries. A spread of 180 allows every direction.
 X, Y, RADIUS, BEARING, SPREAD, APPROACH, ROOM = range(7)
@@ -141,7 +143,9 @@ def _search(
         effort -= 1
         level, begin = int(stack[height, _LEVEL]), int(stack[height, _BOX]) * FANOUT
         if level == 0:
-            for edge in range(begin, min(begin + FANOUT, len(index.edge_arc))):
+            stop = min(begin + FANOUT, len(index.edge_arc))
+            _fetch_edges(index, begin, stop)
+            for edge in range(begin, stop):
                 if not (index.edge_kind[edge] & passed_over or _is_far(index, query, edge, bound)):
                     _try_edge(index, query, edge, nearest)
                     bound = nearest[len(nearest) - 1]["offset"]
@@ -158,7 +162,31 @@ def _search(
                     slot -= 1
                 stack[slot, _GAP], stack[slot, _BOX], stack[height, _LEVEL] = gap, child, level - 1
                 height += 1
+        for soon in range(max(floor, height - 2), height):
+            _fetch_within(index, level - 1, int(stack[soon, _BOX]) * FANOUT)
     return height, effort
+
+
+@inline
+def _fetch_within(index: EdgeIndex, level: int, first: int) -> None:
+    """A query spends most of its time waiting for memory, so the waits are made to overlap."""
+    if level:
+        for item in (0, 2 * FANOUT, 4 * FANOUT - 1):
+            prefetch(index.box, 4 * (index.level_first[level - 1] + first) + item)
+    else:
+        prefetch(index.edge_box, 4 * first)
+        prefetch(index.edge_kind, first)
+        prefetch(index.edge_arc, first)
+        prefetch(index.shape_first, first)
+
+
+@inline
+def _fetch_edges(index: EdgeIndex, first: int, stop: int) -> None:
+    for edge in range(first, stop):
+        prefetch(index.head, index.edge_arc[edge])
+        prefetch(index.some_tails, index.edge_arc[edge] // TAIL_STRIDE)
+        if len(index.shape_first):
+            prefetch(index.shape_fixed, 2 * index.shape_first[edge])
 
 
 @inline
@@ -186,7 +214,7 @@ def _squared_gap(query: _Query, west: float, south: float, east: float, north: f
     return float((across * query.x_unit) ** 2 + (along * query.y_unit) ** 2)
 
 
-@helper
+@inline
 def _try_edge(index: EdgeIndex, query: _Query, edge: int, nearest: Array) -> None:
     """Insert the edge's nearest point into `nearest`, if it beats the last one there."""
     arc = index.edge_arc[edge]
@@ -271,7 +299,7 @@ def _side_of_curb(
     return 1 if (to_right > 0) != (kind & KEEPS_LEFT != 0) else -1
 
 
-@helper
+@inline
 def _complete(index: EdgeIndex, query: _Query, spot: Any) -> None:
     """The search leaves a squared offset, and 0 for a backward arc that is still to be found."""
     edge = widen(spot["edge"])
@@ -310,7 +338,7 @@ def _tidy(number: float) -> float:
     return float(np.rint(number * scale) / scale)
 
 
-@helper
+@inline
 def _fraction(index: EdgeIndex, line: EdgeLine, at_corner: float) -> float:
     before = total = 0.0
     for segment in range(line.segments):

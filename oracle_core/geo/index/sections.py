@@ -6,6 +6,7 @@ import numpy as np
 
 from oracle_core.geo.index.boxes import hilbert_order, packed_levels, within_their_boxes
 from oracle_core.geo.index.edge_groups import EdgeGroups, group_arcs, renumbered, shape_rows
+from oracle_core.geo.index.edge_index import some_tails
 from oracle_core.geo.index.kinds import edge_kinds
 from oracle_core.geo.index.street_details import detail_sections
 from oracle_core.geo.index.texts import text_sections
@@ -39,6 +40,7 @@ def build_sections(graph: Graph, arcs: Arcs, network: Network) -> tuple[dict[str
     box, level_first = packed_levels(boxes)
     sections: Sections = {
         "edge_arc": edges.arc,
+        "some_tails": some_tails(arcs.first),
         "edge_kind": edge_kinds(graph, arcs, network, edges),
         "box": box,
         "edge_box": within_their_boxes(boxes, box),

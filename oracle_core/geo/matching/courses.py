@@ -86,19 +86,21 @@ def course_through(measurer: Measurer, candidates: Candidates, anchors: Stations
     ways[anchors.departure[:-1] == anchors.arrival[1:]] = WITHIN_EDGE
     sources = places.ends[pairs[:, 0], LEAVING, ways >> 1 & 1, NODE].tolist()
     targets = places.ends[pairs[:, 1], ARRIVING, ways & 1, NODE].tolist()
-    left_by, reached_by = candidates.arc[chosen].reshape(2, -1).tolist()
+    left_by, reached_by = candidates.arc[chosen].astype(np.int32).reshape(2, -1, 1)
     turns = (anchors.arrival != anchors.departure).tolist()
-    arcs, position = [left_by[0]], [0]
+    # Arrays, since a list of millions of arcs would hold the GIL while it is converted and freed.
+    parts, position = [left_by[0]], [0]
     for hop, way in enumerate(ways.tolist()):
-        if turns[hop]:
-            arcs.append(left_by[hop])
+        taken = [left_by[hop]] * turns[hop]
         if way < WITHIN_EDGE:
             checkpoint(_PATH_NANOSECONDS)
             between = measurer.router.arcs_between(sources[hop], targets[hop])
             assert between is not None
-            arcs += [*between.tolist(), reached_by[hop]]
-        position.append(len(arcs) - 1)
-    return Course(anchors, np.array(arcs, np.int32), np.array(position))
+            taken += [between, reached_by[hop]]
+        parts += taken
+        position.append(position[-1] + sum(map(len, taken)))
+    checkpoint(memory=4 * position[-1])
+    return Course(anchors, np.concatenate(parts, dtype=np.int32), np.array(position))
 
 
 def travelled_arcs(candidates: Candidates, course: Course) -> Int32s:

@@ -77,6 +77,11 @@ class Searcher:
                 self._tables = self._tables or link_tables(self.graph)
         return self._tables[backward]
 
+    def kept_bytes(self) -> int:
+        """What stays in memory between searches."""
+        groups = [*(self._tables or ()), *(part for space in list(self._idle) for part in space)]
+        return sum(array.nbytes for group in groups for array in group)
+
     def without_links(self) -> "Searcher":
         """Of one node, for warming up."""
         empty = Searcher(self.graph, self.labels, self.pace)

@@ -150,6 +150,15 @@ def test_memory_that_others_hold_is_not_blamed_on_the_request(grid, instead):
     assert memory.body_bytes == 50 * MB
 
 
+def test_what_an_oracle_keeps_for_its_searches_does_not_make_the_worker_busy(grid, instead):
+    instead(lambda _: checkpoint(memory=200 * MB))
+    grid.oracle.route(0, 143, alternatives=1)
+    kept = grid.oracle.router.searcher.kept_bytes()
+    client = client_for(grid.oracle, limits=Limits(max_memory_bytes=2 * kept))
+    client.app.service.jobs.memory.body_bytes = kept  # as a measuring worker would see it
+    problem_of(ask(client), 413, "limit_exceeded")
+
+
 @pytest.mark.skipif(private_bytes() is None, reason="only Linux tells")
 def test_memory_that_nobody_declared_is_measured(monkeypatch):
     monkeypatch.setattr(budgets, "_SECONDS_BETWEEN_READINGS", 0)
