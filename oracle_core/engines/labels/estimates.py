@@ -20,6 +20,7 @@ from oracle_core.engines.labels.construction.elimination import Tree, eliminatio
 from oracle_core.engines.labels.construction.labelling import label_lines
 from oracle_core.engines.labels.construction.portals import find_portals
 from oracle_core.engines.labels.construction.unpacked_shortcuts import stretch_room
+from oracle_core.engines.labels.format.summaries import usual_lines, wants_summaries
 from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import Estimate
 from oracle_core.network.division.tree import Bisection
@@ -100,13 +101,23 @@ class Estimator:
     def estimate(self, layout: LabelsLayout) -> Estimate:
         nodes, width = len(self._tree.rank), self._width
         lines = label_lines(self._tree, layout.theta, width)
+        lines += (lines > 0) * self._has_summaries(layout)
         portals = self._portals(min(layout.theta, _SAMPLE_PART // 4))
         per_direction = 8 + lines.mean() * LINE_BYTES + self._needed_arcs.mean() * (8 + width)
         if layout.portals:
-            per_direction += 4 + portals * (4 + width)
+            per_direction += 4 + portals * self._portal_bytes
         size = int(nodes * (11 + self._sides * per_direction)) + 4 * stretch_room(nodes)
         times = self._query_seconds(layout, portals), self._build_seconds(layout)
         return Estimate(size, *times, self._peak_bytes(size, portals * layout.portals))
+
+    @property
+    def _portal_bytes(self) -> int:
+        """They share a word with their rows, unless costs are so large that they might not fit."""
+        fits = self._network.metric.bound * len(self._tree.rank) * 8 < 1 << 63
+        return min(4 + self._width, 8) if fits else 4 + self._width
+
+    def _has_summaries(self, layout: LabelsLayout) -> bool:
+        return layout.portals and wants_summaries(self._tree, self._width)
 
     def _peak_bytes(self, size: int, stored_portals: float) -> int:
         """While contracting; while unpacking shortcuts; or at the end, with tables held twice."""
@@ -119,9 +130,10 @@ class Estimator:
 
     def _query_seconds(self, layout: LabelsLayout, portals: float) -> float:
         """Fitted to batches of random pairs, on roads, meshes and grids."""
-        share = (self._tree.size / len(self._tree.size)) ** 2  # of pairs that have this ancestor
-        lines = 1 + share.sum() * self._width / LINE_BYTES
-        low = np.where(self._tree.size < layout.theta, self._tree.size / len(share), 0)
+        lines, size = usual_lines(self._tree, self._width), self._tree.size
+        if self._has_summaries(layout):
+            lines = 3 + lines / 8
+        low = np.where(size < layout.theta, size / len(size), 0)
         climbed_arcs = (low * self._needed_arcs).sum()
         seconds = 20e-9 + portals * (35e-9 + 13e-9 * lines)
         return float(seconds if layout.portals else seconds + 1.2e-6 + 18e-9 * climbed_arcs)

@@ -29,5 +29,6 @@ def test_links_stay_under_a_prefix_that_the_server_was_not_told_of(client):
     assert schema == outside + "openapi.json"
     assert urljoin(schema, client.get("/openapi.json").json()["servers"][0]["url"]) == outside
     links = re.findall(r'(?:href|src)="(.*?)"', client.get("/").text)
+    links.remove("https://www.openstreetmap.org/copyright")
     assert links
     assert all(urljoin(outside, link).startswith(outside) for link in links)

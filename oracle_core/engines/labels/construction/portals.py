@@ -5,12 +5,14 @@ is shorter. Any two are joined by a candidate arc, whose true distance the contr
 so a node with k portals takes about k² steps and reads no label.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.engines.labels.construction.contraction import Contraction, infinity_of
 from oracle_core.engines.labels.construction.elimination import Int16s
+from oracle_core.engines.labels.format.records import row_bits_of
 from oracle_core.errors import OptionError
 from oracle_core.progress import Progress
 from oracle_core.support.arrays import Array, Int32s, Int64s
@@ -28,6 +30,13 @@ class Portals(NamedTuple):
     first: Int64s
     rank: Int32s
     cost: Array
+
+
+class _ByNode(NamedTuple):
+    first_portal: Int32s
+    portal_row: Int32s
+    portal_cost: Array
+    portal: Int64s
 
 
 class _Descent(NamedTuple):
@@ -70,17 +79,22 @@ def find_portals(contraction: Contraction, theta: int, progress: Progress) -> Po
     return found
 
 
-def portal_sections(portals: Portals, rank: Int32s, row: Int32s) -> dict[str, Array]:
+def portal_sections(portals: Portals, sections: Mapping[str, Array]) -> dict[str, Array]:
     """By node, and with the `row` of each portal's label."""
-    if portals.first[-1] > np.iinfo(np.int32).max:
+    count, kind, row = int(portals.first[-1]), portals.cost.dtype, sections["row"]
+    if count > np.iinfo(np.int32).max:
         raise OptionError("this layout has over 2^31 portals; choose the compact tradeoff")
-    first = np.zeros(len(row) + 1, np.int32)
-    rows, cost = (
-        np.empty(portals.first[-1], np.int32),
-        np.empty(portals.first[-1], portals.cost.dtype),
+    bits = row_bits_of(sections["label"])
+    packs = kind.itemsize > 2 and int(portals.cost[:count].max(initial=0)) >> (63 - bits) == 0
+    apart, packed = (0, count) if packs else (count, 0)
+    out = _ByNode(
+        first_portal=np.zeros(len(row) + 1, np.int32),
+        portal_row=np.empty(apart, np.int32),
+        portal_cost=np.empty(apart, kind),
+        portal=np.empty(packed, np.int64),
     )
-    _order_by_node(portals, rank, row, first, rows, cost)
-    return {"first_portal": first, "portal_row": rows, "portal_cost": cost}
+    _order_by_node(portals, sections["rank"], row, bits, out)
+    return out._asdict()
 
 
 def _descent(contraction: Contraction, theta: int, side: int) -> _Descent:
@@ -172,10 +186,8 @@ def _offer(down: _Descent, first: Int64s, portal: Int32s, cost: Array, rank: int
 
 
 @hot_kernel
-def _order_by_node(
-    portals: Portals, rank: Int32s, row: Int32s, first: Int32s, rows: Int32s, cost: Array
-) -> None:
-    """Fills the sections `first`, `rows` and `cost`. `rank` is by node, and `row` by entry."""
+def _order_by_node(portals: Portals, rank: Int32s, row: Int32s, bits: int, out: _ByNode) -> None:
+    """Fills the sections of `out` that have room. `rank` is by node, and `row` by entry."""
     used = 0
     for offset in range(0, len(row), len(rank)):
         for node in range(len(rank)):
@@ -186,6 +198,10 @@ def _order_by_node(
                 prefetch(portals.cost, soon + ahead)
             entry = offset + rank[node]
             for item in range(portals.first[entry], portals.first[entry + 1]):
-                rows[used], cost[used] = row[offset + portals.rank[item]], portals.cost[item]
+                own, cost = row[offset + portals.rank[item]], portals.cost[item]
+                if len(out.portal):
+                    out.portal[used] = widen(cost) << bits | own
+                else:
+                    out.portal_row[used], out.portal_cost[used] = own, cost
                 used += 1
-            first[offset + node + 1] = used
+            out.first_portal[offset + node + 1] = used

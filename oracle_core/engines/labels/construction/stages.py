@@ -1,15 +1,21 @@
 """The stages of a build. Those up to the candidate arcs need the topology alone."""
 
 from functools import partial
+from typing import Any
 
 from oracle_core.engines.labels.construction.candidate_arcs import candidate_arcs
 from oracle_core.engines.labels.construction.contraction import Contraction, customize
 from oracle_core.engines.labels.construction.elimination import elimination_tree
-from oracle_core.engines.labels.construction.labelling import blank_sections, fill_labels
+from oracle_core.engines.labels.construction.labelling import (
+    blank_sections,
+    fill_labels,
+    fill_summaries,
+)
 from oracle_core.engines.labels.construction.portals import find_portals, portal_sections
 from oracle_core.engines.labels.construction.separators import dissection_order
 from oracle_core.engines.labels.construction.unpacked_shortcuts import unpack_busiest
 from oracle_core.engines.labels.estimates import Estimator
+from oracle_core.engines.labels.format.summaries import wants_summaries
 from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import EngineData, Estimate
 from oracle_core.network.division.tree import Bisection
@@ -44,9 +50,13 @@ def tables_of(contraction: Contraction, layout: LabelsLayout, progress: Progress
         partial(unpack_busiest, contraction.hierarchy, tree.node),
     )
     del contraction
-    sections = blank_sections(tree, hierarchy, theta)
+    summaries = layout.portals and wants_summaries(tree, hierarchy.cost.itemsize)
+    sections = blank_sections(tree, hierarchy, theta, summaries)
     _, of_portals = side_by_side(
         partial(fill_labels, theta, sections, progress),
-        lambda: {} if portals is None else portal_sections(portals, tree.rank, sections["row"]),
+        lambda: {} if portals is None else portal_sections(portals, sections),
     )
-    return EngineData({"levels": None, "locator": None, **layout._asdict()}, sections | of_portals)
+    settings: dict[str, Any] = {"levels": None, "locator": None, **layout._asdict()}
+    if summaries:
+        settings["summary_shifts"] = fill_summaries(tree, sections)
+    return EngineData(settings, sections | of_portals)

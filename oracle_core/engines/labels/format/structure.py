@@ -10,16 +10,20 @@ from oracle_core.engines.labels.format.records import (
     ARC_PADDING,
     HEAD,
     MIDDLE,
+    NEW_IN_FORMAT_2,
     SECTIONS,
     LabelIndex,
+    row_bits_of,
 )
 from oracle_core.engines.protocol import EngineData
 from oracle_core.errors import DamagedFileError
 from oracle_core.support.arrays import Array
+from oracle_core.support.checkpoints import chunks
 from oracle_core.support.jit.vectors import LINE_BYTES
 
+_PORTAL_NANOSECONDS = 500  # overstated, so that a chunk stays in the cache
 _COSTS = ("arc_cost", "label", "portal_cost")
-_DEPTHS = ("depth", "least_depth")
+_KINDS = {"depth": np.int16, "least_depth": np.int16, "portal": np.int64}
 
 
 def _require(holds: object, what: str) -> None:
@@ -29,15 +33,18 @@ def _require(holds: object, what: str) -> None:
 
 def check_shapes(data: EngineData) -> None:
     """In constant time."""
-    sections, theta = data.sections, data.settings.get("theta")
+    sections, theta = {**NEW_IN_FORMAT_2, **data.sections}, data.settings.get("theta")
+    step, group = data.settings.get("summary_shifts") or (0, 0)
+    _require(step in range(49) and group in range(16), "label settings")
     if missing := [name for name in SECTIONS if name not in sections]:
         raise DamagedFileError(f"it lacks engine.{missing[0]}, which this release needs")
     _require(type(theta) is int and 0 < theta < 1 << 31, "label settings")
     cost = sections["label"].dtype
     for name in SECTIONS:
-        kind = cost if name in _COSTS else np.int16 if name in _DEPTHS else np.int32
+        kind = cost if name in _COSTS else _KINDS.get(name, np.int32)
         _require(sections[name].dtype == kind and sections[name].ndim == 1, "label types")
     size = {name: len(sections[name]) for name in SECTIONS}
+    _require(not (size["portal"] and cost == np.int16), "label types")
     _require(
         cost in (np.int16, np.int32, np.int64)
         and size["node"] == size["rank"] < size["depth"]
@@ -45,7 +52,8 @@ def check_shapes(data: EngineData) -> None:
         and size["first_arc"] == size["row"] + 1
         and size["first_portal"] in (0, size["row"] + 1)
         and size["arc"] == ARC_FIELDS * size["arc_cost"] + ARC_PADDING
-        and size["portal_row"] == size["portal_cost"],
+        and size["portal_row"] == size["portal_cost"]
+        and 0 in (size["portal"], size["portal_row"]),
         "label sizes",
     )
 
@@ -97,12 +105,24 @@ def _check_rows(index: LabelIndex) -> None:
     lines = np.resize(index.depth[: len(index.rank)], len(index.row)) // lanes + 1
     labelled = np.flatnonzero(index.row)
     labelled = labelled[np.argsort(index.row[labelled])]
-    stop = 1 + np.concatenate([[0], np.cumsum(lines[labelled])])
-    _require(np.array_equal(index.row[labelled], stop[:-1]), "labels")
+    summaries = int(index.summary_shift >= 0)
+    stop = 1 + np.concatenate([[0], np.cumsum(lines[labelled] + summaries)])
+    _require(np.array_equal(index.row[labelled], stop[:-1] + summaries), "labels")
     _require(len(index.label) == stop[-1] * lanes, "labels")
     longer = np.searchsorted(-lines[labelled], -np.arange(len(index.row_stop)))
     _require(np.array_equal(index.row_stop, stop[longer]), "labels")
     if len(index.first_portal):
-        _require(_are_offsets(index.first_portal, len(index.portal_row)), "portals")
-        _require(np.isin(index.portal_row, stop[:-1]).all(), "portals")
-        _require(_within(index.portal_cost, 0, index.infinity), "portals")
+        _check_portals(index, index.row[labelled])
+
+
+def _check_portals(index: LabelIndex, rows: Array) -> None:
+    count, bits = len(index.portal) or len(index.portal_row), row_bits_of(index.label)
+    _require(_are_offsets(index.first_portal, count), "portals")
+    is_row = np.zeros(2 * int(rows.max(initial=0)) + 2, np.bool_)
+    is_row[rows] = True
+    for part in chunks(count, _PORTAL_NANOSECONDS):
+        row, cost = index.portal_row[part], index.portal_cost[part]
+        if len(index.portal):
+            row, cost = index.portal[part] & ((1 << bits) - 1), index.portal[part] >> bits
+        is_sound = is_row.take(row, mode="clip").all() and _within(cost, 0, index.infinity)
+        _require(is_sound, "portals")

@@ -49,7 +49,7 @@ class _ThreadIndex(BundledIndex, threading.local):
 class LabelsEngine:
     def __init__(self, data: EngineData) -> None:
         check_shapes(data)
-        self._bundled = _ThreadIndex(data.settings["theta"], data.sections)
+        self._bundled = _ThreadIndex(data.settings, data.sections)
 
     @property
     def bundled(self) -> BundledIndex:

@@ -7,7 +7,7 @@ import pytest
 
 from oracle_core.engines.labels import api
 from oracle_core.engines.labels.api import LabelsLayout
-from oracle_core.engines.labels.construction import unpacked_shortcuts
+from oracle_core.engines.labels.construction import labelling, unpacked_shortcuts
 from oracle_core.engines.labels.query import engine, matrix
 from oracle_core.errors import DamagedFileError
 from oracle_core.network.division import bisect, split_high_degrees
@@ -79,6 +79,52 @@ def test_labels_of_several_lines_in_small_batches(layout, monkeypatch):
     monkeypatch.setattr(matrix, "_TILE_COLUMNS", 100)
     case = graphs.weighted(graphs.grid(16, 16), random.Random(1), 0, 9000, one_way=0.2)
     assert len(check_all_pairs(case, layout).sections["row_stop"]) >= 3
+
+
+def check_some_rows(case, layout):
+    data, _ = built(case, layout)
+    labels, targets = api.load(data), np.arange(len(case.ids), dtype=np.int32)
+    labels.check_structure()
+    for source in case.ids[:: len(case.ids) // 6] + case.ids[-1:]:
+        reached = reference.dijkstra(case.arcs, source)
+        expected = [reached.get(target, INFINITY) for target in case.ids]
+        assert labels.distances(np.full_like(targets, source), targets).tolist() == expected
+        assert [labels.distance(source, target) for target in case.ids[::9]] == expected[::9]
+    return data
+
+
+@pytest.mark.parametrize(
+    ("shape", "weights", "one_way", "width", "group_shift"),
+    [
+        (graphs.grid(36, 36), (0, 1 << 36), 0.5, 8, 0),
+        (graphs.grid(80, 80), (1 << 30, 1 << 30), 0, 8, 0),  # all ties
+        (graphs.grid(70, 70), (1, 9000), 0.2, 4, 0),
+        (graphs.grid(120, 120), (0, 3), 0, 2, 0),
+        (graphs.scattered(900, 3000, random.Random(0)), (1, 1 << 33), 0.6, 8, 2),
+    ],
+)
+def test_summaries_skip_no_line_that_matters(shape, weights, one_way, width, group_shift):
+    case = graphs.weighted(shape, random.Random(5), *weights, one_way)
+    data = check_some_rows(case, LabelsLayout(8, True))
+    assert data.sections["label"].itemsize == width
+    assert data.settings["summary_shifts"][1] == group_shift
+
+
+def test_the_last_lane_of_a_summary_stands_for_all_further_lines(monkeypatch):
+    monkeypatch.setattr(labelling, "usual_lines", lambda *_: 1)
+    case = graphs.weighted(
+        graphs.scattered(900, 3000, random.Random(0)), random.Random(6), 1, 1 << 33
+    )
+    data = check_some_rows(case, LabelsLayout(4, True))
+    assert data.settings["summary_shifts"][1] == 0
+    assert len(data.sections["row_stop"]) > 36
+
+
+def test_a_portal_too_far_to_share_a_word_with_its_row():
+    case = graphs.weighted(graphs.grid(30, 30), random.Random(7))
+    case = graphs.Case([*case.ids, 900], [*case.arcs, (900, 0, 1 << 52)])
+    sections = check_some_rows(case, LabelsLayout(4, True)).sections
+    assert len(sections["portal"]) == 0 < len(sections["portal_row"])
 
 
 @pytest.mark.parametrize("count", [1, 2, 40])
@@ -161,7 +207,7 @@ def test_a_hub_lies_on_a_shortest_path(town):
 def test_every_damaged_section_is_refused(town, damage):
     data, _ = town
     for name, array in data.sections.items():
-        if (name, damage) == ("label", "negative"):
+        if (name, damage) == ("label", "negative") or not len(array):
             continue  # costs in labels index nothing, and are left to the checksum
         changed = {"short": array[:-1], "negative": -1 - array, "type": array.astype(float)}[damage]
         with pytest.raises(DamagedFileError, match="inconsistent"):
