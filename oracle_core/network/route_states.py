@@ -17,6 +17,7 @@ from oracle_core.graph.traffic_rules import turn_keys
 from oracle_core.network.links import first_of_each, row_of, runs
 from oracle_core.network.private_roads import local_arcs
 from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
+from oracle_core.support.sorting import distinct
 
 _OPENING, _PUBLIC, _CLOSING, _PHASES = range(4)
 _FORBIDDEN = -1
@@ -53,7 +54,7 @@ def transitions_of(graph: Graph) -> Transitions:
         after = automaton.step(before, by_tail[place])
         befores.append(before[after != _FORBIDDEN])
         afters.append(after[after != _FORBIDDEN])
-        states = np.unique(afters[-1][number[afters[-1]] < 0])
+        states = distinct(afters[-1][number[afters[-1]] < 0])
         number[states] = 0
         found.append(states)
 

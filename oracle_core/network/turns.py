@@ -21,6 +21,7 @@ from oracle_core.network.route_states import Transitions, transitions_of
 from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Bools, Int32s, Int64s
 from oracle_core.support.jit import hot_kernel
+from oracle_core.support.sorting import distinct
 
 _NOTHING = np.empty(0, np.int32)
 
@@ -80,7 +81,7 @@ def topology_of(graph: Graph, expansion: Expansion, links: Links) -> Topology:
 def _nodes_for(graph: Graph, moves: Transitions, folded: Bools) -> Expansion:
     """An expansion without its links."""
     count, leaving = graph.vertex_count, moves.outgoing[~folded[moves.outgoing]]
-    restricted = np.union1d(graph.head[moves.incoming], graph.tail[moves.outgoing])
+    restricted = distinct(np.append(graph.head[moves.incoming], graph.tail[moves.outgoing]))
     kinds = (~restricted, ~graph.tail[leaving], graph.head[moves.incoming])
     junction = np.concatenate([*kinds, graph.head[moves.repeated_arc]])
     added = np.arange(count, count + len(junction), dtype=np.int32)

@@ -12,6 +12,8 @@ from oracle_core.support.machine import memory_limit
 from oracle_core.support.sizes import duration_text, size_text
 
 _DOUBT = 1.1  # estimates that differ by less are taken as equal
+# Bytes per node. Nothing beats such labels, and on a country it would take a minute to see so.
+_SHORT_LABELS = 600
 # How much query time counts beside size, when the engines differ in opposite ways.
 _WEIGHT_OF_TIME = {"fast": 4, "balanced": 0.5, "compact": 0.1}
 
@@ -95,6 +97,8 @@ class Planner:
 
     def hint(self, engine: str, layout: Any, size: int) -> str | None:
         """One line on a layout that is clearly smaller and faster than one built to `size`."""
+        if engine == "labels" and size < _SHORT_LABELS * self._topology.node_count:
+            return None
         seconds = self.plan(engine, layout).estimate.query_seconds
         better = [
             plan

@@ -29,6 +29,7 @@ from oracle_core.network.topology import Topology
 from oracle_core.progress import SILENT
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 from oracle_core.support.jit.vectors import LINE_BYTES
+from oracle_core.support.sorting import distinct
 
 _SAMPLE_NODES = 24_000
 _SAMPLE_PART = 6_000
@@ -156,7 +157,7 @@ def _sampled_nodes(bisection: Bisection, part_size: int) -> Bools:
     order, begin, end = bisection.order, bisection.begin, bisection.end
     chosen = np.zeros(len(order), np.bool_)
     small = np.flatnonzero(end - begin <= part_size)
-    starts = np.unique(np.maximum.accumulate(np.append(0, end[small])))  # of the maximal ones
+    starts = distinct(np.maximum.accumulate(np.append(0, end[small])))  # of the maximal ones
     for place in np.linspace(0, len(order), 2 * _SAMPLE_NODES // _SAMPLE_PART + 1)[1::2]:
         first, last = np.searchsorted(starts, [place - part_size / 4, place + part_size / 4])
         chosen[order[starts[max(first - 1, 0)] : starts[min(last, len(starts) - 1)]]] = True

@@ -1,11 +1,13 @@
 """Tell a roundabout from a rotary, and from a circle so small that it is only a crossroads."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from oracle_core.geo.index.edge_groups import shape_rows
+from oracle_core.geo.index.edge_groups import shape_rows, undirected
 from oracle_core.geo.lengths import lengths, wrapped
 from oracle_core.graph.graph import Graph
 from oracle_core.graph.roads import ArcFlag, Streets
@@ -15,6 +17,24 @@ NO_RING, SMALL_RING, ROUNDABOUT_RING, ROTARY_RING = range(4)
 
 _WIDEST_SMALL_RING = 2 * np.pi * 15  # metres round
 _LEAST_ANGLE = 60  # between the roads of a small ring, so that "left" names only one
+
+
+class _Arc(NamedTuple):
+    """One that is part of a ring, or meets one."""
+
+    number: int
+    tail: int
+    head: int
+    shape: int  # the same in both directions
+    flags: int
+    name: int
+    meters: float
+    from_tail: float  # the bearing of its line, seen from that end
+    from_head: float
+
+    @property
+    def edge(self) -> tuple[frozenset[int], int]:
+        return frozenset((self.tail, self.head)), self.shape
 
 
 def ring_kinds(graph: Graph, streets: Streets) -> Bytes:
@@ -28,55 +48,64 @@ def ring_kinds(graph: Graph, streets: Streets) -> Bytes:
     on_ring = np.zeros(graph.vertex_count, bool)
     on_ring[graph.tail[round_arcs]] = on_ring[graph.head[round_arcs]] = True
 
-    arcs_at: defaultdict[int, set[int]] = defaultdict(set)
-    for ends in (graph.tail, graph.head):
-        arcs = np.flatnonzero(on_ring[ends])
-        for ring, arc in zip(ring_of[ends[arcs]].tolist(), arcs.tolist(), strict=True):
-            arcs_at[ring].add(arc)
+    arcs_at: defaultdict[int, list[_Arc]] = defaultdict(list)
+    for arc in _measured(graph, streets, np.flatnonzero(on_ring[graph.tail] | on_ring[graph.head])):
+        for ring in {ring_of.item(end) for end in (arc.tail, arc.head) if on_ring[end]}:
+            arcs_at[ring].append(arc)
     kinds = np.zeros(len(round_arcs), np.uint8)
-    for members in arcs_at.values():
-        arcs = np.array(sorted(members))
-        own = arcs[round_arcs[arcs]]
-        kinds[own] = _kind(graph, streets, own, arcs[~round_arcs[arcs]])
+    for arcs in arcs_at.values():
+        own = [arc for arc in arcs if round_arcs[arc.number]]
+        meeting = [arc for arc in arcs if not round_arcs[arc.number]]
+        kinds[[arc.number for arc in own]] = _kind(own, meeting)
     return kinds
 
 
-def _kind(graph: Graph, streets: Streets, own: Int64s, meeting: Int64s) -> int:
+def _kind(own: list[_Arc], meeting: list[_Arc]) -> int:
     """A rotary is large, and has a name of its own."""
-    once = {_edge_of(graph, arc): arc for arc in own.tolist()}  # a walker may go either way
-    lines = [_line(graph, arc) for arc in once.values()]
-    large = sum(lengths(line[:-1], line[1:], True).sum() for line in lines) > _WIDEST_SMALL_RING
-    names = set(streets.name_of_arc[own].tolist()) - {0}
-    if large and len(names) == 1 and names.isdisjoint(streets.name_of_arc[meeting].tolist()):
+    once = {arc.edge: arc.meters for arc in own}  # a walker may go either way
+    large = sum(once.values()) > _WIDEST_SMALL_RING
+    names = {arc.name for arc in own} - {0}
+    if large and len(names) == 1 and names.isdisjoint(arc.name for arc in meeting):
         return ROTARY_RING
-    if np.any(streets.flags_of_arc[own] & ArcFlag.CIRCULAR.value):
+    if any(arc.flags & ArcFlag.CIRCULAR.value for arc in own):
         return NO_RING
-    return ROUNDABOUT_RING if large or not _is_crossroads(graph, own, meeting) else SMALL_RING
+    return ROUNDABOUT_RING if large or not _is_crossroads(own, meeting) else SMALL_RING
 
 
-def _is_crossroads(graph: Graph, own: Int64s, meeting: Int64s) -> bool:
+def _is_crossroads(own: list[_Arc], meeting: list[_Arc]) -> bool:
     """Whether at most four roads meet the ring, each at a vertex and in a direction of its own."""
-    on_ring, bearing_of = set(graph.tail[own].tolist()), {}
-    for arc in meeting.tolist():
-        leaves = graph.tail[arc] in on_ring
-        start, end = _line(graph, arc)[:: 1 if leaves else -1][:2]
-        east = wrapped(end[0] - start[0]) * np.cos(np.radians(start[1]))
-        vertex = graph.tail[arc] if leaves else graph.head[arc]
-        bearing_of[vertex, _edge_of(graph, arc)] = np.degrees(np.arctan2(east, end[1] - start[1]))
+    on_ring, bearing_of = {arc.tail for arc in own}, {}
+    for arc in meeting:
+        if arc.tail in on_ring:
+            bearing_of[arc.tail, arc.edge] = arc.from_tail
+        else:
+            bearing_of[arc.head, arc.edge] = arc.from_head
     if not len({vertex for vertex, _ in bearing_of}) == len(bearing_of) <= 4:
         return False
     return all(abs(wrapped(a - b)) > _LEAST_ANGLE for a, b in combinations(bearing_of.values(), 2))
 
 
-def _edge_of(graph: Graph, arc: int) -> tuple[frozenset[int], int]:
-    shape = 0 if graph.shapes is None else graph.shapes.of_arc.item(arc)
-    return frozenset((graph.tail.item(arc), graph.head.item(arc))), max(shape, ~shape)
-
-
-def _line(graph: Graph, arc: int) -> Floats:
+def _measured(graph: Graph, streets: Streets, arcs: Int64s) -> Iterator[_Arc]:
     assert graph.coordinates is not None
-    tail, head = graph.coordinates[[graph.tail[arc], graph.head[arc]]]
-    if graph.shapes is None:
-        return np.array([tail, head])
-    rows, _ = shape_rows(graph.shapes, graph.shapes.of_arc[arc : arc + 1])
-    return np.vstack([tail, graph.shapes.points[rows], head])
+    tail, head, shape = graph.tail[arcs], graph.head[arcs], np.zeros(len(arcs), np.int32)
+    inner, first = np.empty((0, 2)), np.zeros(len(arcs) + 1, np.int64)
+    if graph.shapes is not None:
+        shape = graph.shapes.of_arc[arcs]
+        rows, first = shape_rows(graph.shapes, shape)
+        inner = graph.shapes.points[rows]
+    starts = np.insert(inner, first[:-1], graph.coordinates[tail], axis=0)  # of every segment
+    ends = np.insert(inner, first[1:], graph.coordinates[head], axis=0)
+    first = first + np.arange(len(first))
+    columns = (
+        *(arcs, tail, head, undirected(shape)),
+        *(streets.flags_of_arc[arcs], streets.name_of_arc[arcs]),
+        np.add.reduceat(lengths(starts, ends, True), first[:-1]),
+        _bearings(starts[first[:-1]], ends[first[:-1]]),
+        _bearings(ends[first[1:] - 1], starts[first[1:] - 1]),
+    )
+    return map(_Arc._make, zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _bearings(starts: Floats, ends: Floats) -> Floats:
+    east = wrapped(ends[:, 0] - starts[:, 0]) * np.cos(np.radians(starts[:, 1]))
+    return np.degrees(np.arctan2(east, ends[:, 1] - starts[:, 1]))

@@ -14,6 +14,7 @@ from oracle_core.readers.reading import Reader, Reading
 from oracle_core.readers.text.numbers import integers, numbers
 from oracle_core.readers.text.words import Words
 from oracle_core.support.arrays import Array, Int64s
+from oracle_core.support.sorting import distinct
 
 _SIGN = rb"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]"  # some collections write a single %
 _BANNER = re.compile(
@@ -97,7 +98,7 @@ def _sparse(
     edges.weight = numbers(words.column(entries[kept], 2, "value"))
     state(notes, "weight", "the entries' values (--unweighted counts each as 1)")
     warn(notes, "entries that are 0 are edges that cost nothing", int(np.sum(edges.weight == 0)))
-    repeats = len(kept) - len(np.unique(edges.tail.astype(np.int64) * count + edges.head))
+    repeats = len(kept) - len(distinct(edges.tail.astype(np.int64) * count + edges.head))
     warn(notes, "repeated entries are parallel edges, and were not added up", repeats)
     return ids, edges
 

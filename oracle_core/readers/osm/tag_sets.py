@@ -9,6 +9,7 @@ import numpy as np
 from oracle_core.readers.osm.patterns import Tags
 from oracle_core.readers.osm.pbf import Elements, PrimitiveBlock
 from oracle_core.support.arrays import Bools, Int32s
+from oracle_core.support.sorting import distinct
 
 _Meaning = TypeVar("_Meaning")
 KeyTest = Callable[[str], bool]
@@ -30,8 +31,8 @@ class TagSets(Generic[_Meaning]):
         is_kept = np.repeat(chosen, elements.keys.sizes())
         is_kept[is_kept] = _passing(block, elements.keys.values[is_kept], self._wanted)
         keys, values = elements.keys.keep(is_kept), elements.values.values[is_kept]
-        distinct, tag = np.unique(keys.values << 32 | values, return_inverse=True)
-        known = [self._tag_number(block, *divmod(pair, 1 << 32)) for pair in distinct.tolist()]
+        pairs, tag = np.unique(keys.values << 32 | values, return_inverse=True)
+        known = [self._tag_number(block, *divmod(pair, 1 << 32)) for pair in pairs.tolist()]
         packed = np.array(known, np.int32)[tag].tobytes()
         bounds = 4 * np.append(keys.first[:-1][chosen], keys.first[-1])
         sets = [packed[start:end] for start, end in pairwise(bounds.tolist())]
@@ -57,4 +58,4 @@ def having_key(block: PrimitiveBlock, elements: Elements, wanted: KeyTest) -> Bo
 
 
 def _passing(block: PrimitiveBlock, keys: np.ndarray, wanted: KeyTest) -> Bools:
-    return np.isin(keys, [key for key in np.unique(keys).tolist() if wanted(block.string(key))])
+    return np.isin(keys, [key for key in distinct(keys).tolist() if wanted(block.string(key))])
