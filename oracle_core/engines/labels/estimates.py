@@ -25,7 +25,7 @@ from oracle_core.engines.labels.layouts import LabelsLayout
 from oracle_core.engines.protocol import Estimate
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
-from oracle_core.network.topology import Topology
+from oracle_core.network.subgraphs import induced
 from oracle_core.progress import SILENT
 from oracle_core.support.arrays import Array, Bools, Floats, Int32s
 from oracle_core.support.jit.vectors import LINE_BYTES
@@ -165,17 +165,8 @@ def _sampled_nodes(bisection: Bisection, part_size: int) -> Bools:
 
 
 def _induced(network: Network, chosen: Bools) -> Network:
-    whole, metric = network.topology, network.metric
-    inward = chosen[whole.head]
-    kept = inward & inward[whole.twin]
-    darts_before = np.concatenate([[0], np.cumsum(kept)]).astype(np.int32)
-    topology = Topology(
-        first=darts_before[whole.first[np.append(chosen, True)]],
-        head=(np.cumsum(chosen, dtype=np.int32) - 1)[whole.head[kept]],
-        twin=darts_before[whole.twin[kept]],
-        link=whole.link[kept],
-    )
-    return Network(topology, metric._replace(cost=metric.cost[kept]))
+    topology, darts = induced(network.topology, chosen)
+    return Network(topology, network.metric._replace(cost=network.metric.cost[darts]))
 
 
 def _scaled_up(possible: Int32s, needed: Array, possible_in_all: Int32s) -> Floats:

@@ -12,10 +12,15 @@ import numpy as np
 from oracle_core.network.embedding.euler import is_planar_rotation
 from oracle_core.network.embedding.faces import order_by_faces
 from oracle_core.network.embedding.left_right import left_right_order
+from oracle_core.network.links import runs
+from oracle_core.network.subgraphs import induced
 from oracle_core.network.topology import Topology
 from oracle_core.support.arrays import Int32s, frozen
+from oracle_core.support.sorting import distinct
 
 __all__ = ["embed"]
+
+_PATCH_NODES, _MANY_NODES = 10_000, 80_000
 
 
 def embed(topology: Topology, faces: Int32s | None = None) -> Topology | None:
@@ -23,6 +28,8 @@ def embed(topology: Topology, faces: Int32s | None = None) -> Topology | None:
     if topology.embedded:
         return topology
     if topology.node_count >= 3 and len(topology.head) // 2 > 3 * topology.node_count - 6:
+        return None
+    if topology.node_count > _MANY_NODES and embed(_patch_of(topology)) is None:
         return None
     first, head, twin = (
         frozen(np.ascontiguousarray(array, np.int32))
@@ -34,6 +41,17 @@ def embed(topology: Topology, faces: Int32s | None = None) -> Topology | None:
             return drawn
     found = left_right_order(first, head, twin)
     return None if found is None else _reordered(topology, found)
+
+
+def _patch_of(topology: Topology) -> Topology:
+    """The nodes round the busiest one. Large networks that are not planar seldom are even there."""
+    chosen = np.zeros(topology.node_count, np.bool_)
+    frontier, room = np.diff(topology.first).argmax(keepdims=True), _PATCH_NODES
+    while len(frontier):
+        chosen[frontier], room = True, room - len(frontier)
+        beside = topology.head[runs(topology.first[frontier], topology.first[frontier + 1])[1]]
+        frontier = distinct(beside[~chosen[beside]])[:room]
+    return induced(topology, chosen)[0]
 
 
 def _suggested_orders(topology: Topology, faces: Int32s | None) -> Iterator[Int32s]:

@@ -96,7 +96,7 @@ def customize(candidates: CandidateArcs, network: Network, progress: Progress) -
         for start, stop in ranges[::-1]:
             _find_shortcuts(bundle_of(arcs), bundle_of(edges), table, middle, start, stop)
             advance(1)
-        del table, middle
+        del table, middle, edges
         table = np.zeros(arcs.sides * cells, kind)
         for start, stop in ranges:
             _find_beaten(bundle_of(arcs), table, start, stop)

@@ -45,11 +45,13 @@ class LabelsBuilder:
 def tables_of(contraction: Contraction, layout: LabelsLayout, progress: Progress) -> EngineData:
     """Keep no reference to the contraction, whose largest arrays are freed before the labelling."""
     tree, theta = contraction.candidates.tree, layout.theta
-    portals, hierarchy = side_by_side(
-        partial(find_portals, contraction, theta, progress) if layout.portals else lambda: None,
-        partial(unpack_busiest, contraction.hierarchy, tree.node),
+    finding = (
+        partial(find_portals, contraction, theta, progress) if layout.portals else lambda: None
     )
+    unpacking = partial(unpack_busiest, contraction.hierarchy, tree.node)
     del contraction
+    portals, hierarchy = side_by_side(finding, unpacking)
+    del finding, unpacking
     summaries = layout.portals and wants_summaries(tree, hierarchy.cost.itemsize)
     sections = blank_sections(tree, hierarchy, theta, summaries)
     _, of_portals = side_by_side(

@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
+from oracle_core.network import embedding
 from oracle_core.network.embedding import embed
 from oracle_core.network.topology import Topology
 from tests.support.shared_data import data_file
@@ -55,7 +56,11 @@ def nearly_planar(seed):
     return nodes, edges, points if seed % 4 == 0 else None
 
 
-def test_agrees_with_networkx():
+@pytest.mark.parametrize("patches", [False, True])
+def test_agrees_with_networkx(patches, monkeypatch):
+    if patches:
+        monkeypatch.setattr(embedding, "_PATCH_NODES", 8)
+        monkeypatch.setattr(embedding, "_MANY_NODES", 8)
     verdicts = []
     for seed in range(2500):
         nodes, edges, position = nearly_planar(seed)
