@@ -10,9 +10,9 @@ from oracle_core.support.arrays import Bools, Int64s
 def induced(whole: Topology, chosen: Bools) -> tuple[Topology, Int64s]:
     """The chosen nodes, in their order, with the edges among them; and which darts those were."""
     nodes = np.flatnonzero(chosen)
-    tail, darts = runs(whole.first[nodes], whole.first[nodes + 1])
+    owner, darts = runs(whole.first[nodes], whole.first[nodes + 1])
     inward = chosen[whole.head[darts]]
-    tail, darts = tail[inward].astype(np.int32), darts[inward]
+    tail, darts = owner[inward].astype(np.int32), darts[inward]
     head = nodes.searchsorted(whole.head[darts]).astype(np.int32)
     twin = darts.searchsorted(whole.twin[darts]).astype(np.int32)
     return Topology(first_of_each(tail, len(nodes)), head, twin, whole.link[darts]), darts

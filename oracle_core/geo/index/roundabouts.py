@@ -108,4 +108,4 @@ def _measured(graph: Graph, streets: Streets, arcs: Int64s) -> Iterator[_Arc]:
 
 def _bearings(starts: Floats, ends: Floats) -> Floats:
     east = wrapped(ends[:, 0] - starts[:, 0]) * np.cos(np.radians(starts[:, 1]))
-    return np.degrees(np.arctan2(east, ends[:, 1] - starts[:, 1]))
+    return np.asarray(np.degrees(np.arctan2(east, ends[:, 1] - starts[:, 1])))

@@ -46,7 +46,7 @@ def embed(topology: Topology, faces: Int32s | None = None) -> Topology | None:
 def _patch_of(topology: Topology) -> Topology:
     """The nodes round the busiest one. Large networks that are not planar seldom are even there."""
     chosen = np.zeros(topology.node_count, np.bool_)
-    frontier, room = np.diff(topology.first).argmax(keepdims=True), _PATCH_NODES
+    frontier, room = np.diff(topology.first).argmax(0, keepdims=True), _PATCH_NODES
     while len(frontier):
         chosen[frontier], room = True, room - len(frontier)
         beside = topology.head[runs(topology.first[frontier], topology.first[frontier + 1])[1]]
