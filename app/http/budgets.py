@@ -13,9 +13,9 @@ from oracle_core.support.checkpoints import watched
 
 _Result = TypeVar("_Result")
 
-LOOP_SECONDS = 0.002
+LOOP_SECONDS = 0.006  # for all requests of one turn; a 100 × 100 table fits
 
-_LONG_TURN_SECONDS, _CROWDED_LOOP_SECONDS = 0.004, 0.0004
+_CROWDED_LOOP_SECONDS = 0.0004
 _PAUSE_SECONDS = 0.001
 _SECONDS_PER_BYTE = 0.25e-9  # of fresh memory, which has to be faulted in
 _SECONDS_BETWEEN_READINGS = 0.002
@@ -36,7 +36,7 @@ class AbandonedError(Exception):
 
 
 class LoopBudget:
-    """Each request's time on the event loop. It shrinks in a turn that is long already."""
+    """Each request's time on the event loop. It is what the others have left of the turn."""
 
     def __init__(self) -> None:
         self._spent = 0.0  # in this turn
@@ -44,7 +44,7 @@ class LoopBudget:
 
     def allowance(self) -> float:
         """In seconds, for the next step."""
-        return LOOP_SECONDS if self._spent < _LONG_TURN_SECONDS else _CROWDED_LOOP_SECONDS
+        return max(LOOP_SECONDS - self._spent, _CROWDED_LOOP_SECONDS)
 
     def charge(self, seconds: float) -> None:
         if not self._spent:

@@ -2,7 +2,7 @@
 
 An attempt that passes its budget is dropped, and the work begins again where there is more:
 
-    the event loop  2 ms
+    the event loop  6 ms
     the quick lane  20 ms. Only tried while all job threads are taken, so as not to wait for them
     a job thread    the memory that the other jobs leave
     alone           all the memory

@@ -27,7 +27,7 @@ from uvicorn.protocols.http.httptools_impl import (
 from app.api.application import SHORTCUTS
 from app.api.native.single import id_shortcut
 from app.http.access import Headers, split_key
-from app.http.budgets import LOOP_SECONDS, OverrunError
+from app.http.budgets import OverrunError
 from app.http.context import OVERRAN_KEY
 from app.http.metrics import section_of
 from app.http.problems import Code, problem
@@ -40,6 +40,7 @@ from oracle_core import Oracle
 MAX_HEADER_BYTES = 64 << 10
 SLOWEST_BYTES_PER_SECOND = 16 << 10  # each so many bytes of a body earn its sender another second
 
+_PIPELINED_SECONDS = 0.002  # of shortcuts for one connection, in one turn of the loop
 _LONGEST_PARSED_URL = 65535  # httptools keeps offsets in 16 bits
 _LONGEST_SHORTCUT = 1024  # of a URL; a longer one would mostly be read only to be handed on
 _PIECE_BYTES = 4096
@@ -267,7 +268,7 @@ class Connection(HttpToolsProtocol):
             and self.parser.get_http_version() == "1.1"
             and self.parser.should_keep_alive()
             and now < self.deadline
-            and self._shortcut_seconds < LOOP_SECONDS
+            and self._shortcut_seconds < _PIPELINED_SECONDS
             and len(self.url) <= self._longest_shortcut
             and _FRAGMENT not in self.url
             and _NOT_PLAIN.isdisjoint(dict(self.headers))

@@ -25,7 +25,7 @@ _CORRELATION_LENGTH = 20.0  # accuracies over which the errors of points are ali
 SLIP = 4.0  # accuracies by which a vehicle that stands may seem to move back
 _TOP_SPEED = 50.0  # m/s: no detour is driven faster
 _LEAP_SPEEDS, _LEAP_ACCURACIES, _AROUND = 3.0, 6.0, 4
-_HOP_NANOSECONDS = 100e3
+_HOP_NANOSECONDS = 40e3
 
 
 class HopTables(NamedTuple):

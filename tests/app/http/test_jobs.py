@@ -73,7 +73,7 @@ def test_requests_get_less_of_a_turn_that_is_long_already(monkeypatch):
         return False
 
     async def two_turns():
-        first = [fits(seconds) for seconds in [0.0015] * 4 + [0.0001]]
+        first = [fits(seconds) for seconds in [0.0018] * 4 + [0.0003]]
         await asyncio.sleep(0)
         return first, fits(0.0015)
 
