@@ -13,8 +13,9 @@ WORKDIR /build
 COPY pyproject.toml README.md LICENSE ./
 COPY oracle_core oracle_core
 COPY app app
+ARG EXTRAS=gis
 RUN python3 -m venv /opt/planar-oracle/venv \
-    && /opt/planar-oracle/venv/bin/pip install --no-cache-dir --only-binary :all: ".[gis]"
+    && /opt/planar-oracle/venv/bin/pip install --no-cache-dir --only-binary :all: ".[${EXTRAS}]"
 COPY deploy/image /opt/planar-oracle/bin
 RUN ln -s launch.py /opt/planar-oracle/bin/planar-oracle
 

@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,17 +47,19 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--levels",
         help="voronoi piece sizes such as 64,1024,16384, "
-        "or a schedule: power:EPS, subpolynomial, polylog:EPS, four-thirds",
+        "or a schedule: power:EPS, subpolynomial, polylog:EPS, four-thirds; "
+        "after borders: or bare-borders:, tables are kept only for the borders of the leaves",
     )
     add("--memory", metavar="SIZE", help="build the fastest layout that fits, such as in 2GB")
     add("--locator", choices=LOCATORS, help="centroid never scans, and needs a planar graph")
     add("--threads", type=int, metavar="N", help="for the build (default: one per core it may use)")
+    add("--scheduler", metavar="ADDRESS", help="build the voronoi engine on this Dask cluster")
     inputs.add_arguments(parser)
 
 
 def build_options(args: argparse.Namespace) -> BuildOptions:
-    locator = args.locator or "auto"
-    return BuildOptions(args.engine, args.tradeoff, args.levels, args.memory, locator, args.threads)
+    layout = (args.engine, args.tradeoff, args.levels, args.memory, args.locator or "auto")
+    return BuildOptions(*layout, args.threads, args.scheduler)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -80,6 +83,7 @@ def build_file(
     """Build, save and report. With `hint`, the report names a better layout if there is one."""
     options, progress, start = build_options(args), visible_progress(), time.monotonic()
     check_writable(output)
+    options = replace(options, spool=os.path.dirname(os.path.realpath(output)))
     with termination_as_interrupt():
         builder = interruptibly(lambda: start_builder(load_graph, options, progress))
         oracle = interruptibly(builder.build)

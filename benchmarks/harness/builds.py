@@ -90,11 +90,11 @@ def _build(contender: Contender, dataset: Dataset, file: Path, sender: Connectio
         except (OracleError, MemoryError) as error:
             sender.send(str(error).split(";")[0] or "out of memory")
             return
-        built = Built(time.perf_counter() - wall, time.process_time() - cpu, _peak_bytes())
+        built = Built(time.perf_counter() - wall, time.process_time() - cpu, peak_bytes())
     sender.send((built, sum(compiling) > _NEGLIGIBLE * built.seconds))
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, getrusage would count the parent's peak too
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0])

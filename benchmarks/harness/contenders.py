@@ -21,6 +21,7 @@ class Job(NamedTuple):
     run: Callable[[], Any]
     count: int  # what its time is divided by
     answers: Callable[[Any], Any] = np.asarray  # from what `run` returned
+    times_itself: bool = False  # then `run` gives its seconds and its result
 
 
 class Contender(ABC):
@@ -59,7 +60,8 @@ class Ours(Contender):
         self.name, self.options = name or " ".join(map(str, options.values())), options
 
     def builder(self, dataset: Dataset) -> Callable[[Path], object]:
-        return lambda file: build(dataset.graph, **self.options).save(file)
+        """As the command does, it keeps finished tables beside the file."""
+        return lambda file: build(dataset.graph, **self.options, spool=file.parent).save(file)
 
     def open(self, dataset: Dataset, file: Path) -> None:
         self.oracle, self._ids = Oracle.open(file), dataset.graph.ids
@@ -91,6 +93,12 @@ class Ours(Contender):
     def matrix(self, sources: np.ndarray, targets: np.ndarray) -> Job:
         ends = self._ids[sources], self._ids[targets]
         return Job(lambda: self.oracle.matrix(*ends), 1)
+
+    def work(self, sources: np.ndarray, targets: np.ndarray) -> list[dict[str, Any]]:
+        """What `explain` counts for each pair."""
+        router = self.oracle.router
+        ends = zip(sources.tolist(), router.target_nodes(targets).tolist(), strict=True)
+        return [router.engine.explain(*pair) | {"levels": 0} for pair in ends]
 
     def _pairs(self, sources: np.ndarray, targets: np.ndarray) -> list[tuple[Any, Any]]:
         return list(zip(self._ids[sources].tolist(), self._ids[targets].tolist(), strict=True))

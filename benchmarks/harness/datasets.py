@@ -17,8 +17,8 @@ from oracle_core.demo import demo_town
 from oracle_core.pipeline.prepare import prepare
 
 NAMES = (
-    "ny-time, ny-length, ny-time-xN (N copies), porto, delaunay, tapir, luxembourg, pyrenees, "
-    "pyrenees-SIDE (a corner), and without data: town, grid-SIDE"
+    "ny-time, ny-length, ny-time-xN (N copies), porto, delaunay, tapir, luxembourg, "
+    "berlin-256, berlin-512, pyrenees, pyrenees-SIDE (a corner), and without data: town, grid-SIDE"
 )
 _NEW_YORK_POINTS = "road/USA-road-d.NY.co.gz"
 _FILES = {
@@ -27,6 +27,8 @@ _FILES = {
     "porto": ("osm/porto.osm.pbf", None),
     "delaunay": ("planar/delaunay_n15.graph", None),
     "tapir": ("planar/tapir.gr.gz", "planar/tapir.co.gz"),
+    "berlin-256": ("movingai/Berlin_0_256.map", None),
+    "berlin-512": ("movingai/Berlin_0_512.map", None),
     "luxembourg": ("road/luxembourg.osm.graph", "road/luxembourg.osm.xyz"),
 }
 _VOID = -32768

@@ -25,7 +25,7 @@ def race(
         for contender in contenders:
             job: Job | None = getattr(contender, kind)(questions.sources, questions.targets)
             if job is not None:
-                elapsed, result = timed(job.run)
+                elapsed, result = job.run() if job.times_itself else timed(job.run)
                 seconds[contender.name].append(elapsed / job.count)
                 if not questions.accepts(kind, job.answers(result)):
                     raise SystemExit(f"{contender.name} gave a wrong answer in {kind}")

@@ -1,8 +1,10 @@
 """The options of a build. This module is quick to import, for the command line's sake."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import Any
 
 from oracle_core.errors import OptionError
 
@@ -21,7 +23,10 @@ class BuildOptions:
     levels: Sequence[int] | str | None = None
     memory: int | str | None = None
     locator: str = "auto"
-    threads: int | None = field(default=None, repr=False)  # never changes what is built
+    # These never change what is built.
+    threads: int | None = field(default=None, repr=False)
+    scheduler: Any = field(default=None, repr=False)  # an address, or a Dask client
+    spool: str | os.PathLike[str] | None = field(default=None, repr=False)  # a folder
 
     def __post_init__(self) -> None:
         if self.engine is not None:
@@ -31,6 +36,15 @@ class BuildOptions:
         require_one_of(LOCATORS, self.locator, "locator")
         if self.engine == "labels" and (self.levels is not None or self.locator != "auto"):
             raise OptionError("levels and locator belong to the voronoi engine, not to labels")
+        if self.engine == "labels" and self.scheduler is not None:
+            raise OptionError(
+                "only the voronoi engine builds on a cluster; leave out the scheduler"
+            )
+        spool: object = self.spool
+        if spool is not None and not (
+            isinstance(spool, str | os.PathLike) and os.path.isdir(spool)
+        ):
+            raise OptionError(f"spool must be a folder that exists, not {spool!r}")
         for name in ("levels", "tradeoff"):
             if self.memory is not None and getattr(self, name) is not None:
                 raise OptionError(f"memory chooses the {name} itself; give one or the other")

@@ -1,9 +1,12 @@
 """From a graph to an oracle."""
 
 import logging
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
 from oracle_core.engines.engine_registry import EngineBuilders, engine_api
@@ -19,16 +22,19 @@ from oracle_core.pipeline.forecast import advice_on_separators, announce
 from oracle_core.pipeline.planner import Plan, Planner
 from oracle_core.pipeline.preprocessing import preprocess
 from oracle_core.progress import SILENT, Advance, Progress
-from oracle_core.storage.container import Container
+from oracle_core.storage.container import Container, FilePath
+from oracle_core.storage.spool import spooling_to
 from oracle_core.support.arrays import Array
 from oracle_core.support.background import interruptibly
 from oracle_core.support.checkpoints import checkpoint
+from oracle_core.support.cluster import using_cluster
 from oracle_core.support.sizes import parse_size
 from oracle_core.support.threads import using_threads
 
 _log = logging.getLogger("oracle_core")
 
 _ENGINE_HEADER_BYTES = 2000  # about what an engine adds to the header, and in padding
+_SPOOL_ROOM = 2.5  # files: two copies at a time, and the estimate may be low
 
 
 def build(
@@ -40,6 +46,8 @@ def build(
     memory: int | str | None = None,
     locator: str = "auto",
     threads: int | None = None,
+    scheduler: Any = None,
+    spool: FilePath | None = None,
     progress: Progress = SILENT,
 ) -> Oracle:
     """Build an oracle in memory. The same graph and options always give the same bytes.
@@ -50,8 +58,10 @@ def build(
     memory: a limit on the file, in bytes or like "2GB"; the fastest layout within it is built.
     locator: "centroid" never scans, and needs a planar graph; "scan" always does.
     threads: how many to use; by default one per core, within a container's quota.
+    scheduler: the address of a Dask scheduler, or a client, on which to build the voronoi engine.
+    spool: a folder, in which that engine's tables are kept instead of in memory if it has room.
     """
-    options = BuildOptions(engine, tradeoff, levels, memory, locator, threads)
+    options = BuildOptions(engine, tradeoff, levels, memory, locator, threads, scheduler, spool)
     oracle = interruptibly(lambda: Builder(graph, options, progress).build())
     units = oracle.router.units
     if units.rounded and graph.resolution is None:
@@ -74,13 +84,18 @@ class Builder:
         self.notes = counts_in(graph.notes)  # the oracle keeps the others
 
     def build(self) -> Oracle:
-        if self._budget is None:
-            plan = self._requested
-            data = self._built(plan)
-        else:
-            plan, data = self._planner.build_within(
-                self._budget, self._options.engines, self._built, self._file_size, self._progress
-            )
+        with using_cluster(self._options.scheduler):
+            if self._budget is None:
+                plan = self._requested
+                data = self._built(plan)
+            else:
+                plan, data = self._planner.build_within(
+                    self._budget,
+                    self._options.engines,
+                    self._built,
+                    self._file_size,
+                    self._progress,
+                )
         return Oracle(self._container(plan.engine, plan.name, data))
 
     def plans(self) -> list[Plan]:
@@ -128,9 +143,18 @@ class Builder:
             return planner.plan(engine, layout)._replace(name=name)
 
     def _built(self, plan: Plan) -> EngineData:
-        with using_threads(self._options.threads):
-            announce(plan, self._advice_on(plan))
+        spool = self._spool_for(plan)
+        with using_threads(self._options.threads), spooling_to(spool):
+            passes_through = spool is not None and self._options.scheduler is not None
+            announce(plan, self._advice_on(plan), holds_file=not passes_through)
             return self._builders[plan.engine].build(plan.layout, self._progress)
+
+    def _spool_for(self, plan: Plan) -> Path | None:
+        folder = self._options.spool
+        if folder is None or plan.engine != "voronoi":
+            return None
+        has_room = shutil.disk_usage(folder).free > _SPOOL_ROOM * plan.estimate.size_bytes
+        return Path(folder) if has_room else None
 
     def _advice_on(self, plan: Plan) -> str | None:
         topology = self._shared.network.topology

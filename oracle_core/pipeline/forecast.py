@@ -15,13 +15,14 @@ _LONG_SECONDS = 60
 _TABLE_CELL_BYTES = 8
 
 
-def announce(plan: Plan, advice: str | None = None) -> None:
+def announce(plan: Plan, advice: str | None = None, *, holds_file: bool = True) -> None:
     """Raises if the build would not fit in memory. Otherwise a long one logs what to expect."""
     estimate = plan.estimate
-    if estimate.memory_bytes > memory_limit():
+    memory = estimate.memory_bytes - (0 if holds_file else estimate.size_bytes)
+    if memory > memory_limit():
         raise OptionError(
             f"this layout is estimated at {size_text(estimate.size_bytes)}, and its build at "
-            f"{size_text(estimate.memory_bytes)} and {duration_text(estimate.build_seconds)}, "
+            f"{size_text(memory)} and {duration_text(estimate.build_seconds)}, "
             f"but there is only {size_text(memory_limit())} of memory; "
             + (advice or "`planar-oracle plan INPUT` lists smaller ones")
         )

@@ -25,6 +25,7 @@ from oracle_core.storage.header import (
     padding,
     read_header,
 )
+from oracle_core.storage.spool import drop_spooled_pages
 from oracle_core.support.arrays import Array, frozen
 
 FilePath = str | os.PathLike[str]
@@ -172,4 +173,5 @@ def _padded_chunks(array: Array) -> Iterator[memoryview]:
     content = array.reshape(-1).view(np.uint8).data
     for offset in range(0, len(content), _WRITE_CHUNK):
         yield content[offset : offset + _WRITE_CHUNK]
+        drop_spooled_pages(array)
     yield memoryview(bytes(padding(len(content))))

@@ -1,13 +1,16 @@
 """A Dask cluster, for work that outgrows one machine."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any
 
 from oracle_core.errors import OptionError
 from oracle_core.support.extras import required
 
 _CONNECT_SECONDS = 10
+
+_CLIENT: ContextVar[Any] = ContextVar("cluster", default=None)
 
 
 @contextmanager
@@ -25,3 +28,19 @@ def cluster_client(scheduler: Any) -> Iterator[Any]:
         raise OptionError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
         yield client
+
+
+@contextmanager
+def using_cluster(scheduler: Any) -> Iterator[None]:
+    """Sets the cluster on which the build within runs its tasks. None keeps them here."""
+    with nullcontext() if scheduler is None else cluster_client(scheduler) as client:
+        token = _CLIENT.set(client)
+        try:
+            yield
+        finally:
+            _CLIENT.reset(token)
+
+
+def current_cluster() -> Any:
+    """Its client, or None."""
+    return _CLIENT.get()

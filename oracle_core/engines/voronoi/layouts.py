@@ -10,10 +10,16 @@ from oracle_core.errors import OptionError
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.topology import Topology
 
-SCAN_LIMIT = 256  # one centroid search costs about as much as scanning this many sites
+SCAN_LIMIT = 192  # more sites than this to try in one diagram, and it is searched instead
 STORED, SEARCHED = "stored", "searched"
 _FIRST_LEVEL = 64
-_SCHEDULES = "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial or four-thirds"
+_COMPACT_LEAF = 512
+_LEAVES = 64  # the fewest that a chosen overlay has, so that the work within one stays a small part
+_OVERLAYS = {"borders": STORED, "bare-borders": SEARCHED}
+_SCHEDULES = (
+    "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial, four-thirds, "
+    "borders:SIZES or bare-borders:SIZES"
+)
 
 
 class VoronoiLayout(NamedTuple):
@@ -26,7 +32,10 @@ class VoronoiLayout(NamedTuple):
     access: str | None = None  # for an overlay, whether its access lists are STORED or SEARCHED
 
     def __str__(self) -> str:
-        return f"levels {','.join(map(str, self.levels))}" + ", all kept" * self.keeps_levels
+        prefix = "".join(f"{name}:" for name, access in _OVERLAYS.items() if access == self.access)
+        return (
+            f"levels {prefix}{','.join(map(str, self.levels))}" + ", all kept" * self.keeps_levels
+        )
 
 
 class _Preset(NamedTuple):
@@ -49,10 +58,24 @@ def preset(name: str, topology: Topology) -> VoronoiLayout:
 
 
 def candidates(topology: Topology, locator: str = "auto") -> list[VoronoiLayout]:
-    """The presets, and one further step at the small end."""
-    layouts = [layout_for(topology, name, None, locator) for name in PRESETS]
-    layouts.append(layouts[-1]._replace(levels=_geometric(32, 2.5, topology.node_count)))
+    """The presets, and layouts between and beyond them."""
+    layouts, size = (
+        [layout_for(topology, name, None, locator) for name in PRESETS],
+        topology.node_count,
+    )
+    layouts.append(layouts[1]._replace(levels=_even(_FIRST_LEVEL, 20, size)))
+    if locator == "centroid" or size < _LEAVES * 16:
+        layouts.append(layouts[2]._replace(levels=_geometric(32, 2.5, size)))
+    else:
+        leaves = {STORED: (64, 128, 256, 512), SEARCHED: (256, 512, 1024, 2048, 4096)}
+        layouts += [_overlay(leaf, size, access) for access in leaves for leaf in leaves[access]]
     return list(dict.fromkeys(layouts))
+
+
+def _overlay(leaf: int, size: int, access: str) -> VoronoiLayout:
+    levels = _even(min(leaf, size // _LEAVES), PRESETS["balanced"].ratio, size)
+    _, keeps_levels, zones, row, fanout = PRESETS["compact"]
+    return VoronoiLayout(levels, NO_LIMIT, keeps_levels, zones, row, fanout, access)
 
 
 def layout_for(
@@ -64,14 +87,25 @@ def layout_for(
     if tradeoff not in PRESETS:
         raise OptionError(f"unknown tradeoff {tradeoff!r}; choose from {', '.join(PRESETS)}")
     ratio, keeps_levels, zones, row, fanout = PRESETS[tradeoff]
-    size = topology.node_count
+    size, scan_limit, access = topology.node_count, _scan_limit(topology, locator), None
+    name, _, listed = levels.lower().partition(":") if isinstance(levels, str) else ("", "", "")
     if levels is None:
+        if tradeoff == "compact" and scan_limit and size >= _LEAVES * _FIRST_LEVEL:
+            return _overlay(_COMPACT_LEAF, size, STORED)
         sizes = _even(_FIRST_LEVEL, ratio, size)
+    elif name.strip() in _OVERLAYS:
+        if not scan_limit:
+            raise OptionError(
+                f"the centroid locator needs a planar graph, which the borders of leaves are not; "
+                f"give the levels without {name.strip()}:"
+            )
+        sizes, access = _parse(listed, size), _OVERLAYS[name.strip()]
+        scan_limit, keeps_levels = NO_LIMIT, False
     elif isinstance(levels, str) and levels.strip().lower() == "four-thirds":
         sizes, keeps_levels = _halving(size), True
     else:
         sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
-    return VoronoiLayout(sizes, _scan_limit(topology, locator), keeps_levels, zones, row, fanout)
+    return VoronoiLayout(sizes, scan_limit, keeps_levels, zones, row, fanout, access)
 
 
 def suited_to(bisection: Bisection, layout: VoronoiLayout) -> VoronoiLayout:

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from oracle_core.engines.voronoi.construction.built_pieces import (
+    BLOCK_POSITIONS,
+    DIAGRAM_POSITIONS,
+    PieceStore,
+)
 from oracle_core.engines.voronoi.construction.packing import ArrayBuilder
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.renumbering import Plane, inverse
-from oracle_core.engines.voronoi.construction.top_down import BuiltPiece
 from oracle_core.engines.voronoi.format.records import (
     BLOCK_SIZE,
     FIRST_PIECE,
@@ -13,7 +17,6 @@ from oracle_core.engines.voronoi.format.records import (
     PLACE_SIZE,
     RESERVED_ROWS,
     Block,
-    Diagrams,
     HeaderField,
     PlaceField,
     SiteList,
@@ -22,14 +25,11 @@ from oracle_core.engines.voronoi.format.records import (
 )
 from oracle_core.engines.voronoi.format.records import PieceField as Field
 from oracle_core.support.arrays import Int32s, Int64s
-from oracle_core.support.jit.bit_fields import SLACK
 
 
-def assemble(
-    plane: Plane, order: Int32s, pieces: list[Piece], built: dict[int, BuiltPiece]
-) -> Tables:
-    """Empties `built`. The header's settings are left for the caller."""
-    words, ints, bits = ArrayBuilder(np.int64), ArrayBuilder(np.int32), ArrayBuilder(np.uint8)
+def assemble(plane: Plane, order: Int32s, pieces: list[Piece], store: PieceStore) -> Tables:
+    """Empties `store`. The header's settings are left for the caller."""
+    words, ints, base = ArrayBuilder(np.int64), ArrayBuilder(np.int32), 0
     header = np.zeros(FIRST_PIECE, np.int64)
     records = np.zeros((len(pieces), PIECE_SIZE), np.int64)
     words.add(header)
@@ -40,27 +40,20 @@ def assemble(
     header[HeaderField.DART_HEAD] = ints.add(plane.head)
     header[HeaderField.PIECE_COUNT] = len(pieces)
     for piece, record in zip(pieces, records, strict=True):
-        stored = built.pop(piece.number)
+        stored = store.pieces.pop(piece.number)
         _describe(piece, len(stored.sites), record, records)
         record[Field.SITES] = ints.add(_site_lists(plane, stored.sites))
         record[Field.ZONES] = ints.add(np.array([*piece.zone_starts, piece.end]))
-        record[Field.DIAGRAMS] = words.size
-        for diagrams in stored.diagrams:
-            base = 8 * bits.add(diagrams.bits)
-            diagrams.record[Diagrams.BITMAP_OF_ZONE_AT] += base
-            diagrams.record[Diagrams.COUNTS_AT] += base
-            diagrams.record[Diagrams.BODY_AT] += base
-            words.add(diagrams.record)
-        if stored.table is not None:
-            blocks, base = stored.table.blocks, 8 * bits.add(stored.table.bits)
+        record[Field.DIAGRAMS] = words.add(stored.diagrams + base * DIAGRAM_POSITIONS)
+        if len(stored.blocks):
+            blocks = stored.blocks + base * BLOCK_POSITIONS
             record[Field.TABLE] = words.add(blocks)
             blocks[:, Block.CHILDREN] = record[Field.TABLE] + blocks[:, Block.CHILDREN] * BLOCK_SIZE
-            blocks[:, Block.ENTRIES_AT] += base
-            blocks[:, Block.STEPS_AT] += base
+        base += 8 * store.sizes[piece.number]
     header[HeaderField.SCRATCH_ROWS] = (
         records[:, Field.MEMO] + records[:, Field.SOURCE_COUNT]
     ).max()
-    return Tables(words.joined(), ints.joined(), bits.joined(SLACK))
+    return Tables(words.joined(), ints.joined(), store.joined_bits())
 
 
 def _places(order: Int32s, pieces: list[Piece]) -> Int32s:

@@ -91,6 +91,14 @@ def find_dense_distances(
     return dense
 
 
+def distances_across(dense: DenseDistances, part: int, vertices: Int32s) -> Array:
+    """Within a piece, from each of some of its border vertices to each."""
+    border = dense.vertex[border_span(dense, part)]
+    across = dense.distance[dense.across_at[part] : dense.across_at[part + 1]]
+    place = border.searchsorted(vertices)
+    return across.take(place[:, None] * len(border) + place)
+
+
 @inline
 def lower_row(row: Array, offset: Key, onward: Array) -> None:
     """Lowers each distance in `row` to `offset` plus the one in the same column of `onward`."""

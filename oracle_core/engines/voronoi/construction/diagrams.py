@@ -23,7 +23,35 @@ _GOLDEN_RATIO = 0x1E3779B97F4A7C15  # its bits, as a multiplier that stirs well
 class DiagramSet(NamedTuple):
     record: Int64s  # of Diagrams, with positions from 0
     bits: Bytes
-    most_flagged: Int32s  # for each diagram, the most sites that reach one zone
+
+
+class Cells(NamedTuple):
+    """Some diagrams, before they are packed."""
+
+    live: LiveSites
+    reaches: Bools  # (live sites, zones)
+    site_count: int
+
+    def most_flagged(self) -> Int32s:
+        """For each diagram, the most sites that reach one zone."""
+        most = np.zeros(len(self.live.first) - 1, np.int32)
+        _count_flags(self, np.empty(self.reaches.shape[1], np.int32), most)
+        return most
+
+    def spread(self, lane: Int32s, weight: Array) -> "Cells":
+        """For sources that have the cells of their `lane`, with a (sources, sites) `weight`."""
+        entry = np.empty((len(self.live.first) - 1, self.site_count), np.int64)
+        entry[self.live.diagram(), self.live.site] = np.arange(len(self.live.site))
+        live = live_sites(weight)
+        return Cells(live, self.reaches[entry[lane[live.diagram()], live.site]], self.site_count)
+
+    def thinned(self, is_needed: Bools) -> "Cells":
+        """With only the live sites that `is_needed`, (diagrams, sites), marks."""
+        first, site, weight = self.live
+        kept = is_needed[self.live.diagram(), site]
+        before = np.concatenate(([0], np.cumsum(kept)))
+        live = LiveSites(before[first], site[kept], weight[kept])
+        return Cells(live, self.reaches[kept], self.site_count)
 
 
 def live_sites(weight: Array) -> LiveSites:
@@ -41,15 +69,18 @@ def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
     return weight
 
 
-def draw_diagrams(outside: Outside, live: LiveSites, rows: Array) -> DiagramSet:
+def cells_of(outside: Outside, live: LiveSites, rows: Array) -> Cells:
     """Also writes each source's distances to the borders into `rows`, unless that is empty."""
     reaches = find_cells(outside.strips, live, outside.borders.zone_count, rows)
+    return Cells(live, reaches, len(outside.sites))
+
+
+def pack_diagrams(cells: Cells) -> DiagramSet:
+    live, reaches = cells.live, cells.reaches.copy()
     bitmap_of, record = np.empty(reaches.shape[1], np.int32), np.zeros(DIAGRAMS_SIZE, np.int64)
     bitmaps = _share_bitmaps(reaches, bitmap_of, np.zeros(len(bitmap_of), np.int64))
-    size = _measure(live, len(outside.sites), len(bitmap_of), bitmaps, record)
-    drawn = DiagramSet(
-        record, np.zeros(size + SLACK, np.uint8), np.zeros(len(live.first) - 1, np.int32)
-    )
+    size = _measure(live, cells.site_count, len(bitmap_of), bitmaps, record)
+    drawn = DiagramSet(record, np.zeros(size + SLACK, np.uint8))
     _pack(live, reaches, bitmap_of, drawn)
     return drawn._replace(bits=drawn.bits[:size])
 
@@ -87,6 +118,18 @@ def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
                 for other in range(len(later)):
                     beaten = not less(reach[other], plus(weights[site], row[other]))
                     later[other] = infinity(weight) if beaten else later[other]
+
+
+@hot_kernel
+def _count_flags(cells: Cells, flagged: Int32s, most: Int32s) -> None:
+    """Fills `most`, for each diagram. `flagged` is scratch, for each zone."""
+    for diagram in range(len(most)):
+        flagged[:] = 0
+        for entry in range(cells.live.first[diagram], cells.live.first[diagram + 1]):
+            for zone in range(len(flagged)):
+                flagged[zone] += cells.reaches[entry, zone]
+        for count in flagged:
+            most[diagram] = max(most[diagram], count)
 
 
 @hot_kernel
@@ -134,11 +177,11 @@ def _measure(live: LiveSites, sites: int, zones: int, bitmaps: int, record: Int6
 
 @hot_kernel
 def _pack(live: LiveSites, reaches: Bools, bitmap_of: Int32s, drawn: DiagramSet) -> None:
-    """Writes `drawn.bits` as its record describes them, and counts `drawn.most_flagged`.
+    """Writes `drawn.bits` as its record describes them.
 
     `reaches` is (live sites, bitmaps), and `bitmap_of` has each zone's bitmap.
     """
-    record, bits, most_flagged = drawn.record, drawn.bits, drawn.most_flagged
+    record, bits = drawn
     width, count_bits = bit_length(record[Diagrams.BITMAP_COUNT]), record[Diagrams.COUNT_BITS]
     for zone in range(len(bitmap_of)):
         write_field(bits, zone * width, width, bitmap_of[zone])
@@ -146,16 +189,13 @@ def _pack(live: LiveSites, reaches: Bools, bitmap_of: Int32s, drawn: DiagramSet)
         at = record[Diagrams.COUNTS_AT] + source * count_bits
         write_field(bits, at, count_bits, live.first[source])
     at, site_bits = record[Diagrams.BODY_AT], record[Diagrams.SITE_BITS]
-    for source in range(len(most_flagged)):
+    for source in range(len(live.first) - 1):
         entries = range(live.first[source], live.first[source + 1])
         for entry in entries:
             write_field(bits, at, site_bits, live.site[entry])
             write_key(bits, at + site_bits, record[Diagrams.WEIGHT_BITS], live.weight[entry])
             at += site_bits + record[Diagrams.WEIGHT_BITS]
         for bitmap in range(record[Diagrams.BITMAP_COUNT]):
-            flagged = 0
             for entry in entries:
                 bits[at >> 3] |= reaches[entry, bitmap] << (at & 7)
-                flagged += reaches[entry, bitmap]
                 at += 1
-            most_flagged[source] = max(most_flagged[source], flagged)

@@ -45,13 +45,34 @@ def lower(distance: Array, tail: int, head: int, key: Key) -> None:
 
 
 @inline
-def mark_tight(distance: Array, tail: int, head: int, key: Key, steps: Int32s, step: int) -> None:
-    """Writes `step` to the lanes in which the arc ends a shortest path."""
-    offered, held = add(_row(distance, tail), key), _row(distance, head)
-    tight = where_less(held, infinity(distance)) & where_equal(offered, held)
-    store(steps, 0, select(tight, step, _row(steps, 0)))
+def with_tight(steps: Vector, distance: Array, tail: int, head: int, key: Key, step: int) -> Vector:
+    """`steps`, with `step` in the lanes in which the arc ends a shortest path."""
+    return select(where_equal(add(_row(distance, tail), key), _row(distance, head)), step, steps)
 
 
 @inline
-def any_differs(steps: Int32s, step: int) -> bool:
-    return bool(where_equal(_row(steps, 0), step) != _EVERY_LANE)
+def lanes_tight(distance: Array, tail: int, head: int, key: Key) -> int:
+    equal = where_equal(add(_row(distance, tail), key), _row(distance, head))
+    return int(equal & lanes_reached(distance, head))
+
+
+@inline
+def lanes_reached(distance: Array, node: int) -> int:
+    return int(where_less(_row(distance, node), infinity(distance)))
+
+
+@inline
+def lanes_that_differ(steps: Int32s, step: int) -> int:
+    return int(where_equal(_row(steps, 0), step) ^ _EVERY_LANE)
+
+
+@inline
+def lanes_not_outdone(distance: Array, node: int, across: Array, lanes: int) -> int:
+    """A mask of the lanes that reach a node, and no sooner through another lane's source.
+
+    `across` is (LANES, LANES): to the row's source from the column's.
+    """
+    own = best = _row(distance, node)
+    for other in range(lanes):
+        best = lesser(best, add(_row(across, other), distance[node, other]))
+    return int(where_equal(best, own) & lanes_reached(distance, node))

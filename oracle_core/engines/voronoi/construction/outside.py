@@ -56,10 +56,8 @@ class Sites(NamedTuple):
 class Outside:
     """`rows` is (sites, borders of the ancestors' zones), and infinite inside the piece."""
 
-    def __init__(
-        self, piece: Piece, sites: Sites, borders: Borders, rows: Array, parent: "Outside | None"
-    ) -> None:
-        self.piece, self.borders, self.rows, self.parent = piece, borders, rows, parent
+    def __init__(self, sites: Sites, borders: Borders, rows: Array) -> None:
+        self.borders, self.rows = borders, rows
         self.sites, self.heads, self.tails = sites.dart, sites.head, sites.tail
         self.strips = in_strips(rows, borders.zone)
         self.detour: Array = rows.take(borders.columns(self.heads), axis=1)  # sites to their heads

@@ -8,6 +8,8 @@ A node's step is the number of the arc into it that its shortest path uses: for 
 of the dart back along the path; for an entry, the exit.
 
 The skeleton is what is searched. In it, arcs across each child stand for the child's interior.
+Entries that are the same vertex have one *leader*, the first of them. An exit leads only to its
+own leader there, and arcs among the leaders stand for the outside.
 """
 
 from typing import NamedTuple
@@ -16,10 +18,11 @@ import numpy as np
 
 from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances, border_span
 from oracle_core.engines.voronoi.construction.outside import Outside
+from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
-from oracle_core.support.jit import helper, hot_kernel, inline
-from oracle_core.support.jit.wide_keys import finite, less, plus, zero
+from oracle_core.support.jit import helper, hot_kernel, inline, widen
+from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, minus, plus, zero
 
 PART, BEGIN, END = range(3)  # the columns of `RingGraph.children`
 
@@ -46,6 +49,7 @@ class RingGraph(NamedTuple):
     vertex_count: int
     site_count: int
     children: Int64s  # a row for each, with its part and its nodes; none in a leaf
+    leader: Int32s  # of each entry, both as numbers of sites
 
 
 class _ArcList(NamedTuple):
@@ -54,30 +58,51 @@ class _ArcList(NamedTuple):
     key: Array
 
 
-def ring_graph(plane: Plane, key: Array, dense: DenseDistances, outside: Outside) -> RingGraph:
-    piece, sites = outside.piece, len(outside.sites)
+class _SkeletonScratch(NamedTuple):
+    arcs: _ArcList  # unsorted
+    leaders: Int32s
+    cheapest: Int32s  # for each leader, the least of the sites that lead to its vertex
+    among: Array  # the distances among the leaders, row by row
+    implied: Bools  # of each arc from the node at hand
+
+
+def ring_graph(
+    plane: Plane, key: Array, dense: DenseDistances, piece: Piece, outside: Outside
+) -> RingGraph:
+    sites = len(outside.sites)
     rows = [(c.part, c.begin - piece.begin, c.end - piece.begin) for c in piece.children]
     children = np.array([row for row in rows if row[PART] >= 0], np.int64).reshape(-1, 3)
     size = int(plane.first[piece.end] - plane.first[piece.begin]) + sites * (sites + 1)
     borders = dense.border_count[children[:, PART]].astype(np.int64)
-    most = size + int(borders @ borders)
+    most = size + 2 * sites + int(borders @ borders)
 
     def arcs(count: int) -> RingArcs:
         first = np.zeros(piece.size + 2 * sites + 1, np.int64)
         return RingArcs(first, np.empty(count, np.int32), np.empty(count, key.dtype))
 
-    graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children)
+    leader = np.empty(sites, np.int32)
+    graph = RingGraph(arcs(size), arcs(most), piece.begin, piece.size, sites, children, leader)
     _list_incoming(plane, key, outside.sites, outside.detour, graph)
-    listed = _ArcList(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, key.dtype))
-    _list_skeleton(graph, dense, listed, np.empty(borders.max(initial=0), np.bool_))
-    return graph
+    scratch = _SkeletonScratch(
+        arcs=_ArcList(
+            np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, key.dtype)
+        ),
+        leaders=np.empty(sites, np.int32),
+        cheapest=np.empty(sites, np.int32),
+        among=np.empty(sites * sites, key.dtype),
+        implied=np.empty(borders.max(initial=sites), np.bool_),
+    )
+    _list_skeleton(graph, dense, outside.detour, scratch)
+    count = graph.skeleton.first[-1]
+    first, head, length = graph.skeleton
+    return graph._replace(skeleton=RingArcs(first, head[:count], length[:count]))
 
 
 @hot_kernel
 def _list_incoming(
     plane: Plane, key: Array, sites: Int32s, detour: Array, graph: RingGraph
 ) -> None:
-    """Fills `graph.incoming`: for the vertices, then the entries, then the exits.
+    """Fills `graph.incoming`: for the vertices, then the entries, then the exits. Names leaders.
 
     `key` is the length of each dart, `sites` are the darts that leave the piece, and `detour` is
     (sites, sites): the distance outside the piece from one's tail to another's head.
@@ -95,7 +120,10 @@ def _list_incoming(
         for site in range(exits):
             arcs.other_end[at], arcs.key[at] = vertices + exits + site, detour[site, entry]
             at += 1
-        arcs.first[vertices + entry + 1] = at
+        arcs.first[vertices + entry + 1], leader = at, 0
+        while plane.head[sites[leader]] != plane.head[sites[entry]]:
+            leader += 1
+        graph.leader[entry] = leader
     for site in range(exits):
         arcs.other_end[at], arcs.key[at] = plane.head[plane.twin[sites[site]]] - begin, zero(key)
         at += 1
@@ -103,23 +131,32 @@ def _list_incoming(
 
 
 @hot_kernel
-def _list_skeleton(graph: RingGraph, dense: DenseDistances, arcs: _ArcList, implied: Bools) -> None:
-    """Fills `graph.skeleton` with the arcs that lie in no child, and those across each child.
+def _list_skeleton(
+    graph: RingGraph, dense: DenseDistances, detour: Array, scratch: _SkeletonScratch
+) -> None:
+    """Fills `graph.skeleton`: the arcs that lie in no child, those across each, and the outside's.
 
-    `arcs` collects them unsorted, and `implied` is scratch as long as the longest border.
+    `detour` is (sites, sites): the distance outside the piece from one's tail to another's head.
     """
     incoming, skeleton, children = graph.incoming, graph.skeleton, graph.children
-    count = child = 0
+    arcs, first_entry, count, child = scratch.arcs, graph.vertex_count, widen(0), 0
     for head in range(len(incoming.first) - 1):
         child += child < len(children) and head == children[child, END]
+        if first_entry <= head < first_entry + graph.site_count:
+            continue
         for arc in range(incoming.first[head], incoming.first[head + 1]):
             tail = incoming.other_end[arc]
             inside = child < len(children) and children[child, BEGIN] <= tail < children[child, END]
-            if not inside and finite(incoming.key[arc]):
-                arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, incoming.key[arc]
-                count += 1
+            if not inside:
+                count = _append(arcs, count, widen(tail), head, incoming.key[arc])
     for child in range(len(children)):
-        count = _list_across(dense, children[child, PART], graph.begin, arcs, count, implied)
+        part = children[child, PART]
+        border, across = (
+            dense.vertex[border_span(dense, part)],
+            dense.distance[dense.across_at[part] :],
+        )
+        count = _list_across(border, -graph.begin, across, arcs, count, scratch.implied)
+    count = _list_outside(graph, detour, scratch, count)
     for arc in range(count):
         skeleton.first[arcs.tail[arc]] += 1
     accumulate(skeleton.first)
@@ -129,16 +166,45 @@ def _list_skeleton(graph: RingGraph, dense: DenseDistances, arcs: _ArcList, impl
         skeleton.other_end[at], skeleton.key[at] = arcs.head[arc], arcs.key[arc]
 
 
-@inline
-def _list_across(
-    dense: DenseDistances, part: int, begin: int, arcs: _ArcList, count: int, implied: Bools
-) -> int:
-    """Appends the arcs across a part to the `count` in `arcs`, and gives the new count.
+@helper
+def _append(arcs: _ArcList, count: int, tail: int, head: int, key: Key) -> int:
+    """Adds an arc to the `count` in `arcs`, unless it is infinite. Gives the new count."""
+    if finite(key):
+        arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, key
+    return count + finite(key)
 
-    Leaves out an arc that two shorter ones add up to.
+
+@inline
+def _list_outside(graph: RingGraph, detour: Array, scratch: _SkeletonScratch, count: int) -> int:
+    """Appends the arcs into the entries, and gives the new count."""
+    arcs, leaders, cheapest = scratch.arcs, scratch.leaders, scratch.cheapest
+    entries, exits, size = graph.vertex_count, graph.vertex_count + graph.site_count, 0
+    for site in range(graph.site_count):
+        leader = widen(graph.leader[site])
+        count = _append(arcs, count, exits + site, entries + leader, detour[site, site])
+        if leader == site:
+            leaders[size], cheapest[site], size = site, site, size + 1
+            continue
+        count = _append(arcs, count, entries + leader, entries + site, zero(detour))
+        if less(detour[site, site], detour[cheapest[leader], site]):
+            cheapest[leader] = site
+    for row in range(size):
+        onward = detour[cheapest[leaders[row]]]
+        for column in range(size):
+            far = onward[leaders[column]]
+            gap = minus(far, onward[leaders[row]]) if finite(far) else infinity(detour)
+            scratch.among[row * size + column] = gap
+    return _list_across(leaders[:size], entries, scratch.among, arcs, count, scratch.implied)
+
+
+@helper
+def _list_across(
+    border: Int32s, offset: int, across: Array, arcs: _ArcList, count: int, implied: Bools
+) -> int:
+    """Appends the arcs among the nodes `border + offset`, and gives the new count.
+
+    `across` has their distances, row by row. An arc that two shorter ones add up to is left out.
     """
-    border = dense.vertex[border_span(dense, part)]
-    across = dense.distance[dense.across_at[part] :]
     size, nothing = len(border), zero(across)
     for tail in range(size):
         direct = across[tail * size : (tail + 1) * size]
@@ -152,9 +218,8 @@ def _list_across(
                     implied[head] |= as_short & less(nothing, onward[head])
         for head in range(size):
             if not implied[head]:
-                arcs.tail[count], arcs.head[count] = border[tail] - begin, border[head] - begin
-                arcs.key[count] = direct[head]
-                count += 1
+                ends = border[tail] + offset, border[head] + offset
+                count = _append(arcs, count, ends[0], ends[1], direct[head])
     return count
 
 

@@ -4,22 +4,25 @@ The sources are split into ever smaller intervals. Within one, a node whose step
 every source that reaches it is merged into its parent, and only the others are members of the
 interval's block. That is exact on any graph. On a planar one a dart is tight for one run of
 sources, so each depth has O(ring) members and the table O(ring · log k) entries.
+
+The keys along a look-up add up to its distance. Left/right tests need each to be the distance from
+a representative. A table that no search reads holds differences instead, which are narrower: by how
+much the nearest source of a column trails the nearest of the whole block.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.engines.voronoi.construction.ring_graph import NodeRange, RingGraph, accumulate
-from oracle_core.engines.voronoi.construction.ring_search import NODE, SOURCE, STEP, UNREACHED
+from oracle_core.engines.voronoi.construction.ring_steps import NODE, SOURCE, STEP, UNREACHED
 from oracle_core.engines.voronoi.construction.splitting import Splitting, plan_blocks
 from oracle_core.engines.voronoi.format.records import Block
 from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit import helper, hot_helper, hot_kernel, inline, kernel, widen
 from oracle_core.support.jit.bit_fields import SLACK, write_field, write_key
 from oracle_core.support.jit.instructions import bit_length
-from oracle_core.support.jit.wide_keys import finite, infinity, key_width, less, plus, zero
+from oracle_core.support.jit.wide_keys import finite, infinity, key_width, less, minus, plus, zero
 
 _MIXED = -2  # the step of a node that stays a member
 _ROOT = -1  # the parent of a node that the source leads to directly
@@ -68,51 +71,92 @@ class _Interval(NamedTuple):
     depth: int  # of the block
 
 
+class _OpenBlock(NamedTuple):
+    """A block on the way down, for the sources from `low` up to `high`."""
+
+    number: int
+    low: int
+    high: int
+    entries: _Entries
+
+
 def contract(
-    graph: RingGraph, hidden: NodeRange, changes: Int32s, sources: int, splitting: Splitting
+    graph: RingGraph,
+    hidden: NodeRange,
+    changes: Int32s,
+    sources: int,
+    splitting: Splitting,
+    *,
+    is_searched: bool,
 ) -> RingTable:
     """`changes` has rows of (node, source, step), in the order of sources for each node."""
     nodes, keys = graph.vertex_count + graph.site_count, graph.incoming.key.dtype
     runs = _Runs(np.zeros(nodes + 1, np.int64), *np.empty((2, len(changes)), np.int32))
-    _sort_by_node(changes, runs)
     link, depth, member_number, pending = np.empty((4, nodes), np.int32)
     forest = _Forest(link, np.empty(nodes, keys), depth, member_number, pending, hidden)
-    table = _TableWriter(graph, runs, forest, plan_blocks(sources, splitting).copy(), [])
-    every_node = np.arange(nodes, dtype=np.int32)
-    ring = np.concatenate((every_node[: hidden.begin], every_node[hidden.end :]))
-    table.fill(0, ring, range(sources), 0)
-    return RingTable(table.blocks, np.concatenate(table.chunks))
+    blocks = plan_blocks(sources, splitting).copy()
+    _sort_by_node(changes, runs)
+    return RingTable(blocks, _write_table(graph, runs, forest, blocks, sources, is_searched))
 
 
-@dataclass
-class _TableWriter:
-    """A table whose blocks are packed depth first, children before their parent."""
-
-    graph: RingGraph
-    runs: _Runs
-    forest: _Forest
-    blocks: Int64s
-    chunks: list[Bytes]
-    size: int = 0
-
-    def fill(self, number: int, members: Int32s, interval: range, depth: int) -> None:
-        block, forest = self.blocks[number], self.forest
-        span, fanout = block.item(Block.SPAN), block.item(Block.FANOUT)
-        shape = (len(members), fanout)
-        keys = np.empty(shape, forest.offset.dtype)
-        entries = _Entries(members, keys, *np.empty((2, *shape), np.int32))
-        for column in range(1 if span == 1 else fanout):
-            part = interval if span == 1 else interval[column * span : (column + 1) * span]
-            sources = _Interval(part.start, part.stop, span, column, depth)
-            kept = _merge(self.graph, self.runs, forest, entries, sources)
+@kernel
+def _write_table(
+    graph: RingGraph, runs: _Runs, forest: _Forest, blocks: Int64s, sources: int, is_searched: bool
+) -> Bytes:
+    """Completes the planned `blocks`, and gives their bits, children before parents."""
+    ring = len(forest.link) - (forest.hidden.end - forest.hidden.begin)
+    for member in range(ring):
+        forest.pending[member] = member + (len(forest.link) - ring) * (
+            member >= forest.hidden.begin
+        )
+    path = [_open_block(forest, blocks, widen(0), ring, widen(0), sources)]
+    done, bits, size = np.zeros(len(blocks), np.int64), np.zeros(8 * ring + SLACK, np.uint8), 0
+    while path:
+        (number, low, high, entries), depth = path[-1], len(path) - 1
+        block, column = blocks[number], done[number]
+        span, fanout = block[Block.SPAN], block[Block.FANOUT]
+        if column < fanout:
+            done[number] = fanout if span == 1 else column + 1
+            low, high = low + column * span, min(low + done[number] * span, high)
+            kept = _merge(graph, runs, forest, entries, _Interval(low, high, span, column, depth))
             if span > 1:
-                child = block.item(Block.CHILDREN) + column
-                self.fill(child, forest.pending[:kept].copy(), part, depth + 1)
-        used = _measure(entries, self.graph.vertex_count, block)
-        bits = np.zeros(used + SLACK, np.uint8)
-        _pack(entries, block, bits, 8 * self.size)
-        self.chunks.append(bits[:used])
-        self.size += used
+                child = block[Block.CHILDREN] + column
+                path.append(_open_block(forest, blocks, child, kept, low, high))
+            continue
+        path.pop()
+        if depth and not is_searched:
+            nearest = np.empty(len(entries.members), forest.offset.dtype)
+            _hand_up(entries.key, nearest, path[-1].entries, done[path[-1].number] - 1)
+        # Only a look-up that comes from a block above, or a left/right test, ends at an entry.
+        keys_entries = depth > 0 or span > 1 or is_searched
+        used = _measure(entries, graph.vertex_count, keys_entries, block)
+        bits = _with_room(bits, size, used)
+        _pack(entries, keys_entries, block, bits[size:], 8 * size)
+        size += used
+    return bits[:size]
+
+
+@helper
+def _open_block(
+    forest: _Forest, blocks: Int64s, number: int, count: int, low: int, high: int
+) -> _OpenBlock:
+    """Its members are the first `count` of `forest.pending`."""
+    members, shape = np.empty(count, np.int32), (count, blocks[number, Block.FANOUT.value])
+    for member in range(count):
+        members[member] = forest.pending[member]
+    key = np.empty(shape, forest.offset.dtype)
+    entries = _Entries(members, key, np.empty(shape, np.int32), np.empty(shape, np.int32))
+    return _OpenBlock(number, low, high, entries)
+
+
+@helper
+def _with_room(bits: Bytes, size: int, more: int) -> Bytes:
+    if size + more + SLACK <= len(bits):
+        return bits
+    longer = np.zeros(2 * size + more + SLACK, np.uint8)
+    for at in range(size):
+        longer[at] = bits[at]
+    return longer
 
 
 @hot_kernel
@@ -152,7 +196,7 @@ def _common_step(runs: _Runs, node: int, low: int, high: int) -> int:
     return common
 
 
-@hot_kernel
+@hot_helper
 def _merge(
     graph: RingGraph, runs: _Runs, forest: _Forest, entries: _Entries, sources: _Interval
 ) -> int:
@@ -225,8 +269,28 @@ def _link_to_representative(forest: _Forest, node: int, depth: int) -> None:
             forest.link[node] = forest.link[parent]
 
 
-@hot_kernel
-def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
+@hot_helper
+def _hand_up(key: Array, nearest: Array, above: _Entries, column: int) -> None:
+    """Moves the least of each row of `key`, (members, columns), to the entries that lead to it.
+
+    Those are in a column of `above`. `nearest` is scratch, for each member.
+    """
+    for member in range(len(key)):
+        least = infinity(key)
+        for held in key[member]:
+            least = held if less(held, least) else least
+        for at in range(key.shape[1]):
+            if finite(key[member, at]):
+                key[member, at] = minus(key[member, at], least)
+        nearest[member] = least
+    for member in range(len(above.members)):
+        if finite(above.key[member, column]):
+            onward = nearest[above.representative[member, column]]
+            above.key[member, column] = plus(above.key[member, column], onward)
+
+
+@hot_helper
+def _measure(entries: _Entries, first_entry: int, keys_entries: bool, block: Int64s) -> int:
     """Writes the narrowest fields to the Block record `block`, and gives its size in bytes.
 
     Members from `first_entry` on are entries of the ring graph, and the others vertices.
@@ -238,7 +302,7 @@ def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
         vertices += is_vertex
         for column in range(fanout):
             key, step = entries.key[member, column], entries.step[member, column]
-            if finite(key) and less(farthest, key):
+            if finite(key) and less(farthest, key) and (is_vertex or keys_entries):
                 farthest = key
             last_member = max(last_member, entries.representative[member, column])
             if is_vertex:
@@ -250,19 +314,20 @@ def _measure(entries: _Entries, first_entry: int, block: Int64s) -> int:
     block[Block.EXIT_BITS] = bit_length(last_exit)
     block[Block.MEMBER_COUNT], block[Block.VERTEX_COUNT] = members, vertices
     block[Block.ENTRY_BITS] = block[Block.KEY_BITS] + block[Block.MEMBER_BITS]
-    each = block[Block.ENTRY_BITS] + block[Block.STEP_BITS]
-    size: int = fanout * (members * each + (members - vertices) * block[Block.EXIT_BITS])
-    return (size + 7) >> 3
+    column = (members if keys_entries else vertices) * block[Block.ENTRY_BITS]
+    column += members * block[Block.STEP_BITS] + (members - vertices) * block[Block.EXIT_BITS]
+    return int(fanout * column + 7) >> 3
 
 
-@hot_kernel
-def _pack(entries: _Entries, block: Int64s, bits: Bytes, base: int) -> None:
+@hot_helper
+def _pack(entries: _Entries, keys_entries: bool, block: Int64s, bits: Bytes, base: int) -> None:
     """Writes `entries` to `bits` as `block` describes them. `base` is where `bits` will start."""
     members, fanout = entries.step.shape
     key_bits, member_bits = block[Block.KEY_BITS], block[Block.MEMBER_BITS]
     step_bits, exit_bits = block[Block.STEP_BITS], block[Block.EXIT_BITS]
-    at, steps_at = 0, members * fanout * (key_bits + member_bits)
-    exit_at, vertices = steps_at + members * fanout * step_bits, block[Block.VERTEX_COUNT]
+    at, vertices = 0, block[Block.VERTEX_COUNT]
+    steps_at = (members if keys_entries else vertices) * fanout * (key_bits + member_bits)
+    exit_at = steps_at + members * fanout * step_bits
     block[Block.ENTRIES_AT], block[Block.STEPS_AT] = base, base + steps_at
     for member in range(members):
         for column in range(fanout):
@@ -271,6 +336,8 @@ def _pack(entries: _Entries, block: Int64s, bits: Bytes, base: int) -> None:
                 write_field(bits, exit_at, exit_bits, step)
                 exit_at, step = exit_at + exit_bits, min(step, 0)
             write_field(bits, steps_at + (column * members + member) * step_bits, step_bits, step)
+            if member >= vertices and not keys_entries:
+                continue
             write_key(bits, at, key_bits, entries.key[member, column])
             if member_bits:
                 write_field(

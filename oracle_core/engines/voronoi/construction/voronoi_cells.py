@@ -26,6 +26,10 @@ class LiveSites(NamedTuple):
     site: Int32s
     weight: Array
 
+    def diagram(self) -> Int64s:
+        """That each live site belongs to."""
+        return np.repeat(np.arange(len(self.first) - 1), self.first[1:] - self.first[:-1])
+
     def select(self, diagrams: Bools) -> "LiveSites":
         counts = np.diff(self.first)
         entries = np.repeat(diagrams, counts)
@@ -42,12 +46,13 @@ class Strips(NamedTuple):
     rows: Array  # (sites, columns)
     zone: Int32s  # of each column
     excess: Array  # (strips, sites, 2): the least and the most by which a site trails the nearest
-    samples: Int32s  # per strip: a reachable column of each zone, then -1
+    reached: Int32s  # per strip: the zones that some site reaches there, then -1
 
 
 class _CellScratch(NamedTuple):
     best: Array  # the distance to each column of the strip at hand
     cell: Int32s  # the live site that it belongs to, or -1
+    contenders: Int32s  # the live sites that may hold some of it
     reaches: Bools  # (live sites, zones)
     rows: Array  # (sources, columns or more), or empty
 
@@ -55,8 +60,7 @@ class _CellScratch(NamedTuple):
 def in_strips(rows: Array, zone: Int32s) -> Strips:
     count = -(-len(zone) // _STRIP)
     excess = np.empty((count, len(rows), 2), rows.dtype)
-    samples = np.empty((count, _STRIP + 1), np.int32)
-    strips = Strips(rows, zone, excess, samples)
+    strips = Strips(rows, zone, excess, np.empty((count, _STRIP + 1), np.int32))
     _bound_strips(strips, np.empty(_STRIP, rows.dtype))
     return strips
 
@@ -66,7 +70,8 @@ def find_cells(strips: Strips, live: LiveSites, zone_count: int, rows: Array) ->
     distances to the columns, unless it is empty."""
     reaches = np.zeros((len(live.site), zone_count), np.bool_)
     best, cell = np.empty(_STRIP, rows.dtype), np.empty(_STRIP, np.int32)
-    _find_cells(strips, live, _CellScratch(best, cell, reaches, rows))
+    contenders = np.empty(len(strips.rows) + 1, np.int32)
+    _find_cells(strips, live, _CellScratch(best, cell, contenders, reaches, rows))
     return reaches
 
 
@@ -89,10 +94,10 @@ def unclaim(best: Array, cell: Int32s, count: int) -> None:
 
 @hot_kernel
 def _bound_strips(strips: Strips, nearest: Array) -> None:
-    """Fills `excess` and `samples`. `nearest` is scratch: the least distance to each column."""
+    """Fills `excess` and `reached`. `nearest` is scratch: the least distance to each column."""
     for strip in range(len(strips.excess)):
         columns = slice(strip * _STRIP, (strip + 1) * _STRIP)
-        zones, samples, count = strips.zone[columns], strips.samples[strip], 0
+        zones, reached, count = strips.zone[columns], strips.reached[strip], 0
         for column in range(len(zones)):
             nearest[column] = infinity(nearest)
         for site in range(len(strips.rows)):
@@ -103,55 +108,66 @@ def _bound_strips(strips: Strips, nearest: Array) -> None:
                 excess = minus(row[column], nearest[column])
                 counted = excess if finite(nearest[column]) else infinity(nearest)
                 least = counted if less(counted, least) else least
+                misses = finite(nearest[column]) and not finite(row[column])
+                excess = infinity(nearest) if misses else excess
                 most = excess if less(most, excess) else most
             strips.excess[strip, site, _LEAST], strips.excess[strip, site, _MOST] = least, most
         for column in range(len(zones)):
-            if finite(nearest[column]) and (
-                count == 0 or zones[samples[count - 1]] != zones[column]
-            ):
-                samples[count] = column
+            if finite(nearest[column]) and (count == 0 or reached[count - 1] != zones[column]):
+                reached[count] = zones[column]
                 count += 1
-        samples[count] = -1
+        reached[count] = -1
 
 
 @hot_kernel
 def _find_cells(strips: Strips, live: LiveSites, work: _CellScratch) -> None:
     """Fills `work.reaches`, and `work.rows` unless it is empty.
 
-    Only a site whose least excess can match the best of the greatest is tried in a strip.
+    Only a site whose least excess can beat the best of the greatest is tried in a strip.
     """
     for strip in range(len(strips.excess)):
         columns, excess = slice(strip * _STRIP, (strip + 1) * _STRIP), strips.excess[strip]
-        zones, samples = strips.zone[columns], strips.samples[strip]
+        zones = strips.zone[columns]
         for source in range(len(live.first) - 1):
-            entries = slice(live.first[source], live.first[source + 1])
-            sites, weights = live.site[entries], live.weight[entries]
-            enough, contenders, last = infinity(excess), 0, 0
-            for number in range(len(sites)):
-                at_most = plus(weights[number], excess[np.uint32(sites[number]), _MOST])
-                enough = at_most if less(at_most, enough) else enough
-            unclaim(work.best, work.cell, _STRIP)
-            for number in range(len(sites)):
-                at_least = plus(weights[number], excess[np.uint32(sites[number]), _LEAST])
-                if finite(at_least) and not less(enough, at_least):
-                    contenders, last = contenders + 1, entries.start + number
-                    row = strips.rows[sites[number]][columns]
-                    claim(work.best, work.cell, row, weights[number], last)
-            if contenders > 1 or (contenders and not _flag_samples(work, zones, samples)):
-                for column in range(len(zones)):
-                    if work.cell[column] >= 0:
-                        work.reaches[np.uint32(work.cell[column]), np.uint32(zones[column])] = True
-            if work.rows.size:
-                new_row = work.rows[source][columns]
-                for column in range(len(zones)):
-                    new_row[column] = work.best[column]
+            count, is_sure = _list_contenders(excess, live, source, work.contenders)
+            new_row = work.rows[source][columns] if work.rows.size else work.best
+            if count == 1 and is_sure:
+                entry = work.contenders[0]
+                for zone in strips.reached[strip]:
+                    if zone < 0:
+                        break
+                    work.reaches[entry, zone] = True
+                row, weight = strips.rows[live.site[entry]][columns], live.weight[entry]
+                for column in range(len(row) if work.rows.size else 0):
+                    new_row[column] = plus(weight, row[column])
+                continue
+            unclaim(new_row, work.cell, len(zones) if count or work.rows.size else 0)
+            for entry in work.contenders[:count]:
+                row = strips.rows[live.site[entry]][columns]
+                claim(new_row, work.cell, row, live.weight[entry], entry)
+            for column in range(len(zones) if count else 0):
+                if work.cell[column] >= 0:
+                    work.reaches[np.uint32(work.cell[column]), np.uint32(zones[column])] = True
 
 
 @inline
-def _flag_samples(work: _CellScratch, zones: Int32s, samples: Int32s) -> bool:
-    """With one contender, a column per zone is enough, provided that it reaches them all."""
-    for column in samples:
-        if column < 0 or work.cell[column] < 0:
-            return bool(column < 0)
-        work.reaches[work.cell[column], zones[column]] = True
-    return True
+def _list_contenders(
+    excess: Array, live: LiveSites, source: int, contenders: Int32s
+) -> tuple[int, bool]:
+    """Gives their number, and whether one of them reaches all that any site does."""
+    entries, enough, surest, count = (
+        range(live.first[source], live.first[source + 1]),
+        infinity(excess),
+        -1,
+        0,
+    )
+    for entry in entries:
+        at_most = plus(live.weight[entry], excess[np.uint32(live.site[entry]), _MOST])
+        if less(at_most, enough):
+            enough, surest = at_most, entry
+    for entry in entries:
+        at_least = plus(live.weight[entry], excess[np.uint32(live.site[entry]), _LEAST])
+        wins_ties = (entry <= surest) & (not less(enough, at_least))
+        contenders[count] = entry
+        count += less(at_least, enough) | wins_ties
+    return count, surest >= 0

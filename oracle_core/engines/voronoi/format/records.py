@@ -77,9 +77,10 @@ class SiteList(IntEnum):
 class Block(IntEnum):
     """An interval of a ring table's sources, split into FANOUT columns of SPAN sources.
 
-    Each member node has an entry per column: (key, representative). The node lies `key` beyond
-    its representative, which is a member of the column's own block. With SPAN 1 the key is the
-    distance from the source. A step of all ones says that the node represents itself.
+    Each member node has an entry per column: (key, representative). Its distance is `key` more
+    than what the column's own block gives for the representative, and with SPAN 1 just `key`.
+    A step of all ones says that the node represents itself. A table of a single block that no
+    search reads has keys for its vertices alone.
 
     Entries go member by member, as a query wants many sources' distances to one node. Steps go
     column by column, as a path wants one source's steps at many nodes.

@@ -96,7 +96,7 @@ def _checked_pieces(tables: Tables, vertex_count: int) -> Int64s:
 def _check_blocks(tables: Tables, blocks: Int64s, search_size: int) -> None:
     while len(blocks):
         block = _records(tables.words, blocks, BLOCK_SIZE, "a block")
-        count = block[Block.MEMBER_COUNT] * block[Block.FANOUT]
+        count = block[[Block.VERTEX_COUNT, Block.MEMBER_COUNT]] * block[Block.FANOUT]
         starts = block[[Block.ENTRIES_AT, Block.STEPS_AT]]
         ends = starts + count * block[[Block.ENTRY_BITS, Block.STEP_BITS]]
         forks_stored = within(block[[Block.FORKS_AT, Block.NODES_AT]], 0, 8 * search_size)

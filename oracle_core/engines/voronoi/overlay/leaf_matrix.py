@@ -1,7 +1,8 @@
 """A matrix: the overlay's, from the sources' access lists to borders, then into the leaves.
 
 A target is reached through its access list. Where lists are not stored and a leaf has more targets
-than there are sources, one search of that leaf for each source is less work.
+than there are sources, one search of that leaf for each source is less work. Toward one
+target from very many sources, the overlay is swept instead, and the leaves are entered backward.
 """
 
 from typing import NamedTuple
@@ -30,8 +31,10 @@ from oracle_core.engines.voronoi.overlay.leaf_search import (
     work_in,
 )
 from oracle_core.engines.voronoi.query.matrix import Starts, scan_matrix
+from oracle_core.engines.voronoi.query.one_to_all import AllNodes
 from oracle_core.engines.voronoi.query.scratch import Scratch
 from oracle_core.support.arrays import INFINITY, Bools, Int32s, Int64s
+from oracle_core.support.checkpoints import checkpoint
 from oracle_core.support.jit import hot_kernel, widen
 
 _ROWS = 512
@@ -45,6 +48,7 @@ class _TargetLists(NamedTuple):
     is_crowded: Bools  # its leaf is searched
     lists: Starts  # empty for those
     column: Int32s  # of each vertex of the overlay that is needed, in the overlay's matrix
+    direction: int  # of the lists; FORWARD if the matrix is transposed
 
 
 def leaf_matrix(
@@ -60,7 +64,7 @@ def leaf_matrix(
         step = min(_CELLS // len(some), _MOST_COLUMNS)
         for start in range(0, len(targets), step):
             columns = columns_by_leaf[start : start + step]
-            ends, borders = _ends(leaves, rows, targets[columns], len(some))
+            ends, borders = _ends(leaves, rows, targets[columns], len(some), BACKWARD)
             between = scan_matrix(tables, scratch, starts, borders)
             share = np.empty((len(some), len(columns)), np.int64)
             _enter_leaves(leaves, rows, sources[some], ends, between, share)
@@ -68,8 +72,31 @@ def leaf_matrix(
     return costs
 
 
+def leaf_column(
+    every: AllNodes, leaves: Leaves, rows: Int64s, sources: Int32s, target: int
+) -> Int64s:
+    """`every` sweeps the overlay, once for each border in the target's access list."""
+    goal = np.array([target], np.int32)
+    lists = _access_lists(leaves, rows, goal, np.zeros(1, np.bool_), BACKWARD)
+    borders = np.arange(every.node_count, dtype=np.int32)
+    to_target, to_border = np.full((2, len(borders)), INFINITY, np.int64)
+    for border, cost in zip(lists.node.tolist(), lists.cost.tolist(), strict=False):
+        every.to_target(border, borders, to_border)
+        np.minimum(to_target, to_border + cost, out=to_target)
+    costs = np.empty(len(sources), np.int64)
+    by_leaf = leaves.place[LeafPlaceField.LEAF :: LEAF_PLACE_SIZE][sources].argsort()
+    for start in range(0, len(sources), _MOST_COLUMNS):
+        checkpoint()
+        some = by_leaf[start : start + _MOST_COLUMNS]
+        ends, needed = _ends(leaves, rows, sources[some], 1, FORWARD)
+        share = np.empty((1, len(some)), np.int64)
+        _enter_leaves(leaves, rows, goal, ends, to_target[None, needed], share)
+        costs[some] = share[0]
+    return costs
+
+
 def _ends(
-    leaves: Leaves, rows: Int64s, targets: Int32s, sources: int
+    leaves: Leaves, rows: Int64s, targets: Int32s, sources: int, direction: int
 ) -> tuple[_TargetLists, Int32s]:
     """Also the borders that they need, in order."""
     leaf = leaves.place[LEAF_PLACE_SIZE * targets.astype(np.int64) + LeafPlaceField.LEAF]
@@ -78,14 +105,14 @@ def _ends(
     first = leaves.words[distinct + LeafField.FIRST_BORDER]
     end = first + leaves.words[distinct + LeafField.BORDER_COUNT]
     skipped = np.repeat(is_crowded, count)
-    lists = _access_lists(leaves, rows, targets, skipped, BACKWARD)
+    lists = _access_lists(leaves, rows, targets, skipped, direction)
     is_needed = np.zeros(end[-1], np.bool_)
     is_needed[lists.node] = True
     for low, high in zip(first[is_crowded], end[is_crowded], strict=True):
         is_needed[low:high] = True
     borders, column = np.flatnonzero(is_needed).astype(np.int32), np.empty(end[-1], np.int32)
     column[borders] = np.arange(len(borders))
-    return _TargetLists(targets, skipped, lists, column), borders
+    return _TargetLists(targets, skipped, lists, column, direction), borders
 
 
 def _access_lists(
@@ -145,7 +172,7 @@ def _enter_leaves(
                 borders = leaf_word(leaves, leaf, LeafField.BORDER_COUNT)
                 for border in range(borders if ends.is_crowded[number] else 0):
                     seed(work, border, to_border[ends.column[first + border]])
-                settle(leaves, work, leaf, widen(FORWARD), widen(EVERY_VERTEX))
+                settle(leaves, work, leaf, BACKWARD - ends.direction, widen(EVERY_VERTEX))
                 searched = leaf
             if leaf == searched:
                 best = min(best, work.cost[within_leaf(leaves, target)])

@@ -1,4 +1,4 @@
-"""Builds the stored leaves, and finds the overlay's arcs within each. O(r log r) per vertex."""
+"""Builds the stored leaves, and finds the overlay's arcs within each. O(r log r) per border."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from oracle_core.engines.voronoi.construction.packing import ArrayBuilder
 from oracle_core.engines.voronoi.construction.renumbering import inverse
-from oracle_core.engines.voronoi.overlay.access_lists import list_access
 from oracle_core.engines.voronoi.overlay.borders import LeafOrder
 from oracle_core.engines.voronoi.overlay.leaf_records import (
     BACKWARD,
@@ -19,10 +18,16 @@ from oracle_core.engines.voronoi.overlay.leaf_records import (
     Leaves,
     LeavesField,
 )
-from oracle_core.engines.voronoi.overlay.leaf_search import list_unshadowed, new_work_rows, work_in
+from oracle_core.engines.voronoi.overlay.leaf_search import (
+    ALL_UNSHADOWED,
+    is_unshadowed,
+    new_work_rows,
+    search_from,
+    work_in,
+)
 from oracle_core.network.network import Network
 from oracle_core.progress import Advance
-from oracle_core.support.arrays import Bytes, Int64s, frozen
+from oracle_core.support.arrays import INFINITY, Bytes, Int64s, frozen
 from oracle_core.support.jit import hot_kernel
 from oracle_core.support.jit.bit_fields import SLACK, write_key
 from oracle_core.support.threads import ThreadPool
@@ -85,9 +90,10 @@ def search_leaves(
 
     def search(leaf: int) -> None:
         rows, size = np.empty_like(blank), int(leaves.words[leaf + LeafField.SIZE])
-        arcs[leaf] = _lists(leaves, rows, leaf, FORWARD, of_borders=True)
+        onward = _from_borders(leaves, rows, leaf, FORWARD)
+        arcs[leaf] = _lists(onward[:, : len(onward)])
         if stores_lists:
-            packed[leaf] = _pack_lists(leaves, rows, leaf)
+            packed[leaf] = _pack_lists(_from_borders(leaves, rows, leaf, BACKWARD), onward)
         advance(size)
 
     pool.each(records, search)
@@ -104,12 +110,15 @@ def search_leaves(
     return leaves._replace(words=words, bits=bits.joined(SLACK)), [arcs[leaf] for leaf in records]
 
 
-def _pack_lists(leaves: Leaves, rows: Int64s, leaf: int) -> _PackedLists:
-    both = [_lists(leaves, rows, leaf, way, of_borders=False) for way in (FORWARD, BACKWARD)]
+def _pack_lists(to_borders: Int64s, from_borders: Int64s) -> _PackedLists:
+    """Both are (borders, vertices). A border's own lists are left empty."""
+    borders = len(to_borders)
+    to_borders[:, :borders] = from_borders[:, :borders] = INFINITY
+    both = [_lists(costs.T) for costs in (to_borders, from_borders)]
     distinct = both[:1] if all(map(np.array_equal, *both)) else both
     offset_bits = max(len(lists.border) for lists in both).bit_length()
     cost_bits = max(_cost_bits(lists.cost) for lists in both)
-    widths = [int(leaves.words[leaf + LeafField.BORDER_COUNT]).bit_length(), cost_bits]
+    widths = [borders.bit_length(), cost_bits]
     directions = [
         _packed(
             (lists.first[:, None], [offset_bits]),
@@ -120,33 +129,33 @@ def _pack_lists(leaves: Leaves, rows: Int64s, leaf: int) -> _PackedLists:
     return _PackedLists(directions, offset_bits, cost_bits)
 
 
-def _lists(
-    leaves: Leaves, rows: Int64s, leaf: int, direction: int, *, of_borders: bool
-) -> BorderLists:
-    borders = int(leaves.words[leaf + LeafField.BORDER_COUNT])
-    count = borders if of_borders else int(leaves.words[leaf + LeafField.SIZE])
-    first, (border, cost) = np.zeros(count + 1, np.int64), np.empty((2, count * borders), np.int64)
-    _list_each(leaves, rows, leaf, direction, of_borders, BorderLists(first, border, cost))
-    return BorderLists(first, border[: first[-1]].copy(), cost[: first[-1]].copy())
+def _lists(costs: Int64s) -> BorderLists:
+    """The finite ones of (vertices, borders)."""
+    vertex, border = np.nonzero(costs < INFINITY)
+    return BorderLists(
+        vertex.searchsorted(np.arange(len(costs) + 1)), border, costs[vertex, border]
+    )
+
+
+def _from_borders(leaves: Leaves, rows: Int64s, leaf: int, direction: int) -> Int64s:
+    shape = leaves.words[leaf + LeafField.BORDER_COUNT], leaves.words[leaf + LeafField.SIZE]
+    costs = np.empty(shape, np.int64)
+    _search_each(leaves, rows, leaf, direction, costs)
+    return costs
 
 
 @hot_kernel
-def _list_each(
-    leaves: Leaves, rows: Int64s, leaf: int, direction: int, of_borders: bool, lists: BorderLists
-) -> None:
-    """Fills `lists` with each border's next borders, or else with each vertex's access list."""
+def _search_each(leaves: Leaves, rows: Int64s, leaf: int, direction: int, costs: Int64s) -> None:
+    """Fills `costs`, (borders, vertices), where one is unshadowed from the other and not the same.
+
+    That holds both ways, so these few searches give every vertex's list for the other direction.
+    """
     work = work_in(rows)
-    for vertex in range(len(lists.first) - 1):
-        if of_borders:
-            count = list_unshadowed(leaves, work, leaf, vertex, direction)
-        else:
-            count = list_access(leaves, work, leaf, vertex, direction)
-        at = lists.first[vertex]
-        for number in range(count):
-            if work.border[number] != vertex:
-                lists.border[at], lists.cost[at] = work.border[number], work.border_cost[number]
-                at += 1
-        lists.first[vertex + 1] = at
+    for border in range(len(costs)):
+        search_from(leaves, work, leaf, border, direction, ALL_UNSHADOWED)
+        for vertex in range(costs.shape[1]):
+            is_listed = vertex != border and is_unshadowed(work, vertex)
+            costs[border, vertex] = work.cost[vertex] if is_listed else INFINITY
 
 
 def _cost_bits(costs: Int64s) -> int:

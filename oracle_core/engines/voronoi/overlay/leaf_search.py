@@ -133,11 +133,16 @@ def search_from(
 
 
 @inline
+def is_unshadowed(work: LeafWork, vertex: int) -> bool:
+    return bool((work.cost[vertex] < INFINITY) & (work.cost[vertex] <= work.shadow[vertex]))
+
+
+@inline
 def list_unshadowed(leaves: Leaves, work: LeafWork, leaf: int, vertex: int, direction: int) -> int:
     """Leaves the borders that are unshadowed from a vertex in `work`, and gives their number."""
     search_from(leaves, work, leaf, vertex, direction, ALL_UNSHADOWED)
     count = 0
     for border in range(leaf_word(leaves, leaf, LeafField.BORDER_COUNT)):
         work.border[count], work.border_cost[count] = border, work.cost[border]
-        count += (work.cost[border] < INFINITY) & (work.cost[border] <= work.shadow[border])
+        count += is_unshadowed(work, border)
     return count

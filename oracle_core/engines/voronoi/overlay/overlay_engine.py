@@ -10,7 +10,7 @@ import numpy as np
 from oracle_core.engines.protocol import EngineData
 from oracle_core.engines.voronoi.format.records import KEY_TYPES, Tables
 from oracle_core.engines.voronoi.format.structure import check_structure
-from oracle_core.engines.voronoi.overlay.leaf_matrix import leaf_matrix
+from oracle_core.engines.voronoi.overlay.leaf_matrix import leaf_column, leaf_matrix
 from oracle_core.engines.voronoi.overlay.leaf_paths import join_waypoints
 from oracle_core.engines.voronoi.overlay.leaf_records import (
     FIRST_LEAF,
@@ -24,6 +24,7 @@ from oracle_core.engines.voronoi.overlay.leaf_structure import check_leaves
 from oracle_core.engines.voronoi.overlay.many_lookups import new_queues
 from oracle_core.engines.voronoi.overlay.pair_query import WITHIN_LEAF, cross_pair, cross_pairs
 from oracle_core.engines.voronoi.query.explaining import describe_level, describe_levels, work_done
+from oracle_core.engines.voronoi.query.one_to_all import AllNodes
 from oracle_core.engines.voronoi.query.paths import trace_route
 from oracle_core.engines.voronoi.query.positions import floor_of
 from oracle_core.engines.voronoi.query.scratch import CounterField, new_scratch
@@ -53,7 +54,7 @@ class OverlayEngine:
         self._tables = Tables(*(sections[name] for name in Tables._fields))
         self._leaves = Leaves(*(sections[f"leaf_{name}"] for name in Leaves._fields))
         self._node, self._border_node = sections["leaf_nodes"], sections["border_nodes"]
-        self._search_bits = sections["search_bits"]
+        self._search_bits, self._keys = sections["search_bits"], keys
         self._local = _OverlayScratch(self._tables, self._leaves, keys)
 
     def distance(self, source: int, target: int) -> int:
@@ -67,7 +68,23 @@ class OverlayEngine:
         )
         return costs
 
+    def paces_matrix(self, rows: int, columns: int) -> bool:
+        """A column's sweeps cost about a query for each vertex of the overlay."""
+        return 0 < columns * len(self._border_node) <= rows
+
+    def warm_up(self) -> None:
+        self.columns_swept(self._border_node[:1].copy(), self._border_node[:1])
+
+    def columns_swept(self, sources: Int32s, targets: Int32s) -> Int64s:
+        every = AllNodes(self._tables, self._keys, len(self._border_node))
+        costs = np.empty((len(sources), len(targets)), np.int64)
+        for column, target in enumerate(targets.tolist()):
+            costs[:, column] = leaf_column(every, self._leaves, self._local.rows, sources, target)
+        return costs
+
     def matrix(self, sources: Int32s, targets: Int32s) -> Int64s:
+        if self.paces_matrix(len(sources), len(targets)):
+            return self.columns_swept(sources, targets)
         local = self._local
         return leaf_matrix(self._tables, local.scratch, self._leaves, local.rows, sources, targets)
 

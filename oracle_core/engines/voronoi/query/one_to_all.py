@@ -66,6 +66,7 @@ class AllNodes:
 
     def __init__(self, tables: Tables, keys: np.dtype[np.generic], node_count: int) -> None:
         self._tables, self._keys, self._found = tables, keys, np.empty(node_count, keys)
+        self.node_count = node_count
 
     def from_source(self, source: int, targets: Int32s, out: Int64s) -> None:
         tables, found = self._tables, self._found

@@ -52,6 +52,8 @@ def check_case(case, layout, seed, seen, skips=True):
     assert np.array_equal(as_floats(engine.matrix(nodes, nodes)), exact), failure
     for inbound, table in () if layout.access else ((False, exact), (True, exact.T)):
         assert np.array_equal(as_floats(engine.sweeps(nodes, nodes, inbound)), table), failure
+    if "access_lists" in data.settings:
+        assert np.array_equal(as_floats(engine.columns_swept(nodes, nodes)), exact), failure
     seen[f"{data.settings['key_bits']}-bit keys"] += 1
     rng, cheapest = random.Random(seed), reference.cheapest_arcs(case.arcs)
     for number in range(12 if skips else 30):
@@ -85,8 +87,8 @@ def test_the_scan_is_exact(planar):
 def test_many_look_ups_taken_in_step_are_exact(one_way):
     seen = Counter()
     for seed in range(6):
-        case = graphs.weighted(graphs.grid(12, 12), random.Random(seed), 1, 9, one_way)
-        check_case(case, api.VoronoiLayout((9, 40), NO_LIMIT, zones=1, row=2, fanout=3), seed, seen)
+        case = graphs.weighted(graphs.grid(18, 18), random.Random(seed), 1, 9, one_way)
+        check_case(case, api.VoronoiLayout((9, 90), NO_LIMIT, zones=1, row=2, fanout=3), seed, seen)
     assert seen["many look-ups"] >= 10, seen
 
 

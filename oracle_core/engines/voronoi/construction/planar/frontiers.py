@@ -10,6 +10,7 @@ from oracle_core.engines.voronoi.construction.dense_distances import (
     lower_row,
 )
 from oracle_core.engines.voronoi.construction.outside import Outside
+from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.seams import Seams
 from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.support.arrays import Array, Bools, Int32s
@@ -46,14 +47,14 @@ class Opening(NamedTuple):
     row_of_entry: Int32s
 
 
-def surroundings(parts: PartTree, outside: Outside) -> Frontier:
+def surroundings(parts: PartTree, piece: Piece, outside: Outside) -> Frontier:
     """The siblings of the parts that hold a piece, with a row for each of its sites."""
     plane, dense, exits = parts.plane, parts.dense, parts.seams.exits
-    *_, root = outside.piece.ancestors()
+    *_, root = piece.ancestors()
     part, siblings = root.part, []
-    while part != outside.piece.part:
+    while part != piece.part:
         left, right = part + 1, int(dense.right[part])
-        part, sibling = (left, right) if outside.piece.part < right else (right, left)
+        part, sibling = (left, right) if piece.part < right else (right, left)
         siblings.append(sibling)
     counts = np.array([exit_count(parts, part) for part in siblings])
     borders = dense.border_count[siblings]

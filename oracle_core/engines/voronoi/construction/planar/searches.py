@@ -1,20 +1,23 @@
 """Gives triangles to the diagrams that a scan would be too slow for, as each piece is finished."""
 
-import threading
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from oracle_core.engines.voronoi.construction.dense_distances import DenseDistances
-from oracle_core.engines.voronoi.construction.diagrams import DiagramSet, live_sites
+from oracle_core.engines.voronoi.construction.diagrams import live_sites
 from oracle_core.engines.voronoi.construction.outside import Outside
 from oracle_core.engines.voronoi.construction.packing import pack_rows
 from oracle_core.engines.voronoi.construction.pieces import Piece
 from oracle_core.engines.voronoi.construction.planar.centroids import centroid_links
-from oracle_core.engines.voronoi.construction.planar.frontiers import PartTree, surroundings
+from oracle_core.engines.voronoi.construction.planar.frontiers import (
+    Frontier,
+    PartTree,
+    surroundings,
+)
 from oracle_core.engines.voronoi.construction.planar.seams import list_seams
 from oracle_core.engines.voronoi.construction.planar.triangles import (
     NONE,
@@ -25,7 +28,7 @@ from oracle_core.engines.voronoi.construction.renumbering import Plane
 from oracle_core.engines.voronoi.construction.voronoi_cells import LiveSites
 from oracle_core.engines.voronoi.format.records import CORNERS, HOLE_SIZE, TRIANGLE_LINKS, HoleField
 from oracle_core.network.division.tree import Bisection
-from oracle_core.support.arrays import Array, Bytes, Int32s, Int64s
+from oracle_core.support.arrays import Bools, Bytes, Int32s, Int64s
 
 Owner = tuple[int, int]  # a piece's number, and which of its sets of diagrams
 _LIVE_PER_CALL = 1 << 18
@@ -43,32 +46,28 @@ class Triangulated(NamedTuple):
     diagram_count: int
 
 
+class SearchedDiagrams(NamedTuple):
+    """Of one set, which wait for their triangles."""
+
+    is_searched: Bools  # of each source
+    live: LiveSites  # of those
+
+
 @dataclass
-class Searches:
+class Triangulator:
     plane: Plane
     dense: DenseDistances
     bisection: Bisection
-    scan_limit: int
-    check: Callable[[], None]
-    done: dict[int, Triangulated] = field(default_factory=dict)
-    _waiting: dict[int, dict[Owner, tuple[Array, LiveSites]]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
-    _parts: PartTree | None = None
-    _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def note(self, around: Piece, owner: Owner, live: LiveSites, diagrams: DiagramSet) -> None:
-        """Keeps those of the diagrams that flag more sites in some zone than a scan may take."""
-        searched = diagrams.most_flagged > self.scan_limit
-        if searched.any():
-            with self._lock:
-                self._waiting[around.number][owner] = (searched, live.select(searched))
-
-    def triangulate(self, outside: Outside) -> None:
-        """Call once every diagram in the piece's outside has been noted."""
-        waiting = sorted(self._waiting.pop(outside.piece.number, {}).items())
-        if not waiting:
-            return
+    def triangulate(
+        self,
+        piece: Piece,
+        outside: Outside,
+        diagrams: dict[Owner, SearchedDiagrams],
+        check: Callable[[], None],
+    ) -> Triangulated:
+        """Takes all searched diagrams in the piece's outside."""
+        waiting = sorted(diagrams.items())
         live = _joined([live for _, (_, live) in waiting])
         first_triangle, count = {}, 0
         for owner, (searched, _) in waiting:
@@ -76,26 +75,33 @@ class Searches:
             first_triangle[owner][searched] = live.first[count : count + searched.sum()]
             count += int(searched.sum())
         holes = _holes_of_zones(outside)
-        links, corners = self._find(outside, live, holes)
+        links, corners = self._find(
+            surroundings(self._parts, piece, outside), outside, live, holes, check
+        )
         distinct, corner_number = np.unique(corners, return_inverse=True)
         live_bits = int(np.diff(live.first).max()).bit_length()
         widths = [live_bits] * TRIANGLE_LINKS + [len(distinct).bit_length()] * CORNERS
         rows = np.hstack((links, corner_number.reshape(-1, CORNERS).astype(np.int32)))
         dart, site = (part.astype(np.int32) for part in np.divmod(distinct, len(outside.sites)))
-        self.done[outside.piece.number] = Triangulated(
+        return Triangulated(
             holes, first_triangle, pack_rows(rows, widths), live_bits, site, dart, count
         )
 
-    def _find(self, outside: Outside, live: LiveSites, holes: Int64s) -> tuple[Int32s, Int64s]:
+    def _find(
+        self,
+        frontier: Frontier,
+        outside: Outside,
+        live: LiveSites,
+        holes: Int64s,
+        check: Callable[[], None],
+    ) -> tuple[Int32s, Int64s]:
         """The centroid links, and each triangle's corners as dart · sites + site."""
-        parts = self._parts_with_seams()
-        frontier = surroundings(parts, outside)
-        sites = len(outside.sites)
+        parts, sites = self._parts, len(outside.sites)
         hole_of_site = np.searchsorted(np.unique(holes), np.arange(sites), "right").astype(np.int32)
         cuts = np.searchsorted(live.first, np.arange(0, len(live.site), _LIVE_PER_CALL))
         links, corners = [], []
         for start, stop in zip(cuts, [*cuts[1:], len(live.first) - 1], strict=True):
-            self.check()
+            check()
             some = live.between(start, stop)
             diagram = np.repeat(np.arange(stop - start, dtype=np.int32), np.diff(some.first))
             low, high = np.full((2, len(diagram)), NONE, np.int32)
@@ -110,12 +116,9 @@ class Searches:
             corners.append(corner)
         return np.concatenate(links), np.concatenate(corners).ravel()
 
-    def _parts_with_seams(self) -> PartTree:
-        with self._lock:
-            if self._parts is None:
-                seams = list_seams(self.plane, self.bisection, self.dense)
-                self._parts = PartTree(self.plane, self.dense, seams)
-            return self._parts
+    @cached_property
+    def _parts(self) -> PartTree:
+        return PartTree(self.plane, self.dense, list_seams(self.plane, self.bisection, self.dense))
 
 
 def _joined(lives: list[LiveSites]) -> LiveSites:

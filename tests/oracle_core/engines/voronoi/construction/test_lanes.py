@@ -6,16 +6,23 @@ import numba
 import numpy as np
 import pytest
 
-from oracle_core.engines.voronoi.construction.lanes import LANES, any_differs, mark_tight, relax
+from oracle_core.engines.voronoi.construction.lanes import (
+    LANES,
+    lanes_that_differ,
+    lanes_tight,
+    relax,
+    with_tight,
+)
+from oracle_core.support.jit.vectors import load_lanes, store
 
 
 @numba.njit
 def relax_and_mark(distance, key, steps):
     key[1] = relax(distance, 0, 1, key[0])
     key[2] = relax(distance, 0, 1, key[0])
-    before = any_differs(steps, -1)
-    mark_tight(distance, 0, 1, key[0], steps, 7)
-    return before, any_differs(steps, -1)
+    before = lanes_that_differ(steps, -1) != 0
+    store(steps, 0, with_tight(load_lanes(steps, 0, LANES), distance, 0, 1, key[0], 7))
+    return before, lanes_that_differ(steps, -1) == lanes_tight(distance, 0, 1, key[0]) != 0
 
 
 def packed(values, kind):
