@@ -1,4 +1,7 @@
-"""The tradeoff: piece sizes, from a preset, a list, or one of the paper's schedules."""
+"""The tradeoff: piece sizes, from a preset, a list, or one of the paper's schedules.
+
+The small end of it are overlays, which keep tables only for the borders of large leaves.
+"""
 
 import math
 import operator
@@ -13,8 +16,8 @@ from oracle_core.network.topology import Topology
 SCAN_LIMIT = 192  # more sites than this to try in one diagram, and it is searched instead
 STORED, SEARCHED = "stored", "searched"
 _FIRST_LEVEL = 64
-_COMPACT_LEAF = 512
-_LEAVES = 64  # the fewest that a chosen overlay has, so that the work within one stays a small part
+_LEAST_LEAVES = 64  # of a chosen overlay, so that the work within one stays a small part
+_LEAST_FOR_OVERLAY = 4096  # nodes, below which no preset is one
 _OVERLAYS = {"borders": STORED, "bare-borders": SEARCHED}
 _SCHEDULES = (
     "sizes such as 64,1024,16384, power:EPS, polylog:EPS, subpolynomial, four-thirds, "
@@ -53,29 +56,39 @@ PRESETS = {
 }
 
 
+class _OverlayShape(NamedTuple):
+    leaf: int
+    ratio: float
+    access: str
+
+
+_COMPACT = _OverlayShape(512, 4, STORED)
+# Turn costs give each junction four or five nodes, which few paths from afar need to tell apart.
+_WITH_TURNS = {
+    "balanced": _OverlayShape(1024, 8, STORED),
+    "compact": _OverlayShape(512, 4, SEARCHED),
+}
+_DIAL = [
+    *(_OverlayShape(leaf, 8, STORED) for leaf in (64, 128, 256)),
+    _COMPACT,
+    *(_OverlayShape(leaf, 4, SEARCHED) for leaf in (512, 1024, 4096, 16384)),
+]
+
+
 def preset(name: str, topology: Topology) -> VoronoiLayout:
     return layout_for(topology, name)
 
 
 def candidates(topology: Topology, locator: str = "auto") -> list[VoronoiLayout]:
     """The presets, and layouts between and beyond them."""
-    layouts, size = (
-        [layout_for(topology, name, None, locator) for name in PRESETS],
-        topology.node_count,
-    )
-    layouts.append(layouts[1]._replace(levels=_even(_FIRST_LEVEL, 20, size)))
-    if locator == "centroid" or size < _LEAVES * 16:
-        layouts.append(layouts[2]._replace(levels=_geometric(32, 2.5, size)))
+    size, scan_limit = topology.node_count, _scan_limit(topology, locator)
+    layouts = [layout_for(topology, name, None, locator) for name in PRESETS]
+    layouts += [VoronoiLayout(_even(_FIRST_LEVEL, ratio, size), scan_limit) for ratio in (8, 20)]
+    if scan_limit and size >= _LEAST_LEAVES * 16:
+        layouts += [_overlay(each, size) for each in _DIAL]
     else:
-        leaves = {STORED: (64, 128, 256, 512), SEARCHED: (256, 512, 1024, 2048, 4096)}
-        layouts += [_overlay(leaf, size, access) for access in leaves for leaf in leaves[access]]
+        layouts.append(layouts[2]._replace(levels=_geometric(32, 2.5, size)))
     return list(dict.fromkeys(layouts))
-
-
-def _overlay(leaf: int, size: int, access: str) -> VoronoiLayout:
-    levels = _even(min(leaf, size // _LEAVES), PRESETS["balanced"].ratio, size)
-    _, keeps_levels, zones, row, fanout = PRESETS["compact"]
-    return VoronoiLayout(levels, NO_LIMIT, keeps_levels, zones, row, fanout, access)
 
 
 def layout_for(
@@ -87,25 +100,34 @@ def layout_for(
     if tradeoff not in PRESETS:
         raise OptionError(f"unknown tradeoff {tradeoff!r}; choose from {', '.join(PRESETS)}")
     ratio, keeps_levels, zones, row, fanout = PRESETS[tradeoff]
-    size, scan_limit, access = topology.node_count, _scan_limit(topology, locator), None
+    size, scan_limit = topology.node_count, _scan_limit(topology, locator)
     name, _, listed = levels.lower().partition(":") if isinstance(levels, str) else ("", "", "")
     if levels is None:
-        if tradeoff == "compact" and scan_limit and size >= _LEAVES * _FIRST_LEVEL:
-            return _overlay(_COMPACT_LEAF, size, STORED)
+        overlays = {"compact": _COMPACT} if topology.junction is None else _WITH_TURNS
+        if tradeoff in overlays and scan_limit and size >= _LEAST_FOR_OVERLAY:
+            return _overlay(overlays[tradeoff], size)
         sizes = _even(_FIRST_LEVEL, ratio, size)
     elif name.strip() in _OVERLAYS:
         if not scan_limit:
             raise OptionError(
-                f"the centroid locator needs a planar graph, which the borders of leaves are not; "
+                "the centroid locator needs a planar graph, which the borders of leaves are not; "
                 f"give the levels without {name.strip()}:"
             )
-        sizes, access = _parse(listed, size), _OVERLAYS[name.strip()]
-        scan_limit, keeps_levels = NO_LIMIT, False
+        return _on_borders(_parse(listed, size), _OVERLAYS[name.strip()])
     elif isinstance(levels, str) and levels.strip().lower() == "four-thirds":
         sizes, keeps_levels = _halving(size), True
     else:
         sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
-    return VoronoiLayout(sizes, scan_limit, keeps_levels, zones, row, fanout, access)
+    return VoronoiLayout(sizes, scan_limit, keeps_levels, zones, row, fanout)
+
+
+def _overlay(shape: _OverlayShape, size: int) -> VoronoiLayout:
+    levels = _even(min(shape.leaf, size // _LEAST_LEAVES), shape.ratio, size)
+    return _on_borders(levels, shape.access)
+
+
+def _on_borders(levels: tuple[int, ...], access: str) -> VoronoiLayout:
+    return VoronoiLayout(levels, NO_LIMIT, zones=8, access=access)
 
 
 def suited_to(bisection: Bisection, layout: VoronoiLayout) -> VoronoiLayout:

@@ -3,6 +3,8 @@
 `distance` is a contiguous (nodes, LANES) array of keys; `steps` is LANES int32s.
 """
 
+import numpy as np
+
 from oracle_core.support.arrays import Array, Int32s
 from oracle_core.support.jit import inline
 from oracle_core.support.jit.vectors import (
@@ -39,9 +41,13 @@ def relax(distance: Array, tail: int, head: int, key: Key) -> Key:
 
 
 @inline
-def lower(distance: Array, tail: int, head: int, key: Key) -> None:
-    """Relaxes an arc in every lane, without a branch."""
-    store(distance, head * LANES, lesser(add(_row(distance, tail), key), _row(distance, head)))
+def lower(distance: Array, tails: Int32s, offset: int, head: int, keys: Array, stride: int) -> None:
+    """Relaxes the arcs from the nodes `tails + offset`, whose keys lie `stride` apart."""
+    best = _row(distance, head)
+    for number in range(len(tails)):
+        key = keys[np.uint64(number * stride)]
+        best = lesser(add(_row(distance, tails[number] + offset), key), best)
+    store(distance, head * LANES, best)
 
 
 @inline

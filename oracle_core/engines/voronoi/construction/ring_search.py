@@ -82,8 +82,7 @@ def _carry_inward(
         for part in range(whole, whole if low == hidden.begin else whole + 2 * (high - low) - 1):
             at, first = dense.inward_at[part], dense.first[part]
             inner = vertex[first + dense.border_count[part] : dense.first[part + 1]]
-            for tail in vertex[first : first + dense.border_count[part] * (len(inner) > 0)]:
-                keys = dense.distance[at : at + len(inner)]
-                for number in range(len(inner)):
-                    lower(distance, tail - begin, inner[number] - begin, keys[number])
-                at += len(inner)
+            border = vertex[first : first + dense.border_count[part]]
+            for number in range(len(inner)):
+                keys = dense.distance[at + number :]
+                lower(distance, border, -begin, inner[number] - begin, keys, len(inner))

@@ -12,10 +12,12 @@ import numpy as np
 
 from oracle_core.engines.voronoi.construction.dense_distances import lower_row
 from oracle_core.support.arrays import Array, Bools, Int32s, Int64s
-from oracle_core.support.jit import hot_kernel, inline
+from oracle_core.support.jit import hot_kernel, inline, widen
+from oracle_core.support.jit.instructions import lowest_bit
 from oracle_core.support.jit.wide_keys import Key, finite, infinity, less, minus, plus, zero
 
 _STRIP = 256  # columns
+_MASK_BITS = 31
 _LEAST, _MOST = range(2)  # the last axis of `Strips.excess`
 
 
@@ -46,12 +48,12 @@ class Strips(NamedTuple):
     rows: Array  # (sites, columns)
     zone: Int32s  # of each column
     excess: Array  # (strips, sites, 2): the least and the most by which a site trails the nearest
-    reached: Int32s  # per strip: the zones that some site reaches there, then -1
+    starts: Int32s  # per strip: the first column of each zone that is reached there, then its end
 
 
 class _CellScratch(NamedTuple):
     best: Array  # the distance to each column of the strip at hand
-    cell: Int32s  # the live site that it belongs to, or -1
+    cell: Int32s  # the contender that it belongs to: as a bit if they are few, else 1 + its number
     contenders: Int32s  # the live sites that may hold some of it
     reaches: Bools  # (live sites, zones)
     rows: Array  # (sources, columns or more), or empty
@@ -86,18 +88,18 @@ def claim(best: Array, cell: Int32s, row: Array, weight: Key, site: int) -> None
 
 
 @inline
-def unclaim(best: Array, cell: Int32s, count: int) -> None:
+def unclaim(best: Array, cell: Int32s, count: int, nobody: int) -> None:
     """Takes the first `count` vertices from their sites."""
     for column in range(count):
-        best[column], cell[column] = infinity(best), -1
+        best[column], cell[column] = infinity(best), nobody
 
 
 @hot_kernel
 def _bound_strips(strips: Strips, nearest: Array) -> None:
-    """Fills `excess` and `reached`. `nearest` is scratch: the least distance to each column."""
+    """Fills `excess` and `starts`. `nearest` is scratch: the least distance to each column."""
     for strip in range(len(strips.excess)):
         columns = slice(strip * _STRIP, (strip + 1) * _STRIP)
-        zones, reached, count = strips.zone[columns], strips.reached[strip], 0
+        zones, starts, count = strips.zone[columns], strips.starts[strip], 0
         for column in range(len(zones)):
             nearest[column] = infinity(nearest)
         for site in range(len(strips.rows)):
@@ -113,10 +115,12 @@ def _bound_strips(strips: Strips, nearest: Array) -> None:
                 most = excess if less(most, excess) else most
             strips.excess[strip, site, _LEAST], strips.excess[strip, site, _MOST] = least, most
         for column in range(len(zones)):
-            if finite(nearest[column]) and (count == 0 or reached[count - 1] != zones[column]):
-                reached[count] = zones[column]
+            if finite(nearest[column]) and (
+                count == 0 or zones[starts[count - 1]] != zones[column]
+            ):
+                starts[count] = column
                 count += 1
-        reached[count] = -1
+        starts[count] = len(zones)
 
 
 @hot_kernel
@@ -127,27 +131,45 @@ def _find_cells(strips: Strips, live: LiveSites, work: _CellScratch) -> None:
     """
     for strip in range(len(strips.excess)):
         columns, excess = slice(strip * _STRIP, (strip + 1) * _STRIP), strips.excess[strip]
-        zones = strips.zone[columns]
+        zones, starts = strips.zone[columns], strips.starts[strip]
         for source in range(len(live.first) - 1):
             count, is_sure = _list_contenders(excess, live, source, work.contenders)
             new_row = work.rows[source][columns] if work.rows.size else work.best
             if count == 1 and is_sure:
-                entry = work.contenders[0]
-                for zone in strips.reached[strip]:
-                    if zone < 0:
-                        break
-                    work.reaches[entry, zone] = True
+                entry, run = work.contenders[0], 0
+                while starts[run] < len(zones):
+                    work.reaches[entry, zones[starts[run]]], run = True, run + 1
                 row, weight = strips.rows[live.site[entry]][columns], live.weight[entry]
                 for column in range(len(row) if work.rows.size else 0):
                     new_row[column] = plus(weight, row[column])
-                continue
-            unclaim(new_row, work.cell, len(zones) if count or work.rows.size else 0)
-            for entry in work.contenders[:count]:
-                row = strips.rows[live.site[entry]][columns]
-                claim(new_row, work.cell, row, live.weight[entry], entry)
-            for column in range(len(zones) if count else 0):
-                if work.cell[column] >= 0:
-                    work.reaches[np.uint32(work.cell[column]), np.uint32(zones[column])] = True
+            elif count or work.rows.size:
+                unclaim(new_row, work.cell, len(zones), 0)
+                for number in range(count):
+                    entry = work.contenders[number]
+                    name = 1 << number if count <= _MASK_BITS else 1 + number
+                    row = strips.rows[live.site[entry]][columns]
+                    claim(new_row, work.cell, row, live.weight[entry], name)
+                _flag_zones(work, zones, starts, count)
+
+
+@inline
+def _flag_zones(work: _CellScratch, zones: Int32s, starts: Int32s, contenders: int) -> None:
+    run = 0
+    while starts[run] < len(zones):
+        cells, zone, found = (
+            work.cell[starts[run] : starts[run + 1]],
+            zones[starts[run]],
+            np.int32(0),
+        )
+        for column in range(len(cells) if contenders <= _MASK_BITS else 0):
+            found = np.int32(found | cells[column])
+        while found:
+            work.reaches[work.contenders[lowest_bit(widen(found))], zone] = True
+            found = np.int32(found & found - 1)
+        for column in range(len(cells) if contenders > _MASK_BITS else 0):
+            if cells[column]:
+                work.reaches[work.contenders[cells[column] - 1], zone] = True
+        run += 1
 
 
 @inline

@@ -115,7 +115,7 @@ def _examine(
 def _claim_diagram(opening: Opening, found: Triangles, work: _FaceScratch, low: int) -> int:
     """Finds the cells for the diagram whose entries start at `low`, and gives their end."""
     entries, high = opening.entries, low
-    unclaim(work.best, work.column_cell, len(work.best))
+    unclaim(work.best, work.column_cell, len(work.best), NONE)
     for site in range(len(work.is_live)):
         work.is_live[site] = False
     while high < len(entries) and found.diagram[entries[high]] == found.diagram[entries[low]]:
