@@ -62,7 +62,10 @@ def exercise(folder: Path) -> None:
     # Engines choose the width of their integers by the weights, and their search by planarity.
     for graph in [*samples, demo_town(), *(_grid(heaviest) for heaviest in (9, 10**4, 10**12))]:
         choices = [{"engine": one, "tradeoff": other} for one in ENGINES for other in TRADEOFFS]
-        for options in [*choices, {"memory": "1GB"}]:
+        choices += [{"memory": "1GB"}, {"levels": "borders:2,16,128"}]
+        if build(graph, "labels").info()["planar"]:  # by default, only large ones are searched
+            choices.append({"locator": "centroid"})
+        for options in choices:
             oracle = build(graph, **options)
             oracle.check()
             warm_up(oracle)

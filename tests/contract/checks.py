@@ -4,13 +4,13 @@ from oracle_core import build
 from tests.support import reference
 
 # Pieces so small that a graph of a few dozen vertices uses every part of the recursion.
-TINY_LEVELS = [(3,), (2, 6), (3, 9, 27), (2, 4, 8, 16, 32)]
+TINY_LEVELS = [(3,), (2, 6), "borders:4,12", (3, 9, 27), (2, 4, 8, 16, 32), "bare-borders:6"]
 
 
 def built(graph, engine, variant=0):
     """Each variant is another layout."""
-    if engine == "voronoi" and variant % 5 < len(TINY_LEVELS):
-        return build(graph, engine, levels=TINY_LEVELS[variant % 5])
+    if engine == "voronoi" and variant % 7 < len(TINY_LEVELS):
+        return build(graph, engine, levels=TINY_LEVELS[variant % 7])
     return build(graph, engine, ("balanced", "compact", "fast")[variant % 3])
 
 

@@ -10,32 +10,18 @@ import numpy as np
 
 from oracle_core.engines.protocol import Estimate
 from oracle_core.engines.voronoi.construction.lanes import LANES
-from oracle_core.engines.voronoi.construction.pieces import divide
-from oracle_core.engines.voronoi.construction.renumbering import exits_before, renumber
 from oracle_core.engines.voronoi.construction.splitting import Splitting, plan_blocks
 from oracle_core.engines.voronoi.format.records import BLOCK_SIZE, DIAGRAMS_SIZE, PIECE_SIZE, Block
-from oracle_core.engines.voronoi.layouts import VoronoiLayout
+from oracle_core.engines.voronoi.layouts import SEARCHED, STORED, VoronoiLayout, suited_to
+from oracle_core.engines.voronoi.piece_counts import PieceCounts, count_pieces
 from oracle_core.network.division.top_cut import top_cut
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.network import Network
-from oracle_core.support.arrays import Bools, Floats, Int64s
+from oracle_core.support.arrays import Floats
 from oracle_core.support.threads import thread_count
 
 _CORNER_BITS = 39  # a triangle's three corners, with its share of their records
-_WORKING_BYTES = 1500  # per node, beside the result, on a grid of a million
-
-
-class _PieceCounts(NamedTuple):
-    """One value per piece. A root is its own parent."""
-
-    parent: Int64s
-    is_floor: Bools
-    size: Int64s
-    sources: Int64s  # its sites, or for a floor its leaf's vertices
-    edges: Floats  # within it
-    zones: Int64s  # of its ancestors
-    key_bits: Floats  # of a distance across it
-    degree: float  # the mean, of the whole graph
+_WORKING_BYTES = 1200  # per node, beside the result, on a grid of a million
 
 
 class _TableSizes(NamedTuple):
@@ -44,30 +30,19 @@ class _TableSizes(NamedTuple):
     blocks: int
 
 
+class _SectionBytes(NamedTuple):
+    tables: float
+    diagrams: float
+    search: float
+    leaves: float
+    records: float
+
+
 def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> Estimate:
-    pieces = _count_pieces(network, bisection, layout)
-    tables = _ring_tables(pieces, layout)
-    diagrams, sets = _diagram_counts(pieces, layout)
-    live = _live_sites(pieces)
-    most_bitmaps = 6.2 * live + 1  # few sites leave few ways for zones to differ
-    bitmaps = most_bitmaps * -np.expm1(-pieces.zones / most_bitmaps)
-    entry_bits = np.log2(pieces.sources + 1) + pieces.key_bits + bitmaps + 1
-    searched = _searched_share(pieces, live, layout)
-    triangle_bits = 5 * np.log2(live + 1) + _CORNER_BITS + 64 / np.maximum(live, 1)
-    search_bits = (
-        searched * diagrams * live * triangle_bits + _forked(pieces, searched) * tables.fork_bits
-    )
-    bits = tables.bits + diagrams * live * entry_bits + search_bits
-    words = len(bits) * PIECE_SIZE + tables.blocks * BLOCK_SIZE + sets * DIAGRAMS_SIZE
-    ints = (
-        4 * network.topology.node_count
-        + len(network.topology.head)
-        + 3 * pieces.sources[~pieces.is_floor].sum()
-    )
-    size = int(bits.sum() / 8 + 8 * words + 4 * ints)
-    query = _query_seconds(pieces, live, searched, layout)
-    seconds = _build_seconds(pieces, diagrams, live * searched)
-    working = _WORKING_BYTES * network.topology.node_count
+    layout = suited_to(bisection, layout)
+    pieces = count_pieces(network, bisection, layout)
+    size, query = int(sum(_section_bytes(pieces, layout))), _query_seconds(pieces, layout)
+    seconds, working = _build_seconds(pieces, layout), _WORKING_BYTES * network.topology.node_count
     if not network.topology.embedded and top_cut(network.topology, bisection).is_huge:
         dense_size, dense_seconds = _with_huge_separators(pieces)
         size, seconds = max(size, dense_size), max(seconds, dense_seconds)
@@ -75,7 +50,32 @@ def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> E
     return Estimate(size, query, seconds, size + working)
 
 
-def _with_huge_separators(pieces: _PieceCounts) -> tuple[int, float]:
+def _section_bytes(pieces: PieceCounts, layout: VoronoiLayout) -> _SectionBytes:
+    live, (diagrams, sets) = _live_sites(pieces), _diagram_counts(pieces, layout)
+    searched = _searched_share(live, layout)
+    is_whole = _forked(pieces, searched)
+    tables = _ring_tables(pieces, layout, is_whole)
+    most_bitmaps = 7.46 * live + 1  # few sites leave few ways for zones to differ
+    bitmaps = most_bitmaps * -np.expm1(-pieces.zones / most_bitmaps)
+    entry_bits = np.log2(pieces.sources + 1) + pieces.key_bits + 1.02 * bitmaps + 1
+    thinned = 0.31 * pieces.degree**-0.16 * (1 - is_whole) + is_whole
+    of_sites = np.bincount(pieces.parent, pieces.sources * ~pieces.is_floor, len(live))
+    entries = live * (diagrams - of_sites * (1 - thinned)) * (diagrams > 0)
+    triangle_bits = 5 * np.log2(live + 1) + _CORNER_BITS + 64 / np.maximum(live, 1)
+    search_bits = searched * diagrams * live * triangle_bits + is_whole * tables.fork_bits
+    words = len(live) * PIECE_SIZE + tables.blocks * BLOCK_SIZE + sets * DIAGRAMS_SIZE
+    is_root = pieces.parent == np.arange(len(live))
+    ints = (4 + pieces.darts_per_vertex(layout)) * pieces.size[is_root].sum()
+    return _SectionBytes(
+        tables=tables.bits.sum() * 1.04 * (layout.row / 8) ** 0.1 / 8,
+        diagrams=entries @ entry_bits / 8,
+        search=0.98 * search_bits.sum() / 8,
+        leaves=_leaf_bytes(pieces, layout),
+        records=8 * words + 4 * (ints + 3 * pieces.sources[~pieces.is_floor].sum()),
+    )
+
+
+def _with_huge_separators(pieces: PieceCounts) -> tuple[int, float]:
     """Bytes and seconds where ring tables hardly compress, and searches cross dense tables.
 
     Fitted to random, scale-free and complete graphs, and to cubes.
@@ -86,62 +86,43 @@ def _with_huge_separators(pieces: _PieceCounts) -> tuple[int, float]:
     expansion = min(sources[widest] / max(pieces.size[widest], 1), 1)
     across_children = np.bincount(parent, np.minimum(sources, pieces.size) ** 2, len(parent))
     arcs_searched = sources @ (sources[parent] ** 2 + across_children[parent])
-    seconds = 0.75e-9 * arcs_searched + 4e-8 * entries
-    return int(3 * expansion**0.6 * entries), float(seconds / _speed_up())
+    seconds = 0.3e-9 * arcs_searched + 4e-8 * entries
+    return int(2 * expansion**0.6 * entries), float(seconds / _speed_up())
 
 
 def _speed_up() -> float:
     return float(min(thread_count(), 4) ** 0.7)
 
 
-def _count_pieces(network: Network, bisection: Bisection, layout: VoronoiLayout) -> _PieceCounts:
-    plane, pieces = renumber(network.topology, bisection.order)[0], divide(bisection, layout)
-    begin = np.array([piece.begin for piece in pieces], np.int32)
-    end = np.array([piece.end for piece in pieces], np.int32)
-    parent = np.array([(piece.parent or piece).number for piece in pieces], np.int32)
-    own_zones = np.array([len(piece.zone_starts) for piece in pieces], np.int32)
-    sites, size = np.diff(exits_before(plane, begin, end)), (end - begin).astype(np.int64)
-    zones, is_root = np.zeros(len(pieces), np.int64), parent == np.arange(len(pieces))
-    for _ in range(len(layout.levels) + 1):
-        zones = np.where(is_root, 0, zones[parent] + own_zones[parent])
-    scale = np.log2(np.maximum(size, 1) / network.topology.node_count) * 0.39
-    return _PieceCounts(
-        parent=parent.astype(np.int64),
-        is_floor=size == 0,
-        size=size,
-        sources=np.where(size == 0, size[parent], sites),
-        edges=(plane.first[end] - plane.first[begin] - sites) / 2,
-        zones=zones,
-        key_bits=np.maximum(np.log2(network.metric.bound + 1) + scale, 8.4),
-        degree=max(1.0, len(network.topology.head) / network.topology.node_count),
-    )
-
-
-def _ring_tables(pieces: _PieceCounts, layout: VoronoiLayout) -> _TableSizes:
+def _ring_tables(pieces: PieceCounts, layout: VoronoiLayout, is_whole: Floats) -> _TableSizes:
     """Steps change more often with more cycles and sources, and nearer to the piece."""
     parent, splitting = pieces.parent, Splitting(layout.row, layout.fanout)
     ring = pieces.size[parent] - pieces.size
     nodes = ring + pieces.sources[parent]
-    cycles = np.maximum(pieces.edges[parent] - pieces.edges - ring, 0) + pieces.sources[parent]
-    changes = 0.46 * (cycles / np.maximum(nodes, 1)) ** 0.18 * pieces.degree**0.3
-    changes *= np.where(pieces.is_floor, 4, pieces.sources / (pieces.sources + 3.4))
-    changes *= ((pieces.size + 1) / (ring + 1)) ** 0.15
-    changes *= np.maximum(pieces.sources / 256, 1) ** -0.5  # long paths from neighbours merge
+    changes = 0.94 * (pieces.cycles / np.maximum(nodes, 1)) ** 0.31 * pieces.degree**0.58
+    changes *= np.where(pieces.is_floor, 7.47, pieces.sources / (pieces.sources + 3.26))
+    changes *= ((pieces.size + 1) / (ring + 1)) ** 0.49 * pieces.two_way**1.64
+    changes *= np.maximum(pieces.sources / 256, 1) ** -0.3  # long paths from neighbours merge
+    changes *= np.where(pieces.is_floor, 1, is_whole + 0.58 * (1 - is_whole))
+    changes *= 0.96 if layout.access else 1
+    key_bits = pieces.key_bits[parent] - 1.91 * (1 - is_whole) * ~pieces.is_floor
     bits, fork_bits, block_count = np.zeros(len(ring)), np.zeros(len(ring)), 0
-    step_bits = 2.4 * np.log2(pieces.degree)
-    kind = np.where(pieces.is_floor, -pieces.sources, pieces.sources)
+    step_bits = 1.91 * np.log2(pieces.degree) + (0.86 if layout.access else 0)
+    kind = np.where(pieces.is_floor & (layout.access is None), -pieces.sources, pieces.sources)
     for value in np.unique(kind[kind != 0]).tolist():
         which, sources = np.flatnonzero(kind == value), abs(value)
         blocks = plan_blocks(sources, splitting.for_floor() if value < 0 else splitting)
         span, fanout = blocks[:, Block.SPAN, None], blocks[:, Block.FANOUT, None]
 
         members, kept = (
-            1 + nodes[which] * -np.expm1(-changes[which] * np.minimum(count / sources, 1) ** 0.73)
+            1 + nodes[which] * -np.expm1(-changes[which] * np.minimum(count / sources, 1) ** 0.86)
             for count in (span * fanout, span)
         )
         members[0] = nodes[which] + 1
-        field_bits = pieces.key_bits[parent[which]] + np.log2(kept) * (span > 1) + step_bits
+        field_bits = key_bits[which] + np.log2(kept) * (span > 1) + step_bits
         bits[which] = (members * fanout * field_bits).sum(axis=0)
+        if len(blocks) == 1:  # entries have no keys there
+            bits[which] -= sources * pieces.sources[parent[which]] * key_bits[which] * 0.82
         fork_bits[which] = (
             members * (fanout * (2 + 2 * np.log2(members)) + np.log2(members[0]))
         ).sum(axis=0)
@@ -149,50 +130,81 @@ def _ring_tables(pieces: _PieceCounts, layout: VoronoiLayout) -> _TableSizes:
     return _TableSizes(bits, fork_bits, block_count)
 
 
-def _diagram_counts(pieces: _PieceCounts, layout: VoronoiLayout) -> tuple[Floats, int]:
+def _diagram_counts(pieces: PieceCounts, layout: VoronoiLayout) -> tuple[Floats, int]:
     """How many diagrams lie in each piece's outside, and in how many sets."""
     diagrams = np.bincount(pieces.parent, pieces.sources, len(pieces.parent)).astype(np.float64)
     sets = len(diagrams)
     if layout.keeps_levels:
-        is_leaf = np.bincount(pieces.parent, pieces.is_floor, len(diagrams)) > 0
-        diagrams = diagrams + pieces.size * ~is_leaf
-        sets += int(is_leaf.sum()) * (len(layout.levels) - 1)
+        diagrams = diagrams + pieces.size * ~pieces.is_leaf
+        sets += int(pieces.is_leaf.sum()) * (len(layout.levels) - 1)
     return diagrams * (pieces.sources > 0), sets
 
 
-def _live_sites(pieces: _PieceCounts) -> Floats:
-    live: Floats = 1.34 * pieces.sources**0.79 * pieces.degree**-0.09
+def _live_sites(pieces: PieceCounts) -> Floats:
+    usable = pieces.sources * pieces.two_way**2.03
+    live: Floats = 1.46 * usable**0.85 * pieces.degree**-0.38
     return np.minimum(live, pieces.sources) * ~pieces.is_floor
 
 
-def _searched_share(pieces: _PieceCounts, live: Floats, layout: VoronoiLayout) -> Floats:
+def _list_lengths(pieces: PieceCounts) -> Floats:
+    """Of the access lists in each leaf of an overlay."""
+    borders = pieces.size[pieces.is_leaf]
+    lengths: Floats = 1.0 * borders**1.03 * pieces.two_way**0.39 * pieces.degree**-0.73
+    return np.minimum(lengths, borders)
+
+
+def _leaf_bytes(pieces: PieceCounts, layout: VoronoiLayout) -> float:
+    if not layout.access:
+        return 0
+    nodes, borders = pieces.node_count[pieces.is_leaf], pieces.size[pieces.is_leaf]
+    arc_bits = np.log2(nodes.max()) + 2 * pieces.weight_bits
+    bits = nodes.sum() * (4 * 32 + pieces.degree * 0.97 * arc_bits) + 32 * borders.sum()
+    if layout.access == STORED:
+        entry_bits = np.log2(borders + 1) + pieces.key_bits[pieces.is_leaf] + 1
+        lists = ((nodes - borders) * _list_lengths(pieces)) @ entry_bits + nodes @ np.log2(
+            8 * nodes
+        )
+        bits += lists * (1 if pieces.is_symmetric else 2)
+    return float(bits / 8)
+
+
+def _searched_share(live: Floats, layout: VoronoiLayout) -> Floats:
     if layout.scan_limit == 0:
         return (live > 0).astype(np.float64)
     flagged: Floats = 1.3 * live / layout.zones**0.5
     return np.clip(2 * (flagged / layout.scan_limit - 0.75), 0, 1)
 
 
-def _forked(pieces: _PieceCounts, searched: Floats) -> Floats:
-    """A single searched diagram needs fork indexes all the way up."""
+def _forked(pieces: PieceCounts, searched: Floats) -> Floats:
+    """A single searched diagram needs whole tables and fork indexes all the way up."""
     forked = np.minimum(8 * searched, 1)
     while (forked > forked[pieces.parent]).any():
         np.maximum.at(forked, pieces.parent, forked)
     return forked
 
 
-def _query_seconds(
-    pieces: _PieceCounts, live: Floats, searched: Floats, layout: VoronoiLayout
-) -> float:
-    """For a far pair: a cache miss or so per site on the way up, and far more for a search."""
-    parent, count = pieces.parent, pieces.size[pieces.parent == np.arange(len(live))].sum()
-    on_the_way = pieces.size / count * (pieces.sources[parent] == 0 if layout.keeps_levels else 1)
-    per_site = 0.015 + searched * (0.4 if layout.scan_limit == 0 else 0.06)
-    return float(0.15 + on_the_way @ (0.045 * (live > 0) + per_site * live)) * 1e-6
+def _query_seconds(pieces: PieceCounts, layout: VoronoiLayout) -> float:
+    """For a far pair: a cache miss or so per site on the way up, and more for a search."""
+    live, share = _live_sites(pieces), pieces.node_count / pieces.node_count[pieces.is_leaf].sum()
+    on_the_way = share * (pieces.sources[pieces.parent] == 0 if layout.keeps_levels else 1)
+    per_site = 0.0079 + _searched_share(live, layout) * (0.029 if layout.scan_limit == 0 else 0.06)
+    micros = 0.14 + on_the_way @ (0.11 * (live > 0) + per_site * live)
+    if layout.access:
+        lists = share[pieces.is_leaf] @ _list_lengths(pieces)
+        micros = 1.2 * micros + 0.18 * lists**1.13
+    if layout.access == SEARCHED:
+        nodes = share[pieces.is_leaf] @ pieces.node_count[pieces.is_leaf]
+        micros += 0.038 * nodes**1.16 * (pieces.degree * pieces.two_way) ** 0.13
+    return float(micros) * 1e-6
 
 
-def _build_seconds(pieces: _PieceCounts, diagrams: Floats, searched_sites: Floats) -> float:
+def _build_seconds(pieces: PieceCounts, layout: VoronoiLayout) -> float:
+    live, (diagrams, _) = _live_sites(pieces), _diagram_counts(pieces, layout)
     ring = pieces.size[pieces.parent] - pieces.size
-    batches = ring @ np.ceil(pieces.sources / LANES)
-    borders = np.sqrt(pieces.size.max()) * pieces.degree * diagrams.sum()
-    seconds = 2.7e-4 * len(ring) + 1.6e-6 * batches + 7.5e-9 * borders
-    return float((seconds + 6e-6 * diagrams @ searched_sites) / _speed_up())
+    batches = ring @ np.ceil(pieces.sources / LANES) * (1.9 if layout.access else 1)
+    borders = np.sqrt(pieces.node_count.max()) * pieces.degree * diagrams.sum()
+    seconds = 0.00028 * len(ring) + 3.2e-7 * batches + 2.1e-8 * borders
+    seconds += 4.5e-6 * diagrams @ (live * _searched_share(live, layout))
+    if layout.access:
+        seconds += 1.1e-7 * pieces.size[pieces.is_leaf] @ pieces.node_count[pieces.is_leaf]
+    return float(seconds / _speed_up())

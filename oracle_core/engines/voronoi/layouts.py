@@ -122,8 +122,8 @@ def layout_for(
 
 
 def _overlay(shape: _OverlayShape, size: int) -> VoronoiLayout:
-    levels = _even(min(shape.leaf, size // _LEAST_LEAVES), shape.ratio, size)
-    return _on_borders(levels, shape.access)
+    largest = 1 << (size // _LEAST_LEAVES).bit_length() - 1
+    return _on_borders(_even(min(shape.leaf, largest), shape.ratio, size), shape.access)
 
 
 def _on_borders(levels: tuple[int, ...], access: str) -> VoronoiLayout:

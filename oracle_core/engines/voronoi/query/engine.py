@@ -78,6 +78,8 @@ class VoronoiEngine:
         nodes = np.zeros(1, np.int32)
         self.sweeps(nodes, nodes, inbound=False)
         self.sweeps(nodes, nodes, inbound=True)
+        if len(self._search_bits):
+            self._recurse_once(0, 0)
 
     def sweeps(self, nodes: Int32s, others: Int32s, inbound: bool) -> Int64s:
         """A row for each of `nodes`: its costs to the others, or theirs to it."""

@@ -53,7 +53,7 @@ def test_a_cluster_and_a_spool_give_the_same_bytes(client, case, options, tmp_pa
 
 
 def test_a_few_searched_diagrams_find_their_ancestors(client, case, monkeypatch):
-    monkeypatch.setattr("oracle_core.engines.voronoi.layouts.SCAN_LIMIT", 7)
+    monkeypatch.setattr("oracle_core.engines.voronoi.layouts.SCAN_LIMIT", 3)
     alone, shared = (build(case.graph(), levels=[6, 30, 200], scheduler=s) for s in (None, client))
     assert shared.checksum == alone.checksum
     assert 0 < shared.info()["searched_diagrams"] < 900
