@@ -14,7 +14,7 @@ from typing import Any
 
 from benchmarks.harness import datasets, plots
 from benchmarks.harness.builds import BuildError, build_and_open
-from benchmarks.harness.contenders import Contender, presets
+from benchmarks.harness.contenders import Contender, between_presets, presets
 from benchmarks.harness.memory import presets_without_room
 from benchmarks.harness.rivals import Cch, ChRouter, Scipy
 from benchmarks.harness.tables import figure, machine, markdown, write_between_markers
@@ -51,6 +51,7 @@ Result = dict[str, Any]
 
 def measure(dataset: datasets.Dataset, args: argparse.Namespace, folder: Path) -> Result:
     ours = [each for engine in ENGINES for each in presets(engine)]
+    ours += between_presets(dataset) if args.dial else []
     absent = dict.fromkeys(args.skip, "not run") | presets_without_room(dataset, args.skip)
     entrants = [each for each in (*ours, ChRouter(), Cch(), Scipy()) if each.name not in absent]
     figures, contenders = {}, []
@@ -133,6 +134,7 @@ def _arguments() -> argparse.Namespace:
         help=f"{datasets.NAMES}; or {HTTP} (default: {' '.join(FULL)} {HTTP})",
     )
     add("--quick", action="store_true", help=f"only {' and '.join(QUICK)}, which need no data")
+    add("--dial", action="store_true", help="the Voronoi layouts between the presets too")
     add("--write", action="store_true", help="put the tables and plots in docs/")
     add("--plots", type=Path, metavar="FOLDER", help="draw this run's plots here")
     add("--keep", type=Path, metavar="FOLDER", help="keep builds here, and reuse them")

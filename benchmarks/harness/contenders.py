@@ -14,7 +14,9 @@ import numpy as np
 
 from benchmarks.harness.datasets import Dataset
 from oracle_core import Oracle, build
-from oracle_core.engines.build_options import TRADEOFFS
+from oracle_core.engines.build_options import TRADEOFFS, BuildOptions
+from oracle_core.pipeline.building import Builder
+from oracle_core.progress import SILENT
 
 
 class Job(NamedTuple):
@@ -106,3 +108,10 @@ class Ours(Contender):
 
 def presets(engine: str, **options: Any) -> list[Contender]:
     return [Ours(f"{engine} {name}", engine=engine, tradeoff=name, **options) for name in TRADEOFFS]
+
+
+def between_presets(dataset: Dataset) -> list[Contender]:
+    """The other Voronoi layouts that a budget may choose, each named by its first two levels."""
+    plans = Builder(dataset.graph, BuildOptions("voronoi"), SILENT).plans()
+    levels = [plan.name.removeprefix("levels ") for plan in plans if plan.name not in TRADEOFFS]
+    return [Ours(f"voronoi {','.join(each.split(',')[:2])}", levels=each) for each in levels]

@@ -54,6 +54,8 @@ def _panels(
 def _style(name: str) -> dict[str, Any]:
     family, _, preset = name.partition(" ")
     colour, marker = _COLOURS.get(family, "#8a8a8a"), _MARKERS.get(preset or family, "x")
+    if preset and preset not in _MARKERS:
+        return {"color": colour, "marker": ".", "label": f"{family}, by --memory"}
     return {"color": colour, "marker": marker, "label": name}
 
 
@@ -64,15 +66,20 @@ def _frontier(axes: Axes, figures: Figures) -> None:
         if row["bytes_per_vertex"]
     }
     for engine in ("voronoi", "labels"):
-        line = [point for name, point in points.items() if name.startswith(engine)]
+        line = _unbeaten([point for name, point in points.items() if name.startswith(engine)])
         axes.plot(*zip(*line, strict=True), color=_COLOURS[engine], linewidth=1)
     for name, point in points.items():
         axes.plot(*point, linestyle="", **_style(name))
 
 
+def _unbeaten(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """By size, those that no smaller one matches in time."""
+    return [p for p in sorted(points) if not any(q[0] < p[0] and q[1] <= p[1] for q in points)]
+
+
 def _ranks(axes: Axes, figures: Figures) -> None:
     for name, row in figures.items():
-        if "by_rank" in row:
+        if "by_rank" in row and _style(name)["label"] == name:
             ranks = [2 ** int(exponent) for exponent in row["by_rank"]]
             times = [1e6 * seconds for seconds in row["by_rank"].values()]
             axes.plot(ranks, times, linewidth=1, markersize=4, **_style(name))

@@ -149,7 +149,7 @@ def _live_sites(pieces: PieceCounts) -> Floats:
 def _list_lengths(pieces: PieceCounts) -> Floats:
     """Of the access lists in each leaf of an overlay."""
     borders = pieces.size[pieces.is_leaf]
-    lengths: Floats = 1.0 * borders**1.03 * pieces.two_way**0.39 * pieces.degree**-0.73
+    lengths: Floats = borders**1.03 * pieces.two_way**0.39 * pieces.degree**-0.73
     return np.minimum(lengths, borders)
 
 

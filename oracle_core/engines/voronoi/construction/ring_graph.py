@@ -171,7 +171,7 @@ def _append(arcs: _ArcList, count: int, tail: int, head: int, key: Key) -> int:
     """Adds an arc to the `count` in `arcs`, unless it is infinite. Gives the new count."""
     if finite(key):
         arcs.tail[count], arcs.head[count], arcs.key[count] = tail, head, key
-    return count + finite(key)
+    return count + widen(finite(key))
 
 
 @inline

@@ -38,7 +38,7 @@ class _Track(NamedTuple):
     latest_step: Int32s  # of each node
     latest_source: Int32s  # the last that had a say in it
     changes: Int32s  # a row for each, in the batch at hand
-    count: Int64s  # of those, as its only item
+    listed: Int64s  # the number of those, as its only item
 
 
 class _Reading(NamedTuple):
@@ -90,7 +90,7 @@ class RingSteps:
         """Batches come in order."""
         _read_steps(self._graph, self._hidden, distance, first_lane, self._reading, self._tracks)
         for track, changes in zip(self._tracks, self._changes, strict=True):
-            changes.append(track.changes[: track.count[0]].copy())
+            changes.append(track.changes[: track.listed[0]].copy())
 
     def whole(self) -> Int32s:
         """Rows of (node, source, step), in the order of sources for each node."""
@@ -125,7 +125,7 @@ def _read_steps(
     """
     seeds, first = reading.shared.seeds, reading.shared.first[first_lane:]
     lanes, (whole, thinned) = min(LANES, len(first) - 1), tracks
-    whole.count[0] = thinned.count[0] = 0
+    whole.listed[0] = thinned.listed[0] = 0
     for lane in range(first_lane, first_lane + lanes):
         if seeds.node[lane] < graph.vertex_count:
             reading.is_seed[seeds.node[lane]] = True
@@ -240,6 +240,6 @@ def _say(track: _Track, node: int, source: int, step: int) -> None:
 
 @inline
 def _list_change(track: _Track, node: int, source: int, step: int) -> None:
-    at = track.count[0]
+    at = track.listed[0]
     track.changes[at, NODE], track.changes[at, SOURCE], track.changes[at, STEP] = node, source, step
-    track.latest_step[node], track.count[0] = step, at + 1
+    track.latest_step[node], track.listed[0] = step, at + 1

@@ -85,7 +85,11 @@ def _build_here(
         inputs = shared_inputs(division, key, pool.check, advance)
     with progress.phase("ring tables and diagrams", work) as advance:
         builder = TopDownBuilder(inputs, pool, advance)
-        pool.each(roots, lambda root: builder.build_subtree(root, None, store.keep))
+
+        def build_component(root: Piece) -> None:
+            builder.build_subtree(root, None, store.keep)
+
+        pool.each(roots, build_component)
 
 
 def pool_for(bisection: Bisection) -> ThreadPool:

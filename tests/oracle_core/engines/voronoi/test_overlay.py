@@ -27,7 +27,9 @@ def test_an_overlay_is_exact(planar, access):
     seen = Counter()
     for seed in range(60):
         check_case(small_case(seed, planar), overlay_layout(seed, access), seed, seen)
-    hard = ("unreachable", "left and came back", "several holes", "settled")
+    wide = graphs.weighted(graphs.grid(12, 12), random.Random(0))
+    check_case(wide, api.VoronoiLayout((20, 80), NO_LIMIT, zones=1, access=access), 0, seen)
+    hard = ("unreachable", "left and came back", "several holes", "many look-ups", "settled")
     assert min(seen[name] for name in hard) >= 5, seen
 
 
