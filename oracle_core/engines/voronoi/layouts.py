@@ -68,6 +68,8 @@ _WITH_TURNS = {
     "balanced": _OverlayShape(1024, 8, STORED),
     "compact": _OverlayShape(512, 4, SEARCHED),
 }
+# Diagonals give a piece three times the sites, and its tables nine times the work.
+_WITH_DIAGONALS = {"balanced": _OverlayShape(256, 8, STORED), "compact": _COMPACT}
 _DIAL = [
     *(_OverlayShape(leaf, 8, STORED) for leaf in (64, 128, 256)),
     _COMPACT,
@@ -103,7 +105,7 @@ def layout_for(
     size, scan_limit = topology.node_count, _scan_limit(topology, locator)
     name, _, listed = levels.lower().partition(":") if isinstance(levels, str) else ("", "", "")
     if levels is None:
-        overlays = {"compact": _COMPACT} if topology.junction is None else _WITH_TURNS
+        overlays = _preset_overlays(topology)
         if tradeoff in overlays and scan_limit and size >= _LEAST_FOR_OVERLAY:
             return _overlay(overlays[tradeoff], size)
         sizes = _even(_FIRST_LEVEL, ratio, size)
@@ -119,6 +121,15 @@ def layout_for(
     else:
         sizes = _parse(levels, size) if isinstance(levels, str) else _checked(levels)
     return VoronoiLayout(sizes, scan_limit, keeps_levels, zones, row, fanout)
+
+
+def _preset_overlays(topology: Topology) -> dict[str, _OverlayShape]:
+    if topology.junction is not None:
+        return _WITH_TURNS
+    is_drawn = topology.position is not None and not topology.embedded
+    if is_drawn and 6 < len(topology.head) / topology.node_count <= 8:
+        return _WITH_DIAGONALS
+    return {"compact": _COMPACT}
 
 
 def _overlay(shape: _OverlayShape, size: int) -> VoronoiLayout:

@@ -25,7 +25,7 @@ class DiagramSet(NamedTuple):
     bits: Bytes
 
 
-class Cells(NamedTuple):
+class DiagramCells(NamedTuple):
     """Some diagrams, before they are packed."""
 
     live: LiveSites
@@ -38,20 +38,22 @@ class Cells(NamedTuple):
         _count_flags(self, np.empty(self.reaches.shape[1], np.int32), most)
         return most
 
-    def spread(self, lane: Int32s, weight: Array) -> "Cells":
+    def spread(self, lane: Int32s, weight: Array) -> "DiagramCells":
         """For sources that have the cells of their `lane`, with a (sources, sites) `weight`."""
         entry = np.empty((len(self.live.first) - 1, self.site_count), np.int64)
         entry[self.live.diagram(), self.live.site] = np.arange(len(self.live.site))
         live = live_sites(weight)
-        return Cells(live, self.reaches[entry[lane[live.diagram()], live.site]], self.site_count)
+        return DiagramCells(
+            live, self.reaches[entry[lane[live.diagram()], live.site]], self.site_count
+        )
 
-    def thinned(self, is_needed: Bools) -> "Cells":
+    def thinned(self, is_needed: Bools) -> "DiagramCells":
         """With only the live sites that `is_needed`, (diagrams, sites), marks."""
         first, site, weight = self.live
         kept = is_needed[self.live.diagram(), site]
         before = np.concatenate(([0], np.cumsum(kept)))
         live = LiveSites(before[first], site[kept], weight[kept])
-        return Cells(live, self.reaches[kept], self.site_count)
+        return DiagramCells(live, self.reaches[kept], self.site_count)
 
 
 def live_sites(weight: Array) -> LiveSites:
@@ -69,13 +71,13 @@ def ancestor_weights(outside: Outside, borders: Borders, rows: Array) -> Array:
     return weight
 
 
-def cells_of(outside: Outside, live: LiveSites, rows: Array) -> Cells:
+def cells_of(outside: Outside, live: LiveSites, rows: Array) -> DiagramCells:
     """Also writes each source's distances to the borders into `rows`, unless that is empty."""
     reaches = find_cells(outside.strips, live, outside.borders.zone_count, rows)
-    return Cells(live, reaches, len(outside.sites))
+    return DiagramCells(live, reaches, len(outside.sites))
 
 
-def pack_diagrams(cells: Cells) -> DiagramSet:
+def pack_diagrams(cells: DiagramCells) -> DiagramSet:
     live, reaches = cells.live, cells.reaches.copy()
     bitmap_of, record = np.empty(reaches.shape[1], np.int32), np.zeros(DIAGRAMS_SIZE, np.int64)
     bitmaps = _share_bitmaps(reaches, bitmap_of, np.zeros(len(bitmap_of), np.int64))
@@ -121,7 +123,7 @@ def _drop_dead(weight: Array, to_head: Array, detour: Array) -> None:
 
 
 @hot_kernel
-def _count_flags(cells: Cells, flagged: Int32s, most: Int32s) -> None:
+def _count_flags(cells: DiagramCells, flagged: Int32s, most: Int32s) -> None:
     """Fills `most`, for each diagram. `flagged` is scratch, for each zone."""
     for diagram in range(len(most)):
         flagged[:] = 0

@@ -41,7 +41,7 @@ class _Track(NamedTuple):
     listed: Int64s  # the number of those, as its only item
 
 
-class _Reading(NamedTuple):
+class _LaneState(NamedTuple):
     """What is known of all lanes, and scratch for the batch at hand."""
 
     shared: SharedLanes
@@ -75,7 +75,7 @@ class RingSteps:
         self._changes: tuple[list[Int32s], list[Int32s]] = ([], [])
         self.weight: Array = np.empty(shape, keys)
         self.is_needed: Bools = np.empty(shape, np.bool_)
-        self._reading = _Reading(
+        self._reading = _LaneState(
             shared=shared,
             across=np.empty((0, 0), keys) if across is None else across,
             weight=self.weight,
@@ -116,7 +116,7 @@ def _read_steps(
     hidden: NodeRange,
     distance: Array,
     first_lane: int,
-    reading: _Reading,
+    reading: _LaneState,
     tracks: tuple[_Track, _Track],
 ) -> None:
     """Fills the whole and the thinned track, and a batch's rows of `weight` and `is_needed`.
@@ -158,7 +158,7 @@ def _read_steps(
 
 
 @inline
-def _compare_lanes(reading: _Reading, first: Int32s) -> None:
+def _compare_lanes(reading: _LaneState, first: Int32s) -> None:
     """A lane is outdone by another only if each of its sources is, by one of the other's."""
     across, extra = reading.across, reading.shared.extra
     for lane in range(len(first) - 1):
@@ -184,7 +184,7 @@ def _step_into_vertex(graph: RingGraph, distance: Array, node: int, out: Int32s)
 
 
 @inline
-def _step_into_entries(graph: RingGraph, distance: Array, reading: _Reading) -> None:
+def _step_into_entries(graph: RingGraph, distance: Array, reading: _LaneState) -> None:
     """For the leaders. An exit that leads to any entry is a shortest way to its own head."""
     arcs, exits, count = graph.incoming, graph.vertex_count + graph.site_count, 0
     for site in range(graph.site_count - 1, -1, -1):

@@ -16,7 +16,7 @@ import numpy as np
 from oracle_core.engines.voronoi.construction.built_pieces import BuiltPiece, built_piece
 from oracle_core.engines.voronoi.construction.dense_distances import distances_across
 from oracle_core.engines.voronoi.construction.diagrams import (
-    Cells,
+    DiagramCells,
     DiagramSet,
     ancestor_weights,
     cells_of,
@@ -225,7 +225,7 @@ class TopDownBuilder:
             or any(map(self._may_be_searched, piece.children))
         )
 
-    def _note(self, opened: OpenPiece, owner: Owner, ancestor: Piece, cells: Cells) -> Bools:
+    def _note(self, opened: OpenPiece, owner: Owner, ancestor: Piece, cells: DiagramCells) -> Bools:
         """Which of these diagrams, in an ancestor's outside, are to be searched."""
         self.pool.check()
         flagged = cells.most_flagged()
@@ -247,7 +247,7 @@ class TopDownBuilder:
             sets.append(pack_diagrams(cells))
 
 
-def _cells(outside: Outside, shared: SharedLanes, weight: Array, rows: Array) -> Cells:
+def _cells(outside: Outside, shared: SharedLanes, weight: Array, rows: Array) -> DiagramCells:
     """Each source's, from the weights of each lane. Completes the lanes' `rows`."""
     cells = cells_of(outside, live_sites(weight), rows)
     return cells if shared.is_trivial else cells.spread(shared.lane, shared.spread(weight))

@@ -85,6 +85,12 @@ def test_unusable_overlays_are_refused(levels, locator):
         build(Graph.from_arcs([0], [1], [1]), levels=levels, locator=locator)
 
 
+@pytest.mark.parametrize(("degree", "access"), [(5, None), (7, STORED), (12, None)])
+def test_balanced_is_an_overlay_on_a_grid_with_diagonals(degree, access):
+    topology = Topology(range(10**5 + 1), range(degree * 10**5), None, None, position=[])
+    assert api.layout_for(topology).access == access
+
+
 def test_a_scan_stores_much_less_than_a_search_needs():
     network = network_for(graphs.weighted(graphs.grid(64, 64), random.Random(0), 1, 1000))
     thinned, whole = (built(network, api.VoronoiLayout((64, 512), n)) for n in (NO_LIMIT, 0))
