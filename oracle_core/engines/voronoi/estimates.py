@@ -52,7 +52,7 @@ def estimate(network: Network, bisection: Bisection, layout: VoronoiLayout) -> E
 
 def _section_bytes(pieces: PieceCounts, layout: VoronoiLayout) -> _SectionBytes:
     live, (diagrams, sets) = _live_sites(pieces), _diagram_counts(pieces, layout)
-    searched = _searched_share(live, layout)
+    searched = _searched_share(pieces, layout)
     is_whole = _forked(pieces, searched)
     tables = _ring_tables(pieces, layout, is_whole)
     most_bitmaps = 7.46 * live + 1  # few sites leave few ways for zones to differ
@@ -168,11 +168,12 @@ def _leaf_bytes(pieces: PieceCounts, layout: VoronoiLayout) -> float:
     return float(bits / 8)
 
 
-def _searched_share(live: Floats, layout: VoronoiLayout) -> Floats:
+def _searched_share(pieces: PieceCounts, layout: VoronoiLayout) -> Floats:
+    sites = pieces.sources * ~pieces.is_floor
     if layout.scan_limit == 0:
-        return (live > 0).astype(np.float64)
-    flagged: Floats = 1.3 * live / layout.zones**0.5
-    return np.clip(2 * (flagged / layout.scan_limit - 0.75), 0, 1)
+        return np.asarray(sites > 0, np.float64)
+    most_flagged: Floats = 0.62 * sites / layout.zones**0.5
+    return np.clip(most_flagged / layout.scan_limit - 0.9, 0, 1)
 
 
 def _forked(pieces: PieceCounts, searched: Floats) -> Floats:
@@ -187,7 +188,9 @@ def _query_seconds(pieces: PieceCounts, layout: VoronoiLayout) -> float:
     """For a far pair: a cache miss or so per site on the way up, and more for a search."""
     live, share = _live_sites(pieces), pieces.node_count / pieces.node_count[pieces.is_leaf].sum()
     on_the_way = share * (pieces.sources[pieces.parent] == 0 if layout.keeps_levels else 1)
-    per_site = 0.0079 + _searched_share(live, layout) * (0.029 if layout.scan_limit == 0 else 0.06)
+    per_site = 0.0079 + _searched_share(pieces, layout) * (
+        0.029 if layout.scan_limit == 0 else 0.06
+    )
     micros = 0.14 + on_the_way @ (0.11 * (live > 0) + per_site * live)
     if layout.access:
         lists = share[pieces.is_leaf] @ _list_lengths(pieces)
@@ -204,7 +207,7 @@ def _build_seconds(pieces: PieceCounts, layout: VoronoiLayout) -> float:
     batches = ring @ np.ceil(pieces.sources / LANES) * (1.9 if layout.access else 1)
     borders = np.sqrt(pieces.node_count.max()) * pieces.degree * diagrams.sum()
     seconds = 0.00028 * len(ring) + 3.2e-7 * batches + 2.1e-8 * borders
-    seconds += 4.5e-6 * diagrams @ (live * _searched_share(live, layout))
+    seconds += 4.5e-6 * diagrams @ (live * _searched_share(pieces, layout))
     if layout.access:
         seconds += 1.1e-7 * pieces.size[pieces.is_leaf] @ pieces.node_count[pieces.is_leaf]
     return float(seconds / _speed_up())

@@ -13,7 +13,7 @@ from oracle_core.errors import OptionError
 from oracle_core.network.division.tree import Bisection
 from oracle_core.network.topology import Topology
 
-SCAN_LIMIT = 192  # more sites than this to try in one diagram, and it is searched instead
+SCAN_LIMIT = 256  # of the sites to try in one diagram; at 192, searching was slower on terrain
 STORED, SEARCHED = "stored", "searched"
 _FIRST_LEVEL = 64
 _LEAST_LEAVES = 64  # of a chosen overlay, so that the work within one stays a small part
