@@ -63,13 +63,7 @@ class _OverlayShape(NamedTuple):
 
 
 _COMPACT = _OverlayShape(512, 4, STORED)
-# Turn costs give each junction four or five nodes, which few paths from afar need to tell apart.
-_WITH_TURNS = {
-    "balanced": _OverlayShape(1024, 8, STORED),
-    "compact": _OverlayShape(512, 4, SEARCHED),
-}
-# Diagonals give a piece three times the sites, and its tables nine times the work.
-_WITH_DIAGONALS = {"balanced": _OverlayShape(256, 8, STORED), "compact": _COMPACT}
+_CROWDED = _OverlayShape(256, 8, STORED)
 _DIAL = [
     *(_OverlayShape(leaf, 8, STORED) for leaf in (64, 128, 256)),
     _COMPACT,
@@ -105,7 +99,7 @@ def layout_for(
     size, scan_limit = topology.node_count, _scan_limit(topology, locator)
     name, _, listed = levels.lower().partition(":") if isinstance(levels, str) else ("", "", "")
     if levels is None:
-        overlays = _preset_overlays(topology)
+        overlays = {"compact": _COMPACT} | ({"balanced": _CROWDED} if _is_crowded(topology) else {})
         if tradeoff in overlays and scan_limit and size >= _LEAST_FOR_OVERLAY:
             return _overlay(overlays[tradeoff], size)
         sizes = _even(_FIRST_LEVEL, ratio, size)
@@ -123,13 +117,11 @@ def layout_for(
     return VoronoiLayout(sizes, scan_limit, keeps_levels, zones, row, fanout)
 
 
-def _preset_overlays(topology: Topology) -> dict[str, _OverlayShape]:
-    if topology.junction is not None:
-        return _WITH_TURNS
+def _is_crowded(topology: Topology) -> bool:
+    """Turn costs, and the diagonals of a grid, give a piece three or four times the sites."""
     is_drawn = topology.position is not None and not topology.embedded
-    if is_drawn and 6 < len(topology.head) / topology.node_count <= 8:
-        return _WITH_DIAGONALS
-    return {"compact": _COMPACT}
+    has_diagonals = is_drawn and 6 < len(topology.head) / topology.node_count <= 8
+    return topology.junction is not None or has_diagonals
 
 
 def _overlay(shape: _OverlayShape, size: int) -> VoronoiLayout:

@@ -62,7 +62,7 @@ def test_compact_is_much_smaller_and_takes_new_weights(case):
         (10**6, False, ("compact", None, "centroid"), None),
         (10**6, True, ("fast",), None),
         (10**6, True, ("balanced",), STORED),
-        (10**6, True, ("compact",), SEARCHED),
+        (10**6, True, ("compact",), STORED),
         (10**6, False, ("fast", " Borders: 64,1024"), STORED),
         (10**6, False, ("balanced", "bare-borders:power:0.25"), SEARCHED),
     ],
