@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from oracle_core import Graph, OracleError, build
+from oracle_core import Graph, OracleError, build, read_graph
 from oracle_core.engines.build_options import BuildOptions
 from oracle_core.engines.voronoi import api
 from oracle_core.engines.voronoi.construction import top_down
@@ -19,6 +19,7 @@ from oracle_core.progress import SILENT
 from tests.oracle_core.engines.voronoi.engines import built, network_for, random_layout
 from tests.oracle_core.engines.voronoi.test_exact import check_case
 from tests.support import graphs, reference
+from tests.support.shared_data import data_file
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +90,20 @@ def test_unusable_overlays_are_refused(levels, locator):
 def test_balanced_is_an_overlay_on_a_grid_with_diagonals(degree, access):
     topology = Topology(range(10**5 + 1), range(degree * 10**5), None, None, position=[])
     assert api.layout_for(topology).access == access
+
+
+def test_a_map_with_turn_costs_is_an_overlay_that_agrees_with_the_labels():
+    graph = read_graph(data_file("osm/andorra.osm.pbf"))
+    overlay, labels = build(graph), build(graph, "labels")
+    assert overlay.info()["access_lists"] == STORED
+    some = graph.ids[::23]
+    assert np.array_equal(overlay.matrix(some, some), labels.matrix(some, some))
+    assert np.array_equal(overlay.distances_to(some[9]), labels.distances_to(some[9]))
+    for source, target in itertools.pairwise(some):
+        assert overlay.distance(source, target) == labels.distance(source, target)
+    slower = (graph.ids[graph.tail[::5]], graph.ids[graph.head[::5]], graph.weight[::5] * 3)
+    overlay, labels = (each.updated(weights=slower) for each in (overlay, labels))
+    assert np.array_equal(overlay.matrix(some, some), labels.matrix(some, some))
 
 
 def test_a_scan_stores_much_less_than_a_search_needs():
