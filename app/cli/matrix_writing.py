@@ -16,11 +16,10 @@ from app.cli.bars import shown_if_compiling, visible_progress
 from app.cli.interrupts import termination_as_interrupt
 from app.cli.outputs import refuse_to_replace_inputs
 from oracle_core.errors import OptionError
-from oracle_core.export.blocks import MatrixBlocks, Side
+from oracle_core.export.blocks import MatrixBlocks, Side, near_rows
 from oracle_core.export.in_order import on_cluster, on_threads
 from oracle_core.export.matrix_files import MatrixFile, kind_of
 from oracle_core.geo import FarPointError, PointError
-from oracle_core.geo.far_points import are_near
 from oracle_core.oracle import Oracle
 from oracle_core.readers.places import Gazetteer, PlaceTable, read_places
 from oracle_core.readers.read_options import Options, options_of
@@ -109,7 +108,7 @@ def _blocks(
 def _side(oracle: Oracle, table: PlaceTable, args: argparse.Namespace) -> Side:
     places = table.column.places
     if args.far == "null" and oracle.geo is not None and table.column.has_points:
-        near = np.flatnonzero(are_near(oracle.geo.snapper, places, args.radius, False))
+        near = near_rows(oracle.geo, places, args.radius)
         if len(near):  # if none is, the columns are wrong, and the error will say so
             return Side(places, near)
     return Side(places, np.arange(len(places)))

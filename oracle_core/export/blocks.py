@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle_core.geo.far_points import taken
+from oracle_core.geo import Geo
+from oracle_core.geo.far_points import are_near, taken
 from oracle_core.oracle import Oracle
 from oracle_core.routing.closest import closest
 from oracle_core.routing.matrices import LazyMatrix
@@ -141,3 +142,8 @@ class MatrixBlocks:
             values.append(matrix.secondaries(row, column))
         ends = sources[row].astype(np.int32), targets[column].astype(np.int32)
         return CellList(*ends, np.column_stack(values))
+
+
+def near_rows(geo: Geo, places: Any, radius: float | None) -> Int64s:
+    """For a `Side` that leaves out the points which are too far from the network."""
+    return np.flatnonzero(are_near(geo.snapper, places, radius, False))

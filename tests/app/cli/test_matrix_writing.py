@@ -81,7 +81,7 @@ def test_points_keep_their_names_and_far_ones_can_be_left_empty(town_file, capsy
     for name in ("out.csv", "out.parquet", "out.npy"):
         assert matrix(f"--sources places.csv -o {name} --far null", town_file) == 0
     np.testing.assert_array_equal(np.load("out.npy"), expected)
-    table = pd.read_csv("out.csv", dtype={"target": str}, float_precision="round_trip")
+    table = pd.read_csv("out.csv", dtype={"target": str})
     np.testing.assert_array_equal(table.distance, expected.ravel())
     assert table.target[:4].tolist() == ["'=1+1", *names[1:]]
     assert read("out.parquet").target[:4].tolist() == names
@@ -95,7 +95,7 @@ def test_long_decimals_are_written_exactly():
     oracle.save("grid.oracle")
     Path("ids.csv").write_text("0\n1\n2\n")
     assert matrix("--sources ids.csv -o out.csv") == 0
-    found = pd.read_csv("out.csv", float_precision="round_trip").distance
+    found = pd.read_csv("out.csv").distance
     assert found.tolist() == oracle.matrix(range(3), range(3)).ravel().tolist()
 
 
